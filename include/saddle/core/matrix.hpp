@@ -1,0 +1,236 @@
+#pragma once
+
+// Eigen matrices as operators. A named matrix is borrowed, and a temporary is kept alive.
+
+#include <saddle/core/concepts.hpp>
+#include <saddle/core/errors.hpp>
+#include <saddle/core/types.hpp>
+
+#include <Eigen/Core>
+#include <Eigen/SparseCore>
+
+#include <memory>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+
+namespace saddle {
+namespace detail {
+
+/// Throws for the first entry that is NaN or infinite.
+void require_finite_entries(std::string_view who, std::string_view what, const auto& matrix) {
+  matrix.for_each_entry([&](Index i, Index j, double entry) {
+    if (std::isfinite(entry)) return;
+    refuse(who, std::string(what) + '(' + std::to_string(i) + ", " + std::to_string(j) + ')', entry,
+           "be finite");
+  });
+}
+
+}  // namespace detail
+
+/// A view of any dense Eigen matrix. Its storage is a run of lines, which are its columns, or its
+/// rows if it is row-major.
+template <class ScalarType>
+class DenseOperator {
+ public:
+  using Scalar = ScalarType;
+  using Lines = Eigen::Map<const Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic>, 0,
+                           Eigen::OuterStride<>>;
+
+  template <class Matrix>
+  DenseOperator(const Matrix& matrix, std::shared_ptr<const void> owner)
+      : data_(matrix.data()),
+        length_(matrix.innerSize()),
+        count_(matrix.outerSize()),
+        stride_(count_ > 1 ? matrix.outerStride() : length_),
+        row_major_(Matrix::IsRowMajor),
+        owner_(std::move(owner)) {}
+
+  Index rows() const { return row_major_ ? count_ : length_; }
+  Index cols() const { return row_major_ ? length_ : count_; }
+  bool row_major() const { return row_major_; }
+  Lines lines() const { return {data_, length_, count_, Eigen::OuterStride<>(stride_)}; }
+
+  Scalar operator()(Index i, Index j) const {
+    return row_major_ ? data_[i * stride_ + j] : data_[j * stride_ + i];
+  }
+
+  void apply(const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) const {
+    multiply(x, out, row_major_);
+  }
+  void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
+    multiply(y, out, !row_major_);
+  }
+
+  /// Calls visit(i, j, entry) in storage order.
+  void for_each_entry(auto visit) const {
+    for (Index line = 0; line < count_; ++line) {
+      const Scalar* const entries = data_ + line * stride_;
+      if (row_major_) {
+        for (Index j = 0; j < length_; ++j) visit(line, j, entries[j]);
+      } else {
+        for (Index i = 0; i < length_; ++i) visit(i, line, entries[i]);
+      }
+    }
+  }
+
+ private:
+  void multiply(const ConstVectorRef<Scalar>& v, VectorRef<Scalar>& out, bool dots) const {
+    if (dots) {
+      out.noalias() = lines().transpose() * v;
+    } else {
+      out.noalias() = lines() * v;
+    }
+  }
+
+  const Scalar* data_;
+  Index length_, count_, stride_;
+  bool row_major_;
+  std::shared_ptr<const void> owner_;
+};
+
+/// A view of any sparse Eigen matrix, compressed or not.
+template <class ScalarType, class StorageIndex = int>
+class SparseOperator {
+ public:
+  using Scalar = ScalarType;
+
+  template <class Matrix>
+  SparseOperator(const Matrix& matrix, std::shared_ptr<const void> owner)
+      : starts_(matrix.outerIndexPtr()),
+        counts_(matrix.innerNonZeroPtr()),
+        indices_(matrix.innerIndexPtr()),
+        values_(matrix.valuePtr()),
+        rows_(matrix.rows()),
+        cols_(matrix.cols()),
+        entries_(matrix.nonZeros()),
+        row_major_(Matrix::IsRowMajor),
+        owner_(std::move(owner)) {}
+
+  Index rows() const { return rows_; }
+  Index cols() const { return cols_; }
+
+  /// How many entries are stored.
+  Index entries() const { return entries_; }
+
+  void apply(const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) const {
+    out.setZero();
+    for_each_entry([&](Index i, Index j, Scalar entry) { out[i] += entry * x[j]; });
+  }
+  void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
+    out.setZero();
+    for_each_entry([&](Index i, Index j, Scalar entry) { out[j] += entry * y[i]; });
+  }
+
+  /// Calls visit(i, j, entry) for the stored entries, in storage order.
+  void for_each_entry(auto visit) const {
+    for (Index line = 0; line < (row_major_ ? rows_ : cols_); ++line) {
+      const Index begin = starts_[line];
+      const Index end = counts_ != nullptr ? begin + counts_[line] : Index{starts_[line + 1]};
+      if (row_major_) {
+        for (Index e = begin; e < end; ++e) visit(line, Index{indices_[e]}, values_[e]);
+      } else {
+        for (Index e = begin; e < end; ++e) visit(Index{indices_[e]}, line, values_[e]);
+      }
+    }
+  }
+
+ private:
+  const StorageIndex *starts_, *counts_, *indices_;
+  const Scalar* values_;
+  Index rows_, cols_, entries_;
+  bool row_major_;
+  std::shared_ptr<const void> owner_;
+};
+
+namespace detail {
+
+template <class M>
+concept EigenDense = std::is_convertible_v<typename M::StorageKind, Eigen::Dense>;
+template <class M>
+concept EigenSparse = std::is_same_v<typename M::StorageKind, Eigen::Sparse>;
+
+/// Evaluates or moves `matrix` into a Plain that the operator owns.
+template <class Operator, class Plain, class M>
+Operator owning(M&& matrix) {
+  auto owner = std::make_shared<Plain>();
+  if constexpr (std::is_same_v<M, Plain>) {
+    owner->swap(matrix);
+  } else {
+    *owner = std::forward<M>(matrix);
+  }
+  return Operator(*owner, owner);
+}
+
+template <class M>
+DenseOperator<ScalarOf<M>> dense_operator(M&& matrix) {
+  using Type = std::remove_cvref_t<M>;
+  using Operator = DenseOperator<ScalarOf<M>>;
+  using Plain = Eigen::Matrix<ScalarOf<M>, Eigen::Dynamic, Eigen::Dynamic,
+                              Type::IsRowMajor ? Eigen::RowMajor : Eigen::ColMajor>;
+  // A temporary Ref to const may hold the result of an expression, so it counts as an owner.
+  constexpr bool may_own = std::is_base_of_v<Eigen::PlainObjectBase<Type>, Type> ||
+                           std::is_base_of_v<Eigen::RefBase<Type>, Type>;
+  constexpr bool in_memory = (Type::Flags & Eigen::DirectAccessBit) != 0;
+  if constexpr (in_memory && (std::is_lvalue_reference_v<M> || !may_own)) {
+    if (matrix.innerStride() == 1) return Operator(matrix, nullptr);
+  }
+  return owning<Operator, Plain>(std::forward<M>(matrix));
+}
+
+template <class M>
+auto sparse_operator(M&& matrix) {
+  using Type = std::remove_cvref_t<M>;
+  using StorageIndex = typename Type::StorageIndex;
+  using Operator = SparseOperator<ScalarOf<M>, StorageIndex>;
+  using Plain =
+      Eigen::SparseMatrix<ScalarOf<M>, Type::IsRowMajor ? Eigen::RowMajor : 0, StorageIndex>;
+  constexpr bool named = std::is_same_v<Type, Plain> && std::is_lvalue_reference_v<M>;
+  if constexpr (named || std::is_same_v<Type, Eigen::Map<Plain>> ||
+                std::is_same_v<Type, Eigen::Map<const Plain>>) {
+    return Operator(matrix, nullptr);
+  } else {
+    return owning<Operator, Plain>(std::forward<M>(matrix));
+  }
+}
+
+template <class K>
+constexpr void assert_operator() {
+  static_assert(requires { typename K::Scalar; }, "the operator needs `using Scalar = double;`");
+  if constexpr (requires { typename K::Scalar; }) {
+    using In = ConstVectorRef<ScalarOf<K>>;
+    using Out = VectorRef<ScalarOf<K>>;
+    static_assert(
+        requires(const K& k) { k.rows() + k.cols(); },
+        "the operator needs rows() and cols() const");
+    static_assert(
+        requires(const K& k, In v, Out out) { k.apply(v, out); },
+        "the operator needs `void apply(In x, Out out) const`");
+    static_assert(
+        requires(const K& k, In v, Out out) { k.apply_adjoint(v, out); },
+        "the operator needs `void apply_adjoint(In y, Out out) const`");
+  }
+}
+
+}  // namespace detail
+
+/// K as an operator policy. A named Eigen matrix, a Map and a dense block are borrowed and must
+/// outlive the result. A temporary is moved in, an expression is evaluated, and a policy is copied.
+template <class M>
+auto as_operator(M&& K) {
+  using Type = std::remove_cvref_t<M>;
+  if constexpr (detail::EigenDense<Type>) {
+    return detail::dense_operator(std::forward<M>(K));
+  } else if constexpr (detail::EigenSparse<Type>) {
+    return detail::sparse_operator(std::forward<M>(K));
+  } else {
+    detail::assert_operator<Type>();
+    return Type(std::forward<M>(K));
+  }
+}
+
+template <class M>
+using OperatorOf = decltype(as_operator(std::declval<M>()));
+
+}  // namespace saddle

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <saddle/core/concepts.hpp>
+#include <saddle/core/conjugate.hpp>
+#include <saddle/core/errors.hpp>
+#include <saddle/core/matrix.hpp>
+#include <saddle/core/policy.hpp>
+
+#include <utility>
+
+namespace saddle {
+
+/// min over x, max over y, of f(x) + <K x, y> - g*(y). That is min f(x) + g(K x).
+template <class F, class GStar, class Operator>
+struct Problem {
+  using Scalar = ScalarOf<Operator>;
+
+  F f;
+  GStar g_star;
+  Operator K;
+};
+
+namespace detail {
+
+/// Whether K is one block of the rows of a matrix that is spread over several processes.
+template <class Operator>
+concept Distributed = requires(const Operator& K) { K.ranks(); };
+
+template <class Operator>
+void check_operator(std::string_view who, std::string_view what, const Operator& K) {
+  const auto require_some = [&](std::string_view lines, Index count) {
+    require(count > 0, who, "the number of " + std::string(lines) + " of " + std::string(what),
+            static_cast<double>(count), "be at least 1");
+  };
+  if constexpr (!Distributed<Operator>) require_some("rows", K.rows());
+  require_some("columns", K.cols());
+  if constexpr (requires { K.for_each_entry([](Index, Index, double) {}); }) {
+    require_finite_entries(who, what, K);
+  }
+}
+
+template <class F, class GStar, class Operator>
+Problem<F, GStar, Operator> make_problem(std::string_view who, F f, GStar g_star, Operator K) {
+  check_operator(who, "K", K);
+  check_size(f, K.cols());
+  check_size(g_star, K.rows());
+  return {std::move(f), std::move(g_star), std::move(K)};
+}
+
+template <class F, class G, class Scalar>
+constexpr void assert_functions() {
+  static_assert(ProxFunction<F, Scalar>, "f needs `void prox(In v, double step, Out out) const`");
+  static_assert(ProxFunction<G, Scalar>, "g needs `void prox(In v, double step, Out out) const`");
+}
+
+}  // namespace detail
+
+/// min over x, max over y, of f(x) + <K x, y> - g_star(y). See as_operator for who owns K.
+template <class F, class GStar, class M>
+auto min_max_problem(F f, GStar g_star, M&& K) {
+  detail::assert_functions<F, GStar, ScalarOf<OperatorOf<M>>>();
+  return detail::make_problem("min_max_problem", std::move(f), std::move(g_star),
+                              as_operator(std::forward<M>(K)));
+}
+
+/// min f(x) + g(K x). See as_operator for who owns K.
+template <class F, class G, class M>
+auto composite_problem(F f, G g, M&& K) {
+  detail::assert_functions<F, G, ScalarOf<OperatorOf<M>>>();
+  return detail::make_problem("composite_problem", std::move(f), conjugate(std::move(g)),
+                              as_operator(std::forward<M>(K)));
+}
+
+}  // namespace saddle

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <saddle/core/errors.hpp>
+#include <saddle/core/types.hpp>
+#include <saddle/functions/entrywise.hpp>
+#include <saddle/functions/parameter.hpp>
+
+#include <algorithm>
+
+namespace saddle {
+
+/// The indicator of lower <= x <= upper. A bound may be infinite.
+class Box : public detail::Entrywise<Box> {
+ public:
+  Box(const Parameter& lower, const Parameter& upper)
+      : lower_(detail::checked(
+            "Box", "lower", lower, [](double v) { return v < infinity; }, "be below infinity")),
+        upper_(detail::checked(
+            "Box", "upper", upper, [](double v) { return v > -infinity; }, "be above -infinity")) {
+    const Index size = lower.is_vector() ? lower.count() : upper.count();
+    check_size(size);
+    for (Index i = 0; i < size; ++i) {
+      if (lower[i] <= upper[i]) continue;
+      detail::refuse("Box", detail::entry_name("lower", i), lower[i],
+                     "be at most the upper bound, " + detail::to_text(upper[i]));
+    }
+  }
+
+  double prox_at(Index i, double v, double /*step*/) const { return domain_at(i).nearest(v); }
+  static double value_at(Index /*i*/, double /*x*/) { return 0; }
+  detail::Interval domain_at(Index i) const { return {lower_[i], upper_[i]}; }
+
+  double conjugate_prox_at(Index i, double v, double step) const {
+    return v - detail::clamp(v, step * lower_[i], step * upper_[i]);
+  }
+  double conjugate_value_at(Index i, double y) const { return domain_at(i).support(y); }
+  detail::Interval conjugate_domain_at(Index i) const {
+    return {lower_[i] == -infinity ? 0.0 : -infinity, upper_[i] == infinity ? 0.0 : infinity};
+  }
+
+  void check_size(Index size) const {
+    detail::require_fits("Box", "lower", lower_, size);
+    detail::require_fits("Box", "upper", upper_, size);
+  }
+
+ private:
+  Parameter lower_, upper_;
+};
+
+}  // namespace saddle

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <saddle/core/concepts.hpp>
+#include <saddle/core/errors.hpp>
+#include <saddle/core/matrix.hpp>
+
+#include <utility>
+
+namespace saddle {
+
+/// An operator together with its norm. It is still the operator it extends, so a matrix keeps its
+/// tuned sweep.
+template <class Operator>
+class WithNorm : public Operator {
+ public:
+  WithNorm(Operator K, double norm) : Operator(std::move(K)), norm_(norm) {
+    detail::require_non_negative("with_norm", "the norm", norm);
+  }
+
+  double norm_bound() const { return norm_; }
+
+ private:
+  double norm_;
+};
+
+/// Supplies |K|, or a bound above it, instead of having it estimated.
+template <class M>
+WithNorm<OperatorOf<M>> with_norm(M&& K, double norm) {
+  return {as_operator(std::forward<M>(K)), norm};
+}
+
+}  // namespace saddle
