@@ -1,0 +1,231 @@
+#include "support/io/dataset.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <exception>
+#include <map>
+#include <optional>
+#include <string_view>
+#include <utility>
+
+#include "support/io/error.hpp"
+#include "support/io/layout.hpp"
+#include "support/io/lines.hpp"
+#include "support/io/rows.hpp"
+#include "support/io/schema.hpp"
+#include "support/io/selection.hpp"
+#include "support/io/summary.hpp"
+#include "support/io/text.hpp"
+
+namespace saddle::io {
+namespace {
+
+/// Where the cells of one selected column go.
+struct Destination {
+  Role role = Role::feature;
+  double* column = nullptr;         ///< Its first column in the dataset.
+  std::vector<std::size_t> places;  ///< For each of this part's levels, its place among all.
+
+  void put(std::size_t row, std::size_t rows, double cell) const {
+    if (places.empty()) {
+      column[row] = cell;
+      return;
+    }
+    const std::size_t place = places[static_cast<std::size_t>(cell)];
+    if (role == Role::label) {
+      column[row] = place == 0 ? -1 : 1;
+    } else if (place > 0) {
+      column[((place - 1) * rows) + row] = 1;
+    }
+  }
+};
+
+std::vector<std::size_t> places_in(const std::vector<std::string>& all,
+                                   const std::vector<std::string>& own) {
+  std::map<std::string_view, std::size_t> place;
+  for (std::size_t k = 0; k < all.size(); ++k) place[all[k]] = k;
+  std::vector<std::size_t> places;
+  places.reserve(own.size());
+  for (const std::string& level : own) places.push_back(place[level]);
+  return places;
+}
+
+Dataset assemble(Rows rows, const std::vector<Selected>& selection, Schema schema) {
+  const std::size_t count = rows.lines.size();
+  Dataset data;
+  data.features.resize(std::ssize(rows.lines), std::ssize(schema.feature_names));
+  data.target.resize(data.features.rows());
+
+  std::vector<Destination> destinations;
+  double* next_feature = data.features.data();
+  for (std::size_t j = 0; j < selection.size(); ++j) {
+    const Role role = selection[j].role;
+    const std::vector<std::string>& levels = schema.levels[j];
+    double* column = next_feature;
+    if (role == Role::target || role == Role::label) {
+      data.target_name = selection[j].name;
+      data.classes = levels;
+      column = data.target.data();
+    } else if (role == Role::weight) {
+      data.weights.resize(data.features.rows());
+      column = data.weights.data();
+    } else if (levels.empty()) {
+      next_feature += count;
+    } else {
+      next_feature = std::fill_n(column, (levels.size() - 1) * count, 0.0);
+    }
+    destinations.push_back({role, column, places_in(levels, rows.levels[j])});
+  }
+
+  const std::size_t width = selection.size();
+  std::size_t first = 0;
+  for (std::vector<double>& stored : rows.blocks) {
+    const std::vector<double> block = std::move(stored);
+    const std::size_t height = block.size() / width;
+    for (std::size_t j = 0; j < width; ++j) {
+      for (std::size_t i = 0; i < height; ++i) {
+        destinations[j].put(first + i, count, block[(i * width) + j]);
+      }
+    }
+    first += height;
+  }
+  data.lines = std::move(rows.lines);
+  data.names = std::move(schema.feature_names);
+  data.notices = std::move(schema.notices);
+  return data;
+}
+
+/// One part's way through the stages. No part may leave alone, as the others would wait for it for
+/// ever, so an error travels in the summaries and then all throw it.
+class PartReader {
+ public:
+  PartReader(const DatasetOptions& options, const Partition& partition)
+      : options_(options), partition_(partition), own_(static_cast<std::size_t>(partition.part)) {}
+
+  Dataset read(const std::function<Source()>& open) {
+    attempt([&] {
+      const Source& source = source_.emplace(open());
+      layout_ = detect_layout(source, options_.table);
+      selection_ = select_columns(source.name(), layout_, options_);
+      read_from(boundary(source, partition_.part));
+    });
+    std::vector<Summary> summaries = gather();
+    while (realign(summaries)) summaries = gather();
+
+    Summary whole;
+    std::int64_t first_row = 0;
+    std::int64_t most_rows = 0;
+    for (std::size_t k = 0; k < summaries.size(); ++k) {
+      const std::int64_t lines_before = partition_.file_per_part ? 0 : whole.lines;
+      if (k == own_) {
+        first_row = whole.rows;
+        for (std::int64_t& line : rows_.lines) line += lines_before + layout_.first_line - 1;
+      }
+      summaries[k].shift_lines(lines_before);
+      summaries[k].throw_if_failed();
+      most_rows = std::max(most_rows, summaries[k].rows);
+      if (k == 0) {
+        whole = summaries[k];
+      } else {
+        whole.merge(summaries[k]);
+      }
+    }
+
+    Schema schema = decide_schema(selection_, whole, options_.table.limits);
+    const std::int64_t columns = std::ssize(schema.feature_names);
+    if (columns > options_.table.limits.dense_cells / most_rows) {
+      throw FileError(whole.file, counted(most_rows, "row") + " of " + counted(columns, "column") +
+                                      " exceed the limit of " +
+                                      counted(options_.table.limits.dense_cells, "cell"));
+    }
+    Dataset data = assemble(std::move(rows_), selection_, std::move(schema));
+    data.total_rows = whole.rows;
+    data.first_row = first_row;
+    return data;
+  }
+
+ private:
+  void attempt(const std::function<void()>& stage) {
+    try {
+      stage();
+    } catch (const std::exception& error) {
+      if (partition_.parts == 1) throw;
+      rows_ = {};
+      rows_.summary.failure = {.count = 1, .file = {}, .line = 0, .text = error.what()};
+    }
+  }
+
+  /// The start of the first line in a part's share of the bytes.
+  [[nodiscard]] std::size_t boundary(const Source& source, int part) const {
+    const std::string_view text = source.text();
+    if (partition_.file_per_part) return part == partition_.part ? layout_.begin : text.size();
+    const std::size_t offset = (text.size() - layout_.begin) * static_cast<std::size_t>(part) /
+                               static_cast<std::size_t>(partition_.parts);
+    return offset == 0 ? layout_.begin : next_line(text, layout_.begin + offset - 1);
+  }
+
+  void read_from(std::size_t begin) {
+    if (!source_) return;
+    rows_ = read_rows(*source_, layout_, selection_, begin, boundary(*source_, partition_.part + 1),
+                      options_.table.limits);
+    rows_.summary.shift_lines(layout_.first_line - 1);
+  }
+
+  [[nodiscard]] std::vector<Summary> gather() const {
+    if (partition_.parts == 1) return {rows_.summary};
+    std::vector<Summary> summaries;
+    for (const std::string& bytes : partition_.all_gather(rows_.summary.serialize())) {
+      summaries.push_back(Summary::deserialize(bytes));
+    }
+    if (std::ssize(summaries) != partition_.parts) {
+      throw FileError("read_dataset_part: all_gather must return one string for each part");
+    }
+    return summaries;
+  }
+
+  /// A part that began inside a quoted field of several lines reads again from where the part
+  /// before it ended. Says whether any part had to.
+  bool realign(const std::vector<Summary>& summaries) {
+    if (partition_.file_per_part) return false;
+    for (std::size_t k = 1; k < summaries.size(); ++k) {
+      const bool unread = summaries[k].columns.empty();
+      if (summaries[k - 1].failure.count > 0 || unread) return false;
+      if (summaries[k].begin != summaries[k - 1].end) {
+        if (k == own_) attempt([&] { read_from(summaries[k - 1].end); });
+        return true;
+      }
+    }
+    return false;
+  }
+
+  const DatasetOptions& options_;
+  const Partition& partition_;
+  std::size_t own_;
+  std::optional<Source> source_;
+  Layout layout_;
+  std::vector<Selected> selection_;
+  Rows rows_;
+};
+
+}  // namespace
+
+Dataset read_dataset(const Source& source, const DatasetOptions& options) {
+  const Partition alone;
+  return PartReader(options, alone).read([&source] { return source; });
+}
+
+Dataset read_dataset_part(const std::string& path, const DatasetOptions& options,
+                          const Partition& partition, const std::string& encoding) {
+  if (partition.part < 0 || partition.part >= partition.parts) {
+    throw FileError("read_dataset_part: part is " + std::to_string(partition.part) +
+                    ", but must lie in [0, " + std::to_string(partition.parts) + ")");
+  }
+  return PartReader(options, partition).read([&] {
+    if (path == "-" && partition.parts > 1 && !partition.file_per_part) {
+      throw FileError("standard input", "cannot be shared among processes; name a file");
+    }
+    return Source::open(path, encoding);
+  });
+}
+
+}  // namespace saddle::io

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "support/io/source.hpp"
+#include "support/io/table_options.hpp"
+
+namespace saddle::io {
+
+/// A table as a regression or classification problem.
+struct Dataset {
+  Eigen::MatrixXd features;
+  Eigen::VectorXd target;          ///< For classification, -1 and +1.
+  Eigen::VectorXd weights;         ///< Empty without a column of weights.
+  std::vector<std::string> names;  ///< Of the features, as UTF-8; "colour=red" for a level.
+  std::string target_name;
+  std::vector<std::string> classes;  ///< For classification, the labels of -1 and of +1.
+  std::vector<std::int64_t> lines;   ///< The line of the file that each row comes from.
+  std::int64_t total_rows = 0;       ///< Rows in use, over all parts.
+  std::int64_t first_row = 0;        ///< Rows in use in the parts before this one.
+  std::vector<std::string> notices;  ///< For the user: what was dropped or assumed.
+};
+
+/// Reads a delimited table. A text column becomes 0/1 columns, without its alphabetically first
+/// level, and a row is dropped if a column in use has no value in it.
+Dataset read_dataset(const Source& source, const DatasetOptions& options = {});
+
+/// Takes this part's bytes and returns those of every part, in order.
+using AllGather = std::function<std::vector<std::string>(const std::string&)>;
+
+/// One of several processes that read a table together.
+struct Partition {
+  int part = 0;
+  int parts = 1;
+  bool file_per_part = false;  ///< Otherwise all open one file and share it out by bytes.
+  AllGather all_gather{};
+};
+
+/// Reads this part's rows, of which there may be none. All parts call it together. They get the
+/// same names, levels and notices, or they all throw the same error.
+Dataset read_dataset_part(const std::string& path, const DatasetOptions& options,
+                          const Partition& partition, const std::string& encoding = {});
+
+}  // namespace saddle::io

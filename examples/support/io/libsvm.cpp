@@ -1,0 +1,124 @@
+#include "support/io/libsvm.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <set>
+#include <string_view>
+
+#include "support/io/cell.hpp"
+#include "support/io/error.hpp"
+#include "support/io/lines.hpp"
+#include "support/io/text.hpp"
+
+namespace saddle::io {
+namespace {
+
+/// The next line with something before its comment.
+bool next_row(LineReader& lines, std::string_view& row) {
+  while (lines.next(row)) {
+    row = trim(row.substr(0, row.find('#')));
+    if (!row.empty()) return true;
+  }
+  return false;
+}
+
+double read_label(const LineReader& lines, std::string_view word) {
+  if (const auto label = parse_number(word)) return *label;
+  if (word.find(':') != std::string_view::npos) {
+    throw lines.error("the line starts with " + in_quotes(word) + ", but must start with a label");
+  }
+  throw lines.error("the label " + in_quotes(word) + " is not a number");
+}
+
+/// Appends a row's entries at `end`, sorted and with the file's own indices; returns the new end.
+int read_entries(const LineReader& lines, std::string_view row, std::int64_t max_index,
+                 SparseMatrix& matrix, int end) {
+  const int begin = end;
+  int* indices = matrix.innerIndexPtr();
+  for (std::string_view word = take_word(row); !word.empty(); word = take_word(row)) {
+    if (word.starts_with("qid:")) continue;
+    const std::size_t colon = word.find(':');
+    const auto index = parse_count(word.substr(0, colon));
+    if (colon == std::string_view::npos || !index) {
+      throw lines.error(in_quotes(word) + " is not index:value with a whole index of 0 or more");
+    }
+    if (*index > max_index) {
+      throw lines.error("the index in " + in_quotes(word) + " is above the limit of " +
+                        std::to_string(max_index));
+    }
+    const auto value = parse_number(word.substr(colon + 1));
+    if (!value) throw lines.error("the value in " + in_quotes(word) + " is not a finite number");
+    indices[end] = static_cast<int>(*index);
+    matrix.valuePtr()[end++] = *value;
+  }
+  sort_entries(matrix, begin, end);
+  if (const int* twin = std::adjacent_find(indices + begin, indices + end); twin != indices + end) {
+    throw lines.error("the index " + std::to_string(*twin) + " appears twice");
+  }
+  return end;
+}
+
+void label_classes(const Source& source, SparseDataset& data) {
+  std::set<double> labels;
+  for (Eigen::Index i = 0; i < data.target.size(); ++i) {
+    if (labels.insert(data.target[i]).second && labels.size() > 2) {
+      throw FileError(source.name(), data.lines[static_cast<std::size_t>(i)],
+                      "the label " + format_number(data.target[i]) +
+                          " makes a third class, but there must be two");
+    }
+  }
+  for (const double label : labels) data.classes.push_back(format_number(label));
+  if (labels.size() < 2) {
+    throw FileError(source.name(),
+                    "every label is " + data.classes[0] + ", but there must be two classes");
+  }
+  for (double& label : data.target) label = label == *labels.begin() ? -1 : 1;
+}
+
+}  // namespace
+
+SparseDataset read_libsvm(const Source& source, Task task, const Limits& limits) {
+  // A first pass sizes the matrix, so that the second writes each entry once, in its place.
+  std::int64_t rows = 0;
+  std::int64_t colons = 0;
+  std::string_view row;
+  for (LineReader lines(source); next_row(lines, row); ++rows) {
+    colons += std::count(row.begin(), row.end(), ':');
+  }
+  if (rows == 0) throw FileError(source.name(), "has no rows");
+  if (std::max(rows, colons) > Limits::sparse_entries) {
+    throw FileError(source.name(), "has more rows or entries than the limit of " +
+                                       std::to_string(Limits::sparse_entries));
+  }
+
+  SparseDataset data;
+  const std::int64_t max_index = limits.dimension_for(source.text().size());
+  SparseMatrix wide(rows, max_index + 1);
+  wide.resizeNonZeros(colons);
+  data.target.resize(rows);
+  data.lines.reserve(static_cast<std::size_t>(rows));
+  int end = 0;
+  LineReader lines(source);
+  for (Eigen::Index i = 0; i < rows && next_row(lines, row); ++i) {
+    data.target[i] = read_label(lines, take_word(row));
+    data.lines.push_back(lines.number());
+    end = read_entries(lines, row, max_index, wide, end);
+    wide.outerIndexPtr()[i + 1] = end;
+  }
+  if (end == 0) throw FileError(source.name(), "has labels, but no index:value entries");
+
+  int* indices = wide.innerIndexPtr();
+  const auto [lowest, highest] = std::minmax_element(indices, indices + end);
+  data.first_index = std::min(*lowest, 1);
+  data.features.resize(rows, *highest + 1 - data.first_index);
+  if (data.first_index == 1) {
+    for (int k = 0; k < end; ++k) --indices[k];
+  }
+  std::copy_n(wide.outerIndexPtr(), rows + 1, data.features.outerIndexPtr());
+  data.features.data().swap(wide.data());
+  data.features.resizeNonZeros(end);
+  if (task == Task::classification) label_classes(source, data);
+  return data;
+}
+
+}  // namespace saddle::io

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "support/io/limits.hpp"
+#include "support/io/source.hpp"
+#include "support/io/sparse.hpp"
+#include "support/io/table_options.hpp"
+
+namespace saddle::io {
+
+struct SparseDataset {
+  SparseMatrix features;
+  Eigen::VectorXd target;            ///< For classification, -1 and +1.
+  int first_index = 1;               ///< The file calls column j `j + first_index`.
+  std::vector<std::string> classes;  ///< For classification, the labels of -1 and of +1.
+  std::vector<std::int64_t> lines;   ///< The line of the file that each row comes from.
+  std::vector<std::string> notices;
+};
+
+/// Reads lines of `label [qid:N] index:value ... [# comment]`. Indices count from 1, unless one of
+/// them is 0.
+SparseDataset read_libsvm(const Source& source, Task task = Task::regression,
+                          const Limits& limits = {});
+
+}  // namespace saddle::io

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+
+namespace saddle::io {
+
+/// Sizes beyond which a file is refused before anything is allocated for it.
+struct Limits {
+  /// Eigen's sparse matrices index with int.
+  static constexpr std::int64_t sparse_entries = std::numeric_limits<int>::max() - 1;
+
+  std::int64_t table_columns = 1'000'000;
+  std::int64_t levels = 10'000;              ///< Of one text column.
+  std::int64_t dense_cells = 4'000'000'000;  ///< After text columns are expanded: 32 GB.
+  std::int64_t sparse_dimension = 20'000'000;
+
+  /// The most rows or columns that a sparse file may claim. A large file may claim one per byte.
+  [[nodiscard]] std::int64_t dimension_for(std::size_t bytes) const {
+    return std::min(sparse_entries, std::max(sparse_dimension, static_cast<std::int64_t>(bytes)));
+  }
+};
+
+}  // namespace saddle::io

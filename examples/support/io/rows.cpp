@@ -1,0 +1,169 @@
+#include "support/io/rows.hpp"
+
+#include <algorithm>
+#include <string_view>
+#include <unordered_map>
+#include <utility>
+
+#include "support/io/cell.hpp"
+#include "support/io/records.hpp"
+#include "support/io/text.hpp"
+
+namespace saddle::io {
+namespace {
+
+constexpr std::size_t block_cells = std::size_t{1} << 16U;
+
+bool labels_total(std::string_view text) {
+  if (text.empty() || is_digit(text.back()) || text.size() > 12) return false;
+  if (std::string_view("TtGgSs").find(text.front()) == std::string_view::npos) return false;
+  const std::string key = folded(text);
+  return key == "total" || key == "total:" || key == "totals" || key == "grandtotal" ||
+         key == "sum";
+}
+
+class RowCollector {
+ public:
+  RowCollector(const Source& source, const Layout& layout, const std::vector<Selected>& selection,
+               const Limits& limits)
+      : layout_(layout),
+        selection_(selection),
+        max_levels_(static_cast<std::size_t>(limits.levels)),
+        codes_(selection.size()),
+        uses_(selection.size()),
+        row_(selection.size()) {
+    rows_.levels.resize(selection.size());
+    rows_.summary.file = source.name();
+    rows_.summary.notices = layout.notices;
+    for (const Selected& column : selection)
+      rows_.summary.columns.emplace_back().name = column.name;
+  }
+
+  [[nodiscard]] bool failed() const { return rows_.summary.failure.count > 0; }
+
+  void add(const Record& record) {
+    line_ = record.line;
+    if (const std::string misfit = layout_.misfit(record); !misfit.empty()) {
+      count(rows_.summary.failure, ": " + misfit);
+      return;
+    }
+    bool complete = true;
+    text_cells_.clear();
+    for (std::size_t j = 0; j < selection_.size(); ++j) {
+      complete = read_cell(j, record.fields[selection_[j].field]) && complete;
+    }
+    if (!complete) {
+      count(rows_.summary.dropped, {});
+      return;
+    }
+    if (labels_total(record.at(0))) count(rows_.summary.totals, record.at(0));
+    for (const std::size_t j : text_cells_) ++uses_[j][static_cast<std::size_t>(row_[j])];
+    if (layout_.row_names && selection_[0].role == Role::payoff) {
+      rows_.names.push_back(record.fields[*layout_.row_names].str());
+    }
+    store_row();
+  }
+
+  Rows finish() {
+    rows_.summary.rows = std::ssize(rows_.lines);
+    for (std::size_t j = 0; j < selection_.size(); ++j) {
+      for (std::size_t code = 0; code < uses_[j].size(); ++code) {
+        rows_.summary.columns[j].levels[rows_.levels[j][code]] += uses_[j][code];
+      }
+    }
+    return std::move(rows_);
+  }
+
+ private:
+  void count(Tally& tally, std::string_view text) const {
+    if (tally.count++ == 0) tally = {1, rows_.summary.file, line_, std::string(text)};
+  }
+
+  void fail(std::size_t j, const std::string& cause) {
+    if (failed()) return;
+    count(rows_.summary.failure, ", column " + in_quotes(selection_[j].name) + ": " + cause);
+  }
+
+  /// Puts a cell in the row, and says whether it has a value.
+  bool read_cell(std::size_t j, const Field& field) {
+    const Role role = selection_[j].role;
+    ColumnSummary& column = rows_.summary.columns[j];
+    if (role != Role::category && role != Role::label) {
+      if (const auto number = parse_number(field.text, layout_.numbers)) {
+        if (role == Role::weight && *number < 0) {
+          fail(j, "the weight " + in_quotes(field.text) + " is negative");
+        }
+        count(column.numbers, field.text);
+        row_[j] = *number;
+        return true;
+      }
+    }
+    if (role == Role::payoff) {
+      fail(j, field.text.empty() ? "the payoff is missing"
+                                 : in_quotes(field.text) + " is not a number");
+      return false;
+    }
+    if (is_missing(field.text)) {
+      ++column.missing;
+      return false;
+    }
+    count(column.texts, field.text);
+    row_[j] = static_cast<double>(code_of(j, field));
+    text_cells_.push_back(j);
+    return true;
+  }
+
+  std::size_t code_of(std::size_t j, const Field& field) {
+    if (const auto found = codes_[j].find(field.text); found != codes_[j].end()) {
+      return found->second;
+    }
+    std::vector<std::string>& levels = rows_.levels[j];
+    if (levels.size() > max_levels_) return 0;  // The column will be refused.
+    // As labels, 1, +1 and 1.0 are one class.
+    const auto number = parse_number(field.text, layout_.numbers);
+    const bool numeric_label = number && selection_[j].role == Role::label;
+    levels.push_back(numeric_label ? format_number(*number + 0.0) : field.str());
+    uses_[j].push_back(0);
+    return codes_[j][field.text] = levels.size() - 1;
+  }
+
+  void store_row() {
+    if (rows_.blocks.empty() || rows_.blocks.back().size() >= block_cells) {
+      rows_.blocks.emplace_back();
+      if (rows_.blocks.size() > 1) rows_.blocks.back().reserve(block_cells + row_.size());
+    }
+    rows_.blocks.back().insert(rows_.blocks.back().end(), row_.begin(), row_.end());
+    rows_.lines.push_back(line_);
+  }
+
+  const Layout& layout_;
+  const std::vector<Selected>& selection_;
+  std::size_t max_levels_;
+  std::vector<std::unordered_map<std::string_view, std::size_t>> codes_;
+  std::vector<std::vector<std::int64_t>> uses_;  ///< Complete rows with each level.
+  std::vector<double> row_;
+  std::vector<std::size_t> text_cells_;
+  std::int64_t line_ = 0;
+  Rows rows_;
+};
+
+}  // namespace
+
+Rows read_rows(const Source& source, const Layout& layout, const std::vector<Selected>& selection,
+               std::size_t begin, std::size_t end, const Limits& limits) {
+  RowCollector collector(source, layout, selection, limits);
+  RecordReader reader(source.text(), layout.delimiter, layout.max_fields, begin);
+  Record record;
+  std::size_t released = begin;
+  while (!collector.failed() && reader.position() < end && reader.next(record)) {
+    if (!layout.skips(record)) collector.add(record);
+    source.release(released, reader.position());
+  }
+  Rows rows = collector.finish();
+  rows.summary.begin = begin;
+  rows.summary.end = reader.position();
+  rows.summary.lines = reader.line() - 1;
+  return rows;
+}
+
+}  // namespace saddle::io

@@ -1,0 +1,180 @@
+#include "support/io/schema.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <set>
+#include <string_view>
+#include <utility>
+
+#include "support/io/cell.hpp"
+#include "support/io/dialect.hpp"
+#include "support/io/error.hpp"
+#include "support/io/text.hpp"
+
+namespace saddle::io {
+namespace {
+
+/// More levels than this need --categorical.
+constexpr std::int64_t plausible_levels = 1000;
+
+FileError cell_error(const ColumnSummary& column, const Tally& cell, const std::string& cause) {
+  return {cell.file + " line " + std::to_string(cell.line) + ", column " + in_quotes(column.name),
+          in_quotes(cell.text) + ' ' + cause};
+}
+
+std::string remedies(const ColumnSummary& column) {
+  const std::string name = in_quotes(column.name);
+  return "; leave the column out with --ignore " + name +
+         ", or make each value a level with --categorical " + name;
+}
+
+FileError not_a_number(const ColumnSummary& column, const std::string& advice = {}) {
+  const bool other_style = parse_any_number(column.texts.text).has_value();
+  return cell_error(column, column.texts,
+                    other_style ? "is not a number with the decimal mark in use; --decimal sets it"
+                                : "is not a number" + advice);
+}
+
+bool most_levels(const ColumnSummary& column, bool (*test)(std::string_view)) {
+  const auto count = std::count_if(column.levels.begin(), column.levels.end(),
+                                   [test](const auto& level) { return test(level.first); });
+  return 2 * count > std::ssize(column.levels);
+}
+
+/// Whether the levels are three or more numbers with one unit, as 5 kg, 7.5 kg and 9 kg are.
+bool has_unit(const ColumnSummary& column) {
+  std::set<std::string_view> units;
+  for (const auto& level : column.levels) {
+    const std::string_view text = level.first;
+    const std::size_t end = text.find_last_of("0123456789") + 1;
+    if (!parse_any_number(text.substr(0, end))) return false;
+    units.insert(trim(text.substr(end)));
+  }
+  return units.size() == 1 && column.levels.size() > 2;
+}
+
+/// Throws unless a feature with text in it is a set of levels.
+void check_levels(const ColumnSummary& column) {
+  if (column.numbers.count >= column.texts.count) {
+    const bool recurring = column.texts.count > 2 * std::ssize(column.levels);
+    throw not_a_number(column, recurring ? remedies(column) : "");
+  }
+  if (most_levels(column, resembles_date)) {
+    throw cell_error(column, column.texts, "is a date or a time" + remedies(column));
+  }
+  if (most_levels(column, resembles_number) || has_unit(column)) {
+    throw not_a_number(column, "; write it without units or symbols" + remedies(column));
+  }
+  const std::int64_t distinct = std::ssize(column.levels);
+  const std::int64_t cells = column.texts.count;
+  if ((distinct == cells && cells > 2) || (distinct > 20 && 2 * distinct > cells) ||
+      distinct > plausible_levels) {
+    throw cell_error(
+        column, column.texts,
+        "looks like an identifier, as the column has so many different values" + remedies(column));
+  }
+  if (column.numbers.count > 0) {
+    throw cell_error(column, column.numbers, "is a number in a column of text" + remedies(column));
+  }
+}
+
+/// The levels of the complete rows, in alphabetical order.
+std::vector<std::string> sorted_levels(const ColumnSummary& column,
+                                       std::vector<std::string>& notices) {
+  std::set<std::pair<std::string, std::string>> sorted;
+  for (const auto& [text, rows] : column.levels) {
+    if (rows > 0) sorted.emplace(folded(text), text);
+  }
+  const auto twin = std::adjacent_find(sorted.begin(), sorted.end(),
+                                       [](auto& a, auto& b) { return a.first == b.first; });
+  if (twin != sorted.end()) {
+    notices.push_back("column " + in_quotes(column.name) + " has both " + in_quotes(twin->second) +
+                      " and " + in_quotes(std::next(twin)->second) +
+                      ", which stay separate levels");
+  }
+  std::vector<std::string> levels;
+  levels.reserve(sorted.size());
+  for (const auto& level : sorted) levels.push_back(level.second);
+  return levels;
+}
+
+void order_classes(const std::string& file, const std::string& name,
+                   std::vector<std::string>& classes) {
+  if (classes.size() != 2) {
+    throw FileError(file, "the target " + in_quotes(name) + " must have two classes, but has " +
+                              quoted_list(classes) + "; --target chooses another column");
+  }
+  const auto first = parse_number(classes[0]);
+  const auto second = parse_number(classes[1]);
+  if (first && second && *first > *second) std::swap(classes[0], classes[1]);
+}
+
+void check_rows(const Summary& summary, std::vector<std::string>& notices) {
+  std::vector<std::string> gaps;
+  for (const ColumnSummary& column : summary.columns) {
+    if (column.missing == 0) continue;
+    if (column.numbers.count + column.texts.count == 0) {
+      throw FileError(summary.file, "column " + in_quotes(column.name) +
+                                        " has no values; leave it out with --ignore " +
+                                        in_quotes(column.name));
+    }
+    gaps.push_back(column.name);
+  }
+  if (summary.rows == 0) {
+    throw FileError(summary.file, gaps.empty() ? "has no rows below its header"
+                                               : "every row lacks a value in " + quoted_list(gaps));
+  }
+  const auto place = [&summary](const Tally& tally) {
+    return (tally.file == summary.file ? "" : tally.file + ' ') + "line " +
+           std::to_string(tally.line);
+  };
+  if (summary.dropped.count > 0) {
+    notices.push_back("dropped " + counted(summary.dropped.count, "row") + " with no value in " +
+                      quoted_list(gaps) + " (first at " + place(summary.dropped) + ")");
+  }
+  if (summary.totals.count == 1) {
+    notices.push_back(place(summary.totals) + " starts with " + in_quotes(summary.totals.text) +
+                      " and is used as a row; delete it if it sums the others");
+  }
+}
+
+}  // namespace
+
+Schema decide_schema(const std::vector<Selected>& selection, const Summary& summary,
+                     const Limits& limits) {
+  Schema schema;
+  schema.notices = summary.notices;
+  check_rows(summary, schema.notices);
+  for (std::size_t j = 0; j < selection.size(); ++j) {
+    const Role role = selection[j].role;
+    const ColumnSummary& column = summary.columns[j];
+    std::vector<std::string>& levels = schema.levels.emplace_back();
+    if (column.texts.count == 0) {
+      if (role == Role::feature) schema.feature_names.push_back(column.name);
+      continue;
+    }
+    if (role == Role::target || role == Role::weight) {
+      const bool wrong_column = role == Role::target && column.numbers.count == 0;
+      throw not_a_number(column, wrong_column ? "; choose a target of numbers with --target" : "");
+    }
+    if (role == Role::feature) check_levels(column);
+    levels = sorted_levels(column, schema.notices);
+    if (role == Role::label) order_classes(summary.file, column.name, levels);
+    if (std::ssize(column.levels) > limits.levels) {
+      throw FileError(summary.file, "column " + in_quotes(column.name) +
+                                        " has more than the limit of " +
+                                        counted(limits.levels, "level"));
+    }
+    if (role == Role::label) continue;
+    schema.notices.push_back("column " + in_quotes(column.name) +
+                             " is text: " + counted(std::ssize(levels) - 1, "0/1 column") +
+                             ", against the level " + in_quotes(levels[0]));
+    for (std::size_t k = 1; k < levels.size(); ++k) {
+      schema.feature_names.push_back(column.name + '=' + levels[k]);
+    }
+  }
+  return schema;
+}
+
+}  // namespace saddle::io

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "support/io/layout.hpp"
+#include "support/io/table_options.hpp"
+
+namespace saddle::io {
+
+enum class Role : std::uint8_t {
+  feature,   ///< Numbers or levels, as its cells say.
+  category,  ///< Levels, whatever its cells look like.
+  target,
+  label,  ///< The target of a classification.
+  weight,
+  payoff,
+};
+
+/// A column in use.
+struct Selected {
+  std::string name;
+  std::size_t field = 0;
+  Role role = Role::feature;
+};
+
+/// The columns that the options ask for, in the file's order.
+std::vector<Selected> select_columns(const std::string& file, const Layout& layout,
+                                     const DatasetOptions& options);
+
+}  // namespace saddle::io

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace saddle::io {
+
+/// The text itself if it is valid UTF-8, or else the text read as Windows-1252. Safe for JSON.
+std::string valid_utf8(std::string_view text);
+
+/// Valid UTF-8 with control and direction-changing characters spelled out, as in `\x1b`.
+std::string terminal_safe(std::string_view text);
+
+/// A CSV cell that a spreadsheet shows as text: quoted where needed, and with an apostrophe
+/// before anything that it would run as a formula.
+std::string csv_text(std::string_view text);
+
+/// The shortest text that reads back as exactly this number.
+std::string format_number(double value);
+
+/// For messages: terminal-safe, shortened and in double quotes.
+std::string in_quotes(std::string_view text);
+
+/// For messages: the first few items, each in quotes.
+std::string quoted_list(const std::vector<std::string>& items);
+
+/// For messages: "1 row", "2 rows".
+std::string counted(std::int64_t count, std::string_view noun);
+
+/// Without the spaces, tabs and no-break spaces at either end.
+std::string_view trim(std::string_view text);
+
+/// A key under which names compare equal whatever their spaces and the case of their Latin, Greek
+/// and Cyrillic letters.
+std::string folded(std::string_view text);
+
+constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
+constexpr bool is_blank(char c) { return c == ' ' || c == '\t'; }
+constexpr bool is_line_end(char c) { return c == '\n' || c == '\r'; }
+
+}  // namespace saddle::io

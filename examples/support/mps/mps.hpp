@@ -1,0 +1,33 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <string>
+#include <vector>
+
+#include "support/io/source.hpp"
+#include "support/io/sparse.hpp"
+
+namespace saddle::io {
+
+/// Minimise, or maximise, cost'x + constant subject to row_lower <= matrix x <= row_upper and
+/// lower <= x <= upper. The cost is as the file gives it, and an absent bound is infinite.
+struct MpsModel {
+  std::string name;
+  SparseMatrix matrix;
+  Eigen::VectorXd cost;
+  double constant = 0;
+  bool maximize = false;
+  Eigen::VectorXd row_lower;
+  Eigen::VectorXd row_upper;
+  Eigen::VectorXd lower;
+  Eigen::VectorXd upper;
+  std::vector<std::string> row_names;
+  std::vector<std::string> column_names;
+  std::vector<std::string> notices;
+};
+
+/// Reads a linear program in fixed or free MPS form.
+MpsModel read_mps(const Source& source);
+
+}  // namespace saddle::io
