@@ -47,4 +47,47 @@ class Box : public detail::Entrywise<Box> {
   Parameter lower_, upper_;
 };
 
+/// The indicator of x = point, which is the origin by default.
+class Point : public detail::Entrywise<Point> {
+ public:
+  Point() : Point(0.0) {}
+  explicit Point(const Parameter& point) : point_(detail::finite("Point", "point", point)) {}
+
+  double prox_at(Index i, double /*v*/, double /*step*/) const { return point_[i]; }
+  static double value_at(Index /*i*/, double /*x*/) { return 0; }
+  detail::Interval domain_at(Index i) const { return {point_[i], point_[i]}; }
+
+  double conjugate_prox_at(Index i, double v, double step) const { return v - step * point_[i]; }
+  double conjugate_value_at(Index i, double y) const { return point_[i] * y; }
+
+  void check_size(Index size) const { detail::require_fits("Point", "point", point_, size); }
+
+ private:
+  Parameter point_;
+};
+
+/// The indicator of x >= 0.
+class NonNegative : public detail::Entrywise<NonNegative> {
+ public:
+  NonNegative() {}  // NOLINT(modernize-use-equals-default): an aggregate could not reach its base.
+
+  static double prox_at(Index /*i*/, double v, double /*step*/) { return std::max(v, 0.0); }
+  static double value_at(Index /*i*/, double /*x*/) { return 0; }
+  static detail::Interval domain_at(Index /*i*/) { return {0, infinity}; }
+
+  static double conjugate_prox_at(Index /*i*/, double v, double /*step*/) {
+    return std::min(v, 0.0);
+  }
+  static double conjugate_value_at(Index /*i*/, double /*y*/) { return 0; }
+  static detail::Interval conjugate_domain_at(Index /*i*/) { return {-infinity, 0}; }
+};
+
+/// The indicator of max |x_i| <= radius.
+class LInfBall : public Box {
+ public:
+  LInfBall() : LInfBall(1.0) {}
+  explicit LInfBall(double radius)
+      : Box(-detail::non_negative_number("LInfBall", "radius", radius), radius) {}
+};
+
 }  // namespace saddle

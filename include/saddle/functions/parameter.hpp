@@ -80,6 +80,16 @@ inline Parameter positive(std::string_view who, std::string_view what, const Par
       who, what, p, [](double v) { return v > 0 && v < infinity; }, "be positive and finite");
 }
 
+inline double non_negative_number(std::string_view who, std::string_view what, double value) {
+  require_non_negative(who, what, value);
+  return value;
+}
+
+inline double positive_number(std::string_view who, std::string_view what, double value) {
+  require_positive(who, what, value);
+  return value;
+}
+
 inline void require_fits(std::string_view who, std::string_view what, const Parameter& p,
                          Index size) {
   if (p.is_vector()) require_size(who, what, p.count(), size);

@@ -1,0 +1,18 @@
+#pragma once
+
+// Every function, set and rule, and the checker.
+
+#include <saddle/core/conjugate.hpp>
+#include <saddle/functions/box.hpp>
+#include <saddle/functions/group_norm.hpp>
+#include <saddle/functions/groups.hpp>
+#include <saddle/functions/logarithmic.hpp>
+#include <saddle/functions/losses.hpp>
+#include <saddle/functions/norms.hpp>
+#include <saddle/functions/parameter.hpp>
+#include <saddle/functions/penalties.hpp>
+#include <saddle/functions/quadratic.hpp>
+#include <saddle/functions/separable_sum.hpp>
+#include <saddle/functions/shifted.hpp>
+#include <saddle/functions/simplex.hpp>
+#include <saddle/functions/tilted.hpp>

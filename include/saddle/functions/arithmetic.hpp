@@ -1,0 +1,62 @@
+#pragma once
+
+// Vector arithmetic that the functions share. Sums are in double whatever the vectors hold.
+
+#include <saddle/core/types.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace saddle::detail {
+
+/// The relative error of a sum, in double, over `size` numbers that were rounded to Scalar.
+template <class Scalar>
+constexpr double rounding(Index size) {
+  return slack<Scalar> + 2 * std::numeric_limits<double>::epsilon() * static_cast<double>(size);
+}
+
+/// out_i = entry(i), rounded to the precision of `out`.
+template <class V>
+void assign(V&& out, auto entry) {
+  const Index size = out.size();
+  for (Index i = 0; i < size; ++i) out[i] = static_cast<ScalarOf<V>>(entry(i));
+}
+
+double sum_of(Index size, auto term) {
+  double total = 0;
+  for (Index i = 0; i < size; ++i) total += term(i);
+  return total;
+}
+
+/// The Euclidean norm of the numbers entry(i), even where their squares overflow or underflow.
+double norm_of(Index size, auto entry) {
+  const auto squares = [&](double unit) {
+    return sum_of(size, [&](Index i) {
+      const double e = entry(i) / unit;
+      return e * e;
+    });
+  };
+  const double plain = squares(1.0);
+  if (std::isnan(plain) || (plain > 1e-280 && plain < 1e280)) return std::sqrt(plain);
+  double top = 0;
+  for (Index i = 0; i < size; ++i) top = std::max<double>(top, std::abs(entry(i)));
+  return top > 0 && top < infinity ? top * std::sqrt(squares(top)) : top;
+}
+
+double euclidean_norm(const VectorLike auto& v) {
+  return norm_of(v.size(), [&](Index i) { return v[i]; });
+}
+
+/// `v`, or a copy of it if it shares its memory with `out`.
+template <class Scalar>
+ConstVectorRef<Scalar> unaliased(const ConstVectorRef<Scalar>& v, const Scalar* out,
+                                 const Scratch& scratch) {
+  using View = Eigen::Map<const Vector<Scalar>>;
+  if (v.data() != out) return View(v.data(), v.size());
+  auto& copy = scratch.get<Scalar>(v.size());
+  std::copy_n(v.data(), v.size(), copy.data());
+  return View(copy.data(), copy.size());
+}
+
+}  // namespace saddle::detail

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <saddle/core/concepts.hpp>
+#include <saddle/core/policy.hpp>
+#include <saddle/core/types.hpp>
+#include <saddle/functions/arithmetic.hpp>
+#include <saddle/functions/entrywise.hpp>
+#include <saddle/functions/parameter.hpp>
+#include <saddle/functions/rule.hpp>
+
+#include <cmath>
+#include <concepts>
+#include <utility>
+
+namespace saddle {
+
+/// x -> h(x) + <slope, x>. Its conjugate is h*(y - slope).
+template <class H>
+class Tilted : public detail::Rule<Tilted<H>, H> {
+ public:
+  Tilted(H h, const Parameter& slope)
+      : Tilted::Rule(std::move(h)), slope_(detail::finite("tilted", "slope", slope)) {}
+
+  template <VectorLike V>
+    requires HasValue<H, ScalarOf<V>>
+  double value(const V& x) const {
+    return detail::value<ScalarOf<V>>(this->h_, x) +
+           detail::sum_of(x.size(), [&](Index i) { return slope_[i] * x[i]; });
+  }
+  template <VectorLike V>
+    requires HasConjugateValue<H, ScalarOf<V>>
+  double conjugate_value(const V& y) const {
+    using Scalar = ScalarOf<V>;
+    const auto moved = [&](Index i) { return y[i] - slope_[i]; };
+    if constexpr (entrywise) {
+      // Each coordinate is forgiven its own rounding, and not that of a larger one.
+      return detail::sum_of(y.size(), [&](Index i) {
+        const double inside = this->h_.conjugate_domain_at(i).nearest(moved(i));
+        const double allowed = detail::slack<Scalar> * (std::abs(slope_[i]) + std::abs(inside));
+        return std::abs(moved(i) - inside) > allowed ? infinity
+                                                     : this->h_.conjugate_value_at(i, inside);
+      });
+    } else {
+      const double magnitude = detail::euclidean_norm(y) + detail::norm_of(y.size(), moved);
+      return this->conjugate_value_near(this->template argument<Scalar>(y.size(), moved),
+                                        magnitude);
+    }
+  }
+
+  template <VectorLike V>
+    requires HasGradient<H, ScalarOf<V>>
+  void gradient(const V& x, VectorLike auto&& out) const {
+    const auto& inner = this->template inner_gradient<ScalarOf<V>>(x);
+    detail::assign(out, [&](Index i) { return inner[i] + slope_[i]; });
+  }
+
+  template <VectorLike V>
+  void project_conjugate_domain(const V& v, VectorLike auto&& out) const {
+    if constexpr (entrywise) {
+      detail::assign(out, [&](Index i) {
+        const auto [lower, upper] = this->h_.conjugate_domain_at(i);
+        return detail::clamp(v[i], lower + slope_[i], upper + slope_[i]);
+      });
+    } else {
+      this->template project_through<true, ScalarOf<V>>(
+          v, out, [&](Index i, double y) { return y - slope_[i]; },
+          [&](Index i, double y) { return y + slope_[i]; });
+    }
+  }
+
+  double strong_convexity() const
+    requires HasStrongConvexity<H>
+  {
+    return this->h_.strong_convexity();
+  }
+  double smoothness() const
+    requires HasSmoothness<H>
+  {
+    return this->h_.smoothness();
+  }
+
+  void check_size(Index size) const {
+    detail::require_fits("tilted", "slope", slope_, size);
+    detail::check_size(this->h_, size);
+  }
+
+ private:
+  friend detail::Rule<Tilted, H>;
+
+  static constexpr bool entrywise = std::derived_from<H, detail::Entrywise<H>>;
+
+  double prox_by(Index i, double v, double step, auto inner) const {
+    return inner(v - step * slope_[i], step);
+  }
+  double conjugate_prox_by(Index i, double v, double step, auto inner) const {
+    return slope_[i] + inner(v - slope_[i], step);
+  }
+
+  Parameter slope_;
+};
+
+template <class H>
+Tilted<H> tilted(H h, const Parameter& slope) {
+  return {std::move(h), slope};
+}
+
+}  // namespace saddle
