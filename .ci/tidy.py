@@ -1,0 +1,93 @@
+"""Run clang-tidy on all the C++, or on the units whose names are given.
+
+Nearly all of clang-tidy's time goes into Eigen's templates, so files are joined into few
+translation units that share them: one for each folder of tests, and a few for the rest.
+"""
+
+import os
+import re
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+OUTPUT = ROOT / "build/tidy"
+SYSTEM = ["/usr/include/eigen3", "/usr/include/coin", "/usr/include/stb"]
+
+
+def files(*patterns: str) -> list[Path]:
+    return [file for pattern in patterns for file in sorted(ROOT.glob(pattern))]
+
+
+def joined(sources: list[Path]) -> str:
+    return "".join(f'#include "{source}"\n' for source in sources)
+
+
+def programs(sources: list[Path]) -> str:
+    """Files with a main() each. Their includes come first, so that each can have a namespace."""
+    text = ""
+    for source in sources:
+        for name in re.findall(r'^#include ([<"].*[>"])', source.read_text(), re.MULTILINE):
+            beside = source.parent / name[1:-1]
+            text += joined([beside]) if beside.is_file() else f"#include {name}\n"
+    for source in sources:
+        text += f"namespace {source.parent.name}_{source.stem} {{\n{joined([source])}}}\n"
+    return text
+
+
+def units() -> dict[str, str]:
+    result = {
+        "examples": programs(files("examples/*.cpp", "tests/package/*.cpp")),
+        "benchmarks": programs(files("benchmarks/*.cpp")),
+        "support": joined(files("include/**/*.hpp", "examples/support/**/*.cpp")),
+        "fuzz": programs(files("tests/fuzz/*.cpp")),
+    }
+    for folder in sorted({file.parent for file in files("benchmarks/*/*.cpp")}):
+        result[f"benchmark_{folder.name}"] = joined(sorted(folder.glob("*.cpp")))
+    for folder in sorted({file.parent for file in files("tests/*/*_test.cpp")}):
+        # A main.cpp configures Catch2, so it comes first.
+        sources = sorted(folder.glob("*.cpp"), key=lambda file: (file.stem != "main", file))
+        result[f"test_{folder.name}"] = joined(sources)
+    return result
+
+
+def flags() -> list[str]:
+    mpi = subprocess.check_output(["mpicxx", "--showme:incdirs"], text=True).split()
+    return [
+        *["-std=c++20", "-fopenmp", "-march=native", "-DOMPI_SKIP_MPICXX", "-w"],
+        *[f"-I{ROOT / folder}" for folder in ("include", "tests", "examples", "benchmarks")],
+        *[f"-isystem{folder}" for folder in SYSTEM + mpi],
+    ]
+
+
+def passes(name: str, text: str) -> bool:
+    unit = OUTPUT / f"{name}.cpp"
+    unit.write_text("".join(f"{line}  // NOLINT\n" for line in text.splitlines()))
+    start = time.monotonic()
+    result = subprocess.run(
+        ["clang-tidy-19", "--quiet", f"--config-file={ROOT}/.clang-tidy", unit, "--", *flags()],
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    if result.returncode != 0:
+        print(result.stdout, result.stderr)
+    print(f"clang-tidy {name}: {time.monotonic() - start:.0f} s", flush=True)
+    return result.returncode == 0
+
+
+def main() -> int:
+    OUTPUT.mkdir(parents=True, exist_ok=True)
+    texts = units()
+    names = sys.argv[1:] or list(texts)
+    if unknown := set(names) - set(texts):
+        sys.exit(f"there is no unit {unknown.pop()}; the units are {', '.join(texts)}")
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        results = list(pool.map(lambda name: passes(name, texts[name]), names))
+    return 0 if all(results) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,25 @@
+# The install rules, the package that find_package(saddle) reads, and the CPack archive.
+
+include(CMakePackageConfigHelpers)
+
+set(package_directory ${CMAKE_INSTALL_DATADIR}/cmake/saddle)
+
+install(DIRECTORY include/saddle DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/saddle)
+install(TARGETS saddle EXPORT saddle-targets)
+install(EXPORT saddle-targets NAMESPACE saddle:: DESTINATION ${package_directory})
+
+configure_file(cmake/saddle-config.cmake.in saddle-config.cmake @ONLY)
+write_basic_package_version_file(
+  ${PROJECT_BINARY_DIR}/saddle-config-version.cmake COMPATIBILITY SameMajorVersion ARCH_INDEPENDENT)
+install(FILES ${PROJECT_BINARY_DIR}/saddle-config.cmake
+              ${PROJECT_BINARY_DIR}/saddle-config-version.cmake DESTINATION ${package_directory})
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR TGZ)
+  set(CPACK_PACKAGE_FILE_NAME saddle-${PROJECT_VERSION})
+  set(CPACK_RESOURCE_FILE_LICENSE ${PROJECT_SOURCE_DIR}/LICENSE)
+  set(CPACK_SOURCE_GENERATOR TGZ)
+  set(CPACK_SOURCE_IGNORE_FILES /build/ "/\\\\.git/" _cache/ __pycache__/)
+  include(CPack)
+endif()

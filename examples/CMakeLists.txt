@@ -1,0 +1,18 @@
+# NAME.cpp is the program NAME. A program that includes nothing from support/ needs only Eigen.
+
+set(linear_program_libraries saddle_mps)
+set(tv_denoise_libraries saddle_image)
+set(lad_mpi_libraries saddle::mpi)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+foreach(source IN LISTS sources)
+  cmake_path(GET source STEM name)
+  file(STRINGS ${source} uses_support REGEX "^#include \"support/")
+  if(uses_support)
+    list(APPEND ${name}_libraries saddle_support)
+  endif()
+  saddle_add_program(${name} NAME ${name} SOURCES ${source} LIBRARIES ${${name}_libraries})
+  if(NOT uses_support AND TARGET ${name})
+    target_compile_options(${name} PRIVATE $<$<CONFIG:Check>:-O0>)
+  endif()
+endforeach()

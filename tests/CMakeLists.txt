@@ -1,0 +1,86 @@
+set(mpiexec ${PROJECT_SOURCE_DIR}/cmake/mpiexec.sh)
+
+# The *_test.cpp files of a folder are one translation unit and one program, test_FOLDER.
+find_package(Catch2 QUIET)
+if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
+  add_library(catch_main INTERFACE)
+  target_link_libraries(catch_main INTERFACE Catch2::Catch2WithMain)
+elseif(Catch2_FOUND)
+  add_library(catch_main STATIC support/main.cpp)
+  target_link_libraries(catch_main PUBLIC Catch2::Catch2)
+  target_compile_options(catch_main PRIVATE $<$<CONFIG:Check>:-O0>)
+endif()
+
+set(io_libraries saddle_support)
+set(mps_libraries saddle_mps)
+
+file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
+list(TRANSFORM folders REPLACE "/.*" "")
+list(REMOVE_DUPLICATES folders)
+list(REMOVE_ITEM folders fuzz)
+
+foreach(folder IN LISTS folders)
+  set(target test_${folder})
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(folder STREQUAL mpi)
+    set(libraries Catch2::Catch2 saddle::mpi saddle_support)
+  else()
+    set(libraries Catch2::Catch2 catch_main ${${folder}_libraries})
+  endif()
+  saddle_add_program(${target} NAME ${target} SOURCES ${sources} LIBRARIES ${libraries})
+  if(NOT TARGET ${target})
+    continue()
+  endif()
+
+  list(FILTER sources INCLUDE REGEX "_test\\.cpp$")
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${folder})
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  target_include_directories(${target} PRIVATE . ../examples ../benchmarks)
+
+  if(folder STREQUAL mpi)
+    foreach(ranks 1 2 3)
+      add_test(NAME mpi_${ranks} COMMAND ${mpiexec} -n ${ranks} $<TARGET_FILE:${target}>)
+      set_tests_properties(mpi_${ranks} PROPERTIES PROCESSORS ${ranks})
+    endforeach()
+  else()
+    add_test(NAME ${folder} COMMAND ${target})
+  endif()
+endforeach()
+
+find_package(Python3 3.10 QUIET COMPONENTS Interpreter)
+if(NOT Python3_FOUND)
+  message(STATUS "saddle: skipping the tests of programs, docs and layers, which need Python 3.10")
+  return()
+endif()
+
+# The compiler as the tests in project/ call it.
+set(includes ${PROJECT_SOURCE_DIR}/include
+             $<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES> ${MPI_CXX_INCLUDE_DIRS})
+file(GENERATE OUTPUT compiler.txt
+     CONTENT "${CMAKE_CXX_COMPILER}\n-std=c++20\n-fsyntax-only\n-I$<JOIN:${includes},\n-I>\n")
+
+set(environment PYTHONDONTWRITEBYTECODE=1 SADDLE_COMPILER=${CMAKE_CURRENT_BINARY_DIR}/compiler.txt
+                SADDLE_PROGRAMS=${PROJECT_BINARY_DIR}/examples)
+if(TARGET saddle::mpi)
+  list(APPEND environment SADDLE_MPIEXEC=${mpiexec})
+endif()
+
+file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} project/*_test.py)
+if(SADDLE_BUILD_EXAMPLES AND TARGET saddle_support)
+  file(GLOB programs CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} programs/*_test.py)
+  list(APPEND scripts ${programs})
+endif()
+
+foreach(script IN LISTS scripts)
+  cmake_path(GET script PARENT_PATH folder)
+  cmake_path(GET script STEM module)
+  string(REGEX REPLACE "_test$" "" name ${module})
+  if(folder STREQUAL programs AND EXISTS ${PROJECT_SOURCE_DIR}/examples/${name}.cpp
+     AND NOT TARGET ${name})
+    message(STATUS "saddle: skipping ${script}, whose program is not built")
+    continue()
+  endif()
+  add_test(NAME ${folder}/${name} COMMAND Python3::Interpreter -m unittest --verbose ${module}
+           WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
+  set_tests_properties(${folder}/${name} PROPERTIES ENVIRONMENT "${environment}")
+endforeach()
