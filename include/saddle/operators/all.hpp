@@ -1,0 +1,11 @@
+#pragma once
+
+#include <saddle/operators/algebra.hpp>
+#include <saddle/operators/check_adjoint.hpp>
+#include <saddle/operators/convolution.hpp>
+#include <saddle/operators/diagonal.hpp>
+#include <saddle/operators/finite_differences.hpp>
+#include <saddle/operators/lambda.hpp>
+#include <saddle/operators/norm.hpp>
+#include <saddle/operators/stack.hpp>
+#include <saddle/operators/with_norm.hpp>

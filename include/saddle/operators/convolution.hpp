@@ -1,0 +1,142 @@
+#pragma once
+
+#include <saddle/core/errors.hpp>
+#include <saddle/core/matrix.hpp>
+#include <saddle/core/types.hpp>
+#include <saddle/operators/checks.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstdint>
+#include <vector>
+
+namespace saddle {
+
+/// What lies beyond the edge of a picture a b c.
+enum class Boundary : std::uint8_t {
+  zero,      ///< 0 0 | a b c | 0 0
+  periodic,  ///< b c | a b c | a b
+  reflect,   ///< b a | a b c | c b
+};
+
+/// (K x)(i, j) = sum kernel(a, b) x(i + r - a, j + s - b), where (r, s) is the kernel's centre,
+/// (kernel.rows() / 2, kernel.cols() / 2). x and K x are pictures of one size, stored by columns.
+template <std::floating_point ScalarType = double>
+class Convolution2D {
+ public:
+  using Scalar = ScalarType;
+
+  /// For pictures of `rows` by `cols` pixels. It keeps a copy of the kernel.
+  template <class Derived>
+  Convolution2D(const Eigen::DenseBase<Derived>& kernel, Index rows, Index cols,
+                Boundary boundary = Boundary::zero)
+      : kernel_(kernel.derived().template cast<Scalar>()),
+        height_(detail::at_least_one(name, "rows", rows)),
+        width_(detail::at_least_one(name, "cols", cols)),
+        size_(detail::checked_product(name, rows, cols)) {
+    detail::at_least_one(name, "the size of kernel", kernel_.size());
+    detail::require_finite_entries(name, "kernel", DenseOperator<Scalar>(kernel_, nullptr));
+    row_sources_ = sources(height_, kernel_.rows(), boundary);
+    col_sources_ = sources(width_, kernel_.cols(), boundary);
+    norm_bound_ = schur_bound();
+  }
+
+  Index rows() const { return size_; }
+  Index cols() const { return size_; }
+  double norm_bound() const { return norm_bound_; }
+
+  /// Pads x, and adds up a shifted copy for each entry of the kernel.
+  void apply(const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) const {
+    detail::check_apply(name, *this, x, out);
+    Vector<Scalar>& padded = padded_.get<Scalar>(padded_size());
+    for_each_padded([&](Index at, Index pixel) { padded[at] = pixel < 0 ? 0 : x[pixel]; });
+    out.setZero();
+    for_each_tap([&](Index column, Index window, Scalar weight) {
+      out.segment(column, height_) += weight * padded.segment(window, height_);
+    });
+  }
+
+  /// Spreads y over the padded picture, and folds the padding back.
+  void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
+    detail::check_apply_adjoint(name, *this, y, out);
+    Vector<Scalar>& padded = padded_.get<Scalar>(padded_size());
+    padded.setZero();
+    for_each_tap([&](Index column, Index window, Scalar weight) {
+      padded.segment(window, height_) += weight * y.segment(column, height_);
+    });
+    out.setZero();
+    for_each_padded([&](Index at, Index pixel) {
+      if (pixel >= 0) out[pixel] += padded[at];
+    });
+  }
+
+ private:
+  static constexpr const char* name = "Convolution2D";
+
+  /// Where each position of a padded axis takes its value from, or -1 for a zero.
+  static std::vector<Index> sources(Index size, Index taps, Boundary boundary) {
+    std::vector<Index> result;
+    for (Index i = -((taps - 1) / 2); i < size + taps / 2; ++i) {
+      const Index turn = (i % (2 * size) + 2 * size) % (2 * size);
+      if (boundary == Boundary::periodic) {
+        result.push_back(turn % size);
+      } else if (boundary == Boundary::reflect) {
+        result.push_back(std::min(turn, 2 * size - 1 - turn));
+      } else {
+        result.push_back(i >= 0 && i < size ? i : -1);
+      }
+    }
+    return result;
+  }
+
+  Index padded_size() const { return std::ssize(row_sources_) * std::ssize(col_sources_); }
+
+  /// Calls visit(position in the padded picture, pixel that it copies or -1).
+  void for_each_padded(auto visit) const {
+    Index at = 0;
+    for (const Index j : col_sources_) {
+      for (const Index i : row_sources_) visit(at++, i < 0 || j < 0 ? -1 : j * height_ + i);
+    }
+  }
+
+  /// Calls visit(start of a column of K x, start of a padded run that adds to it, its weight).
+  void for_each_tap(auto visit) const {
+    for (Index j = 0; j < width_; ++j) {
+      for (Index b = 0; b < kernel_.cols(); ++b) {
+        const Index last = (j + kernel_.cols() - 1 - b) * std::ssize(row_sources_);
+        for (Index a = 0; a < kernel_.rows(); ++a) {
+          if (kernel_(a, b) != 0) visit(j * height_, last + kernel_.rows() - 1 - a, kernel_(a, b));
+        }
+      }
+    }
+  }
+
+  /// |K|^2 is at most the largest absolute row sum times the largest absolute column sum.
+  double schur_bound() const {
+    std::vector<double> uses(padded_size());
+    for_each_tap([&](Index /*column*/, Index window, double weight) {
+      for (Index i = 0; i < height_; ++i) uses[window + i] += std::abs(weight);
+    });
+    std::vector<double> column_sums(size_);
+    for_each_padded([&](Index at, Index pixel) {
+      if (pixel >= 0) column_sums[pixel] += uses[at];
+    });
+    double row_sum = 0;
+    for (Index e = 0; e < kernel_.size(); ++e) row_sum += std::abs(kernel_(e));
+    return std::sqrt(row_sum) * std::sqrt(std::ranges::max(column_sums)) *
+           (1 + detail::slack<double>);
+  }
+
+  Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic> kernel_;
+  Index height_, width_, size_;
+  std::vector<Index> row_sources_, col_sources_;
+  double norm_bound_ = infinity;
+  detail::Scratch padded_;
+};
+
+template <class Derived>
+Convolution2D(const Eigen::DenseBase<Derived>&, Index, Index, Boundary = Boundary::zero)
+    -> Convolution2D<ScalarOf<Derived>>;
+
+}  // namespace saddle

@@ -1,0 +1,115 @@
+#pragma once
+
+// Operators that treat each entry on its own.
+
+#include <saddle/core/errors.hpp>
+#include <saddle/core/types.hpp>
+#include <saddle/operators/checks.hpp>
+
+#include <concepts>
+#include <vector>
+
+namespace saddle {
+
+/// K x = x.
+template <std::floating_point ScalarType = double>
+class IdentityOperator {
+ public:
+  using Scalar = ScalarType;
+
+  explicit IdentityOperator(Index size) : size_(detail::at_least_one(name, "the size", size)) {}
+
+  Index rows() const { return size_; }
+  Index cols() const { return size_; }
+  double norm_bound() const { return 1; }
+
+  void apply(const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) const {
+    detail::check_apply(name, *this, x, out);
+    out = x;
+  }
+  void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
+    detail::check_apply_adjoint(name, *this, y, out);
+    out = y;
+  }
+
+ private:
+  static constexpr const char* name = "IdentityOperator";
+  Index size_;
+};
+
+/// (K x)_i = diagonal_i x_i. It keeps a copy of the diagonal.
+template <std::floating_point ScalarType = double>
+class DiagonalOperator {
+ public:
+  using Scalar = ScalarType;
+
+  template <VectorLike V>
+  explicit DiagonalOperator(const V& diagonal) : diagonal_(diagonal.template cast<Scalar>()) {
+    detail::at_least_one(name, "the size", diagonal_.size());
+    detail::require_finite(name, "diagonal", diagonal_);
+  }
+
+  Index rows() const { return diagonal_.size(); }
+  Index cols() const { return diagonal_.size(); }
+  double norm_bound() const { return diagonal_.cwiseAbs().maxCoeff(); }
+
+  void apply(const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) const {
+    detail::check_apply(name, *this, x, out);
+    out = diagonal_.cwiseProduct(x);
+  }
+  void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
+    detail::check_apply_adjoint(name, *this, y, out);
+    out = diagonal_.cwiseProduct(y);
+  }
+
+ private:
+  static constexpr const char* name = "DiagonalOperator";
+  Vector<Scalar> diagonal_;
+};
+
+template <VectorLike V>
+DiagonalOperator(const V&) -> DiagonalOperator<ScalarOf<V>>;
+
+/// K x lists the entries of x that a mask keeps, in order. The adjoint puts them back among zeros.
+template <std::floating_point ScalarType = double>
+class MaskOperator {
+ public:
+  using Scalar = ScalarType;
+
+  /// `keep` is a vector, matrix or array of bools, or of 0s and 1s, read column by column.
+  template <class Derived>
+  explicit MaskOperator(const Eigen::DenseBase<Derived>& keep) : size_(keep.size()) {
+    const auto& flags = keep.eval();
+    for (Index i = 0; i < size_; ++i) {
+      const auto flag = static_cast<double>(flags(i % flags.rows(), i / flags.rows()));
+      if (flag == 1) {
+        kept_.push_back(i);
+      } else if (flag != 0) {
+        detail::refuse(name, detail::entry_name("keep", i), flag, "be 0 or 1");
+      }
+    }
+  }
+
+  Index rows() const { return static_cast<Index>(kept_.size()); }
+  Index cols() const { return size_; }
+  double norm_bound() const { return kept_.empty() ? 0 : 1; }
+
+  void apply(const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) const {
+    detail::check_apply(name, *this, x, out);
+    Index row = 0;
+    for (const Index i : kept_) out[row++] = x[i];
+  }
+  void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
+    detail::check_apply_adjoint(name, *this, y, out);
+    out.setZero();
+    Index row = 0;
+    for (const Index i : kept_) out[i] = y[row++];
+  }
+
+ private:
+  static constexpr const char* name = "MaskOperator";
+  Index size_;
+  std::vector<Index> kept_;
+};
+
+}  // namespace saddle
