@@ -50,6 +50,9 @@ class DenseOperator {
   Index rows() const { return row_major_ ? count_ : length_; }
   Index cols() const { return row_major_ ? length_ : count_; }
   bool row_major() const { return row_major_; }
+  const Scalar* line(Index k) const { return data_ + k * stride_; }
+  Index line_length() const { return length_; }
+  Index line_count() const { return count_; }
   Lines lines() const { return {data_, length_, count_, Eigen::OuterStride<>(stride_)}; }
 
   Scalar operator()(Index i, Index j) const {
@@ -65,12 +68,12 @@ class DenseOperator {
 
   /// Calls visit(i, j, entry) in storage order.
   void for_each_entry(auto visit) const {
-    for (Index line = 0; line < count_; ++line) {
-      const Scalar* const entries = data_ + line * stride_;
+    for (Index k = 0; k < count_; ++k) {
+      const Scalar* const entries = line(k);
       if (row_major_) {
-        for (Index j = 0; j < length_; ++j) visit(line, j, entries[j]);
+        for (Index j = 0; j < length_; ++j) visit(k, j, entries[j]);
       } else {
-        for (Index i = 0; i < length_; ++i) visit(i, line, entries[i]);
+        for (Index i = 0; i < length_; ++i) visit(i, k, entries[i]);
       }
     }
   }

@@ -1,0 +1,138 @@
+#pragma once
+
+#include <saddle/core/types.hpp>
+#include <saddle/driver/any_function.hpp>
+#include <saddle/sweep/sweep.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace saddle::detail {
+
+/// Turns a dual iterate into a true lower bound, -f*(-K^T y) - g*(y), by making y feasible.
+template <class Scalar>
+class DualBound {
+  using Vec = Vector<Scalar>;
+
+ public:
+  DualBound(const AnyProblem<Scalar>& problem, double noise) : problem_(problem), noise_(noise) {}
+
+  /// The bound from y shrunk towards 0 just enough, or -infinity. This mends a domain that is a
+  /// ball or a box around 0, and takes no product with K.
+  double shrink(const Point<Scalar>& point) {
+    rescale(-1, point.Kty, u_);
+    return shrink(point.y);
+  }
+
+  /// The bound after first moving y, by the least amount, until -K^T y is right in the coordinates
+  /// that shrinking cannot mend, such as those that f leaves free. It makes about `budget` passes
+  /// over K at most, and subtracts those it made.
+  double project(const Point<Scalar>& point, Index& budget) {
+    const Sweep<Scalar>& K = problem_.K;
+    moved_ = point.y;
+    rescale(-1, point.Kty, u_);
+    pinned_.setZero(u_.size());
+    goal_.setZero(u_.size());
+    const double rounding = std::min(noise_, 1e8) * slack<Scalar> * K.norm() * K.dual_norm(moved_);
+    for (int round = 0;; ++round) {
+      pin_violations();
+      combine(1, u_, -1, goal_, error_);
+      keep_pinned(error_);
+      if (error_.norm() <= rounding) break;
+      if (round == max_rounds || budget <= 0) return -infinity;
+      cancel_error(budget);
+      K.apply_adjoint_exactly(moved_, u_);
+      rescale(-1, u_, u_);
+      budget -= 2;
+    }
+    for (Index j = 0; j < u_.size(); ++j) u_[j] = pinned_[j] != 0 ? goal_[j] : u_[j];
+    // What is left is rounding. Its first-order effect counts against the bound.
+    return shrink(moved_) - absolute_dot(point.x, error_);
+  }
+
+  /// The feasible y behind the last finite bound.
+  const Vec& y() const { return y_; }
+
+ private:
+  /// Each round gains about five digits, or pins more coordinates.
+  static constexpr int max_rounds = 6;
+  /// A y that must shrink by more than this power of two says nothing.
+  static constexpr double deepest = 12;
+
+  /// The bound at t y and t u_, for nearly the largest t in (0, 1] that keeps it finite.
+  double shrink(const Vec& y) {
+    double f_star = 0;
+    double g_star = 0;
+    const auto f_allows = [&](double t) {
+      rescale(t, u_, work_);
+      return (f_star = problem_.f.conjugate_value(work_)) < infinity;
+    };
+    const auto g_allows = [&](double t) {
+      rescale(t, y, y_);
+      return (g_star = problem_.g_star_value(y_)) < infinity;
+    };
+    const double for_f = largest_allowed(1, f_allows);
+    const double t = for_f > 0 ? largest_allowed(for_f, g_allows) : 0;
+    return t > 0 && (t == for_f || f_allows(t)) ? -f_star - g_star : -infinity;
+  }
+
+  /// Bisects on the logarithm of most / t - 1, which the loss in the bound is proportional to.
+  /// The last call of `allows` is at the t returned. Returns 0 if there is none.
+  static double largest_allowed(double most, FunctionRef<bool(double)> allows) {
+    const auto at = [&](double exponent) { return most / (1 + std::exp2(exponent)); };
+    if (allows(most)) return most;
+    double low = std::log2(slack<Scalar>) - 2;
+    double high = deepest;
+    if (!allows(at(high))) return 0;
+    bool at_high = true;
+    while (high - low > 0.3) {
+      const double middle = (low + high) / 2;
+      at_high = allows(at(middle));
+      (at_high ? high : low) = middle;
+    }
+    return at_high || allows(at(high)) ? at(high) : 0;
+  }
+
+  /// Pins the coordinates that are outside the domain of f* both now and after deep shrinking.
+  void pin_violations() {
+    rescale(std::exp2(-deepest), u_, work_);
+    problem_.f.project_conjugate_domain(work_, gram_);
+    problem_.f.project_conjugate_domain(u_, error_);
+    for (Index j = 0; j < u_.size(); ++j) {
+      if (pinned_[j] != 0 || error_[j] == u_[j] || gram_[j] == work_[j]) continue;
+      pinned_[j] = 1;
+      goal_[j] = error_[j];
+    }
+  }
+
+  void keep_pinned(Vec& v) const {
+    for (Index j = 0; j < v.size(); ++j) v[j] *= pinned_[j];
+  }
+
+  /// Adds to y the least d whose K^T d is `error_` in the pinned coordinates, by conjugate
+  /// gradients.
+  void cancel_error(Index& budget) {
+    constexpr double reduction = 1e-5;
+    double squares = error_.squaredNorm();
+    const double target = reduction * reduction * squares;
+    work_ = error_;
+    y_.resize(moved_.size());
+    for (; squares > target && budget > 0; --budget) {
+      problem_.K.apply_gram(work_, y_, gram_);
+      keep_pinned(gram_);
+      const double step = squares / work_.dot(gram_);
+      if (!(step > 0 && step < infinity)) return;
+      combine(1, moved_, step, y_, moved_);
+      combine(1, error_, -step, gram_, error_);
+      const double previous = std::exchange(squares, error_.squaredNorm());
+      combine(1, error_, squares / previous, work_, work_);
+    }
+  }
+
+  const AnyProblem<Scalar>& problem_;
+  double noise_;
+  Vec y_, moved_;
+  Vec u_, pinned_, goal_, error_, work_, gram_;
+};
+
+}  // namespace saddle::detail

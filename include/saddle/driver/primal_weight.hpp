@@ -1,0 +1,98 @@
+#pragma once
+
+// The primal weight w balances the steps, 1 / (w |K|) for x and w / |K| for y. The best one is the
+// distance y has to go over the distance x has to go.
+
+#include <saddle/core/types.hpp>
+#include <saddle/driver/any_function.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <type_traits>
+
+namespace saddle::detail {
+
+/// The sizes that a function reveals through its prox at 0.
+struct Scales {
+  double point = 0;  ///< Of its minimiser, or else of the nearest point of its domain.
+  double slope = 0;  ///< Of its least subgradient at 0, or else of its steepest fall.
+};
+
+/// As the step goes to 0 or to infinity, |prox(0)| either settles or is proportional to the step.
+template <class Scalar>
+Scales probe_scales(const AnyFunction<Scalar>& h, Index size, const Ranks& ranks) {
+  constexpr double extreme = std::is_same_v<Scalar, float> ? 1e10 : 1e20;
+  const Vector<Scalar> zero = Vector<Scalar>::Zero(size);
+  Vector<Scalar> image;
+  const auto length = [&](double step) {
+    h.prox(zero, step, image);
+    return std::sqrt(ranks.sum(image.squaredNorm()));
+  };
+  Scales scales;
+  for (const double step : {1 / extreme, extreme / 4}) {
+    const double near = length(step);
+    const double growth = length(4 * step) / near;
+    if (growth < 2) scales.point = std::max(scales.point, near);
+    if (growth >= 2 && growth < 5) scales.slope = std::max(scales.slope, near / step);
+  }
+  return scales;
+}
+
+/// The slope of h at a typical point of this length, from the step that moves it half way to 0.
+/// It is 0 if no step does.
+template <class Scalar>
+double probe_slope(const AnyFunction<Scalar>& h, Index size, double length, const Ranks& ranks) {
+  const double entry = length / std::sqrt(ranks.sum(static_cast<double>(size)));
+  const Vector<Scalar> point = Vector<Scalar>::Constant(size, static_cast<Scalar>(entry));
+  Vector<Scalar> image;
+  const auto moves_far = [&](double exponent) {
+    h.prox(point, std::exp2(exponent), image);
+    combine(1, image, -1, point, image);
+    return std::sqrt(ranks.sum(image.squaredNorm())) >= length / 2;
+  };
+  double low = -64;
+  double high = 64;
+  if (moves_far(low) || !moves_far(high)) return 0;
+  while (high - low > 1) {
+    const double middle = (low + high) / 2;
+    (moves_far(middle) ? high : low) = middle;
+  }
+  return length / 2 / std::exp2(high);
+}
+
+/// A first weight that follows the units of the data, using only the two prox maps.
+template <class Scalar>
+double initial_primal_weight(const AnyProblem<Scalar>& problem) {
+  const Sweep<Scalar>& K = problem.K;
+  const Scales f = probe_scales(problem.f, K.cols(), {});
+  const Scales g_star = probe_scales(problem.g_star, K.rows(), K.ranks());
+  double x = std::max(f.point, g_star.slope / K.norm());
+  double y = std::max(g_star.point, f.slope / K.norm());
+  if (x > 0 && y == 0) y = probe_slope(problem.f, K.cols(), x, {}) / K.norm();
+  if (y > 0 && x == 0) x = probe_slope(problem.g_star, K.rows(), y, K.ranks()) / K.norm();
+  return std::isnormal(y / x) ? y / x : 1.0;
+}
+
+/// Moves the weight at each restart half way, in logarithms, to |y moved| / |x moved|.
+class PrimalWeight {
+ public:
+  explicit PrimalWeight(double initial) : initial_(initial), value_(initial) {}
+
+  double value() const { return value_; }
+
+  void update(double x_moved, double y_moved) {
+    if (!(x_moved + y_moved > 0)) return;
+    // One side may stand still, at a bound or by rounding, and then says little.
+    const double change =
+        clamp(std::sqrt(y_moved / (x_moved * value_)), 1 / max_change, max_change);
+    value_ = clamp(value_ * change, initial_ / max_drift, initial_ * max_drift);
+  }
+
+ private:
+  static constexpr double max_change = 8;
+  static constexpr double max_drift = 1e12;
+
+  double initial_, value_;
+};
+
+}  // namespace saddle::detail

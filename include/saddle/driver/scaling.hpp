@@ -1,0 +1,165 @@
+#pragma once
+
+#include <saddle/core/function_ref.hpp>
+#include <saddle/core/matrix.hpp>
+#include <saddle/core/ranks.hpp>
+#include <saddle/core/types.hpp>
+#include <saddle/driver/model.hpp>
+#include <saddle/sweep/sweep.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+
+namespace saddle::detail {
+
+/// The largest and the summed magnitudes of each row, or of each column.
+template <class Scalar>
+struct LineSizes {
+  Vector<Scalar> largest, sum;
+
+  explicit LineSizes(Index count)
+      : largest(Vector<Scalar>::Zero(count)), sum(Vector<Scalar>::Zero(count)) {}
+};
+
+template <class Operator, class Scalar>
+void measure_lines(const Operator& K, const Scaling<Scalar>& scaling, LineSizes<Scalar>& rows,
+                   LineSizes<Scalar>& cols) {
+  if constexpr (DenseMatrix<Operator>) {
+    const bool by_rows = K.row_major();
+    auto& lines = by_rows ? rows : cols;
+    auto& across = by_rows ? cols : rows;
+    const Scalar* const scale = (by_rows ? scaling.cols : scaling.rows).data();
+    Vector<Scalar> sizes(K.line_length());
+    for (Index k = 0; k < K.line_count(); ++k) {
+      const Scalar own = (by_rows ? scaling.rows : scaling.cols)[k];
+      const Scalar* const line = K.line(k);
+      for (Index e = 0; e < sizes.size(); ++e) sizes[e] = std::abs(line[e]) * scale[e] * own;
+      lines.largest[k] = sizes.size() > 0 ? sizes.maxCoeff() : 0;
+      lines.sum[k] = sizes.sum();
+      across.largest = across.largest.cwiseMax(sizes);
+      across.sum += sizes;
+    }
+  } else {
+    K.for_each_entry([&](Index i, Index j, Scalar entry) {
+      const Scalar size = std::abs(entry) * scaling.rows[i] * scaling.cols[j];
+      rows.largest[i] = std::max(rows.largest[i], size);
+      cols.largest[j] = std::max(cols.largest[j], size);
+      rows.sum[i] += size;
+      cols.sum[j] += size;
+    });
+  }
+}
+
+/// Equilibrates a matrix: its columns alone, which undoes their units; then Ruiz's iteration, which
+/// brings the largest entry of each row and column to 1; then Pock and Chambolle's step, which
+/// divides by the root of their sums. `tie_rows` and `tie_cols` make factors equal where the
+/// functions need one step for several coordinates.
+template <class Scalar>
+class Equilibration {
+ public:
+  using Vec = Vector<Scalar>;
+  using Tie = FunctionRef<void(Vec&)>;
+
+  template <class Operator>
+  static Scaling<Scalar> of(const Operator& K, Tie tie_rows, Tie tie_cols) {
+    const auto measure = [&](Equilibration& e) { measure_lines(K, e.scaling_, e.rows_, e.cols_); };
+    return Equilibration(K.rows(), K.cols(), ranks_of(K), measure).run(tie_rows, tie_cols);
+  }
+
+ private:
+  /// Sizes within this ratio of each other are left alone, since a pass over K would gain little.
+  static constexpr double even = 4;
+  static constexpr int max_ruiz_steps = 10;
+
+  Equilibration(Index rows, Index cols, Ranks ranks, FunctionRef<void(Equilibration&)> measure)
+      : scaling_{Vec::Ones(rows), Vec::Ones(cols)},
+        rows_(rows),
+        cols_(cols),
+        ranks_(std::move(ranks)),
+        measure_(measure) {}
+
+  Scaling<Scalar> run(Tie tie_rows, Tie tie_cols) {
+    measure();
+    const auto uneven = [&](Vec LineSizes<Scalar>::* size, double ratio) {
+      return std::max(spread(factors(rows_.*size, 1, tie_rows), ranks_),
+                      spread(factors(cols_.*size, 1, tie_cols), {})) > ratio;
+    };
+    if (!uneven(&LineSizes<Scalar>::sum, even)) return {{}, {}, cols_.largest.maxCoeff()};
+
+    multiply(scaling_.cols, factors(cols_.largest, 1, tie_cols));
+    measure();
+    for (int step = 0; step < max_ruiz_steps && uneven(&LineSizes<Scalar>::largest, 1.2); ++step) {
+      multiply(scaling_.rows, factors(rows_.largest, 0.5, tie_rows));
+      multiply(scaling_.cols, factors(cols_.largest, 0.5, tie_cols));
+      measure();
+    }
+    multiply(scaling_.rows, factors(rows_.sum, 0.5, tie_rows));
+    multiply(scaling_.cols, factors(cols_.sum, 0.5, tie_cols));
+    return scaling_;
+  }
+
+  void measure() {
+    rows_ = LineSizes<Scalar>(scaling_.rows.size());
+    cols_ = LineSizes<Scalar>(scaling_.cols.size());
+    measure_(*this);
+    ranks_.reduce(cols_.largest.data(), cols_.largest.size(), Reduction::max);
+    ranks_.reduce(cols_.sum.data(), cols_.sum.size());
+  }
+
+  /// size^-power, tied. An empty row or column takes the factor of the fullest.
+  static Vec factors(Vec sizes, double power, Tie tie) {
+    if (sizes.size() == 0) return sizes;
+    const Scalar fullest = std::isnormal(sizes.maxCoeff()) ? sizes.maxCoeff() : 1;
+    for (Index i = 0; i < sizes.size(); ++i) {
+      const Scalar size = std::isnormal(sizes[i]) ? sizes[i] : fullest;
+      sizes[i] = 1 / (power == 1 ? size : std::sqrt(size));
+    }
+    tie(sizes);
+    return sizes;
+  }
+
+  static double spread(const Vec& v, const Ranks& ranks) {
+    double largest = 0;
+    double inverse_least = 0;
+    for (Index i = 0; i < v.size(); ++i) {
+      largest = std::max<double>(largest, v[i]);
+      inverse_least = std::max<double>(inverse_least, 1 / v[i]);
+    }
+    return ranks.max(largest) * ranks.max(inverse_least);
+  }
+
+  static void multiply(Vec& v, const Vec& by) {
+    for (Index i = 0; i < v.size(); ++i) v[i] *= by[i];
+  }
+
+  Scaling<Scalar> scaling_;
+  LineSizes<Scalar> rows_, cols_;
+  Ranks ranks_;
+  FunctionRef<void(Equilibration&)> measure_;
+};
+
+/// The fastest sweep for K under a scaling. A dense working copy is in single precision.
+template <class Operator, class Scalar>
+Sweep<Scalar> scaled_sweep(const Operator& K, const Scaling<Scalar>& scaling, int threads) {
+  const bool scaled = scaling.cols.size() > 0;
+  const double norm = scaled ? infinity : norm_bound(K);
+  if constexpr (DenseMatrix<Operator>) {
+    using Source = ScaledDense<Scalar>;
+    const typename Source::Transform transform{scaling.rows, scaling.cols, 0, scaling.magnitude};
+    return dense_sweep<float, Scalar>(std::make_shared<Source>(K, transform), norm, threads,
+                                      ranks_of(K));
+  } else if constexpr (SparseMatrix<Operator>) {
+    const auto entries = [&](auto visit) {
+      K.for_each_entry([&](Index i, Index j, Scalar entry) {
+        visit(i, j, scaled ? entry * scaling.rows[i] * scaling.cols[j] : entry);
+      });
+    };
+    return sparse_sweep<Scalar>(std::make_shared<SparseRows<Scalar>>(K.rows(), K.cols(), entries),
+                                norm, threads, ranks_of(K));
+  } else {
+    return make_sweep(K, threads);
+  }
+}
+
+}  // namespace saddle::detail

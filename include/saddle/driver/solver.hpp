@@ -1,0 +1,166 @@
+#pragma once
+
+#include <saddle/core/options.hpp>
+#include <saddle/core/problem.hpp>
+#include <saddle/driver/model.hpp>
+#include <saddle/driver/plain_run.hpp>
+#include <saddle/driver/rescaled.hpp>
+#include <saddle/driver/restart.hpp>
+#include <saddle/driver/restarted_run.hpp>
+#include <saddle/driver/scaling.hpp>
+#include <saddle/functions/simplex.hpp>
+
+#include <algorithm>
+#include <optional>
+#include <type_traits>
+#include <utility>
+
+namespace saddle {
+namespace detail {
+
+/// The least and the greatest entry of a matrix, counting the zeros that a sparse one leaves out.
+template <class Operator>
+std::pair<double, double> entry_range(const Operator& K) {
+  double least = infinity;
+  double most = -infinity;
+  double count = 0;
+  K.for_each_entry([&](Index, Index, double entry) {
+    least = std::min(least, entry);
+    most = std::max(most, entry);
+    ++count;
+  });
+  const bool full = count == static_cast<double>(K.rows()) * static_cast<double>(K.cols());
+  return full ? std::pair{least, most} : std::pair{std::min(least, 0.0), std::max(most, 0.0)};
+}
+
+}  // namespace detail
+
+/// Solves a problem with nothing to tune, and solves it again cheaply after a change to f or g: the
+/// scaling, the working copy of K, its norm and the last solution are all kept.
+template <class F, class GStar, class Operator>
+class Solver {
+ public:
+  using Scalar = ScalarOf<Operator>;
+
+  explicit Solver(Problem<F, GStar, Operator> problem) : problem_(std::move(problem)) {}
+
+  const Problem<F, GStar, Operator>& problem() const { return problem_; }
+
+  void set_f(F f) {
+    detail::check_size(f, problem_.K.cols());
+    problem_.f = std::move(f);
+  }
+  void set_g_star(GStar g_star) {
+    detail::check_size(g_star, problem_.K.rows());
+    problem_.g_star = std::move(g_star);
+  }
+  template <class G>
+  void set_g(G g) {
+    set_g_star(conjugate(std::move(g)));
+  }
+
+  /// Starts from the options' x0 and y0, or else from the last solution.
+  template <RestartRule Rule = AdaptiveRestart>
+  BasicResult<Scalar> solve(const BasicOptions<Scalar>& options = {}, Rule rule = {}) {
+    detail::Model<Scalar> model;
+    detail::Run<Scalar> run{options, model, std::move(rule)};
+    detail::check_options(options, problem_.K.cols(), problem_.K.rows());
+    if (!sweep_ || !scaling_fits()) prepare(options.threads);
+    sweep_->set_threads(options.threads);
+    model.scaling = scaling_;
+    model.gap_scale = gap_scale_;
+    enter(options.x0, scaling_.cols, start_.x);
+    enter(options.y0, scaling_.rows, start_.y);
+
+    const Problem<detail::Rescaled<F, Scalar>, detail::Rescaled<GStar, Scalar>,
+                  detail::Sweep<Scalar>>
+        scaled{{problem_.f, scaling_.cols}, {problem_.g_star, scaling_.rows}, *sweep_};
+    BasicResult<Scalar> result = detail::run_restarted(scaled, start_, run);
+
+    model.to_user(result.x, result.y);
+    // Undoing the scaling may round x off the edge of its domain.
+    if (scaling_.cols.size() > 0) {
+      detail::project_domain<Scalar>(problem_.f, Vector<Scalar>(result.x), result.x);
+    }
+    if (result.ray.size() > 0) {
+      const auto& scale = result.status == Status::infeasible ? scaling_.rows : scaling_.cols;
+      for (Index i = 0; i < scale.size(); ++i) result.ray[i] *= scale[i];
+      // The iterates have run off along the ray, and are no start for the next problem.
+      forget_solution();
+    }
+    result.seconds = run.stopwatch.seconds();
+    return result;
+  }
+
+ private:
+  static constexpr bool is_matrix = detail::DenseMatrix<Operator> || detail::SparseMatrix<Operator>;
+
+  void tie_rows(Vector<Scalar>& v) const { detail::tie_steps<Scalar>(problem_.g_star, v); }
+  void tie_cols(Vector<Scalar>& v) const { detail::tie_steps<Scalar>(problem_.f, v); }
+
+  void prepare(int threads) {
+    const Operator& K = problem_.K;
+    if constexpr (is_matrix) {
+      scaling_ = detail::Equilibration<Scalar>::of(
+          K, [&](Vector<Scalar>& v) { tie_rows(v); }, [&](Vector<Scalar>& v) { tie_cols(v); });
+    }
+    if constexpr (is_matrix && std::is_same_v<F, Simplex> && std::is_same_v<GStar, Simplex>) {
+      // A game's gap is relative to the range of its payoffs. A simplex's total is its support
+      // at 1.
+      const auto [least, most] = detail::entry_range(K);
+      const Vector<Scalar> one = Vector<Scalar>::Ones(1);
+      gap_scale_ =
+          (most - least) * problem_.f.conjugate_value(one) * problem_.g_star.conjugate_value(one);
+    }
+    sweep_.reset();
+    sweep_ = detail::scaled_sweep(K, scaling_, threads);
+    if (detail::norm_bound(K) < infinity) {
+      // A few Lanczos steps expose a supplied norm that is far off. The restarts catch the rest.
+      const double least = sweep_->estimate_norm(3).lower;
+      if (sweep_->norm() < 0.999 * least || sweep_->norm() > 2 * least) sweep_->set_norm(infinity);
+    }
+    forget_solution();
+  }
+
+  /// Whether the scales are still constant on the blocks of f and g, which may have been replaced.
+  bool scaling_fits() const {
+    Vector<Scalar> rows = scaling_.rows;
+    Vector<Scalar> cols = scaling_.cols;
+    if (cols.size() == 0) return true;
+    tie_rows(rows);
+    tie_cols(cols);
+    const auto same = [](const Vector<Scalar>& a, const Vector<Scalar>& b) {
+      return std::equal(a.data(), a.data() + a.size(), b.data(), [](double u, double v) {
+        return std::abs(u - v) <= 1e3 * detail::slack<Scalar> * u;
+      });
+    };
+    return !sweep_->ranks().any(!same(rows, scaling_.rows) || !same(cols, scaling_.cols));
+  }
+
+  void forget_solution() {
+    start_ = {Vector<Scalar>::Zero(problem_.K.cols()), Vector<Scalar>::Zero(problem_.K.rows())};
+  }
+
+  static void enter(const Vector<Scalar>& given, const Vector<Scalar>& scale,
+                    Vector<Scalar>& start) {
+    if (given.size() == 0) return;
+    start = given;
+    for (Index i = 0; i < scale.size(); ++i) start[i] /= scale[i];
+  }
+
+  Problem<F, GStar, Operator> problem_;
+  detail::Scaling<Scalar> scaling_;
+  double gap_scale_ = 0;
+  std::optional<detail::Sweep<Scalar>> sweep_;
+  detail::Start<Scalar> start_;
+};
+
+/// Solves a problem with nothing to tune: the method, scaling, steps and restarts are automatic.
+template <class F, class GStar, class Operator, RestartRule Rule = AdaptiveRestart>
+BasicResult<ScalarOf<Operator>> solve(const Problem<F, GStar, Operator>& problem,
+                                      const BasicOptions<ScalarOf<Operator>>& options = {},
+                                      Rule rule = {}) {
+  return Solver(problem).solve(options, std::move(rule));
+}
+
+}  // namespace saddle

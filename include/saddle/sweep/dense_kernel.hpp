@@ -1,0 +1,204 @@
+#pragma once
+
+#include <saddle/core/types.hpp>
+#include <saddle/sweep/dense_source.hpp>
+#include <saddle/sweep/kernel.hpp>
+#include <saddle/sweep/panels.hpp>
+#include <saddle/sweep/threads.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <memory>
+#include <type_traits>
+#include <utility>
+
+namespace saddle::detail {
+
+/// The tiled pass over a dense matrix, on a working copy of type Storage.
+///
+/// A `float` copy of a `double` matrix halves the memory traffic. It then multiplies only the move
+/// since the last exact products, the anchor: K x = K x_a + K_float (x - x_a). The error is 1e-7 of
+/// that move, and so vanishes as the iterates converge.
+template <class Scalar, class Storage>
+class DenseKernel final : public Kernel<Scalar> {
+  static constexpr bool narrowed = !std::is_same_v<Scalar, Storage>;
+  static constexpr Index height = Panels<Storage>::height;
+  static constexpr Index lanes = Panels<Storage>::lanes;
+  /// A tile is at most this many rows, so that a method's dual vectors stay in the first-level
+  /// cache, and at most this many bytes, so that it and the next stay in the second.
+  static constexpr Index max_tile_rows = 256;
+  static constexpr Index max_tile_bytes = 96L * 1024;
+
+ public:
+  DenseKernel(std::shared_ptr<DenseSource<Scalar>> source, int allowed_threads)
+      : source_(std::move(source)),
+        rows_(source_->rows()),
+        cols_(source_->cols()),
+        tile_panels_(std::clamp<Index>(max_tile_bytes / (height * cols_ * Index{sizeof(Storage)}),
+                                       1, max_tile_rows / height)),
+        unit_(narrowed ? unit_of(source_->magnitude()) : 1),
+        panels_(rows_, cols_),
+        moves_{AlignedArray<Storage>(cols_), AlignedArray<Storage>(cols_)} {
+    DenseKernel::set_threads(allowed_threads);
+    pack();
+  }
+
+  void set_threads(int allowed) override {
+    const double work = static_cast<double>(rows_) * static_cast<double>(cols_ / 4 + 4);
+    threads_ = std::min<int>(threads_for(work, allowed), 1 + std::min<Index>(rows_ / height, 1024));
+    sums_ = AlignedArray<Storage>(threads_ * sums_stride());
+  }
+
+  void run(const Pass<Scalar>& pass) override {
+    const bool anchored = narrowed && pass.near_anchor && anchor_x_.size() > 0;
+    std::array<Scalar, 2> x_units{1, 1};
+    for (std::size_t k = 0; k < 2; ++k) {
+      if (pass.forward[k]) x_units[k] = narrow_x(pass.forward[k].in, anchored, moves_[k].data());
+    }
+    Scalar y_unit = 1;
+    if (narrowed && pass.near_anchor) {
+      y_unit = anchor_y_unit_;
+    } else if (narrowed && pass.adjoint) {
+      y_unit = pass.forward[0] ? x_units[0] * unit_ : unit_of(largest(pass.adjoint.in, rows_));
+    }
+
+    if (pass.adjoint) std::fill_n(sums_.data(), threads_ * sums_stride(), Storage{0});
+    for_each_run(panels_.count(), tile_panels_, threads_, [&](Rows tile, int part) {
+      const Rows rows{tile.first * height,
+                      std::min(tile.end() * height, rows_) - tile.first * height};
+      for (std::size_t k = 0; k < 2; ++k) {
+        if (!pass.forward[k]) continue;
+        multiply(tile, rows, moves_[k].data(), x_units[k] * unit_, anchored, pass.forward[k].out);
+      }
+      if (pass.update) pass.update(rows);
+      if (pass.adjoint) accumulate(tile, rows, pass.adjoint.in, y_unit, anchored, part);
+    });
+    if (pass.adjoint) collect(y_unit * unit_, anchored, pass.adjoint.out);
+  }
+
+  void run_exactly(Product<Scalar> forward, Product<Scalar> adjoint, bool anchor) override {
+    if constexpr (narrowed) {
+      source_->multiply(forward, adjoint, threads_);
+      if (!anchor) return;
+      using In = Eigen::Map<const Vector<Scalar>>;
+      anchor_x_ = In(forward.in, cols_);
+      anchor_Kx_ = In(forward.out, rows_);
+      anchor_y_ = In(adjoint.in, rows_);
+      anchor_Kty_ = In(adjoint.out, cols_);
+      anchor_y_unit_ = unit_of(largest(adjoint.in, rows_));
+    } else {
+      Kernel<Scalar>::run_exactly(forward, adjoint, anchor);
+    }
+  }
+
+ private:
+  using Buffer = std::array<Storage, max_tile_rows>;
+
+  /// Vectors and entries are divided by a power of two near their size, to fit the range of float.
+  static Scalar unit_of(double magnitude) {
+    return std::isnormal(magnitude) ? static_cast<Scalar>(std::ldexp(1.0, std::ilogb(magnitude)))
+                                    : 1;
+  }
+
+  static double largest(const Scalar* v, Index size) {
+    return size > 0 ? Eigen::Map<const Vector<Scalar>>(v, size).cwiseAbs().maxCoeff() : 0;
+  }
+
+  Index sums_stride() const { return whole_cache_lines(cols_ * lanes); }
+
+  void pack() {
+    // Long runs of rows read a column-major source well.
+    const Index run = std::max<Index>(1, 32768 / (height * cols_)) * 2;
+    const Index stride = std::min(run * height, rows_) * cols_;
+    const AlignedArray<Scalar> blocks(threads_ * stride);
+    const Scalar inverse = 1 / unit_;
+    for_each_run(panels_.count(), run, threads_, [&](Rows some, int part) {
+      const Index first = some.first * height;
+      const Index count = std::min(some.end() * height, rows_) - first;
+      Scalar* const block = blocks.data() + part * stride;
+      source_->copy_rows({first, count}, block);
+      for (Index k = 0; k < some.count; ++k) {
+        const Index filled = std::min(height, count - k * height);
+        Storage* to = panels_.panel(some.first + k);
+        if (filled < height) std::fill_n(to, height * cols_, Storage{0});
+        for (Index j = 0; j < cols_; ++j, to += height) {
+          const Scalar* const from = block + j * count + k * height;
+          for (Index i = 0; i < filled; ++i) to[i] = static_cast<Storage>(from[i] * inverse);
+        }
+      }
+    });
+  }
+
+  /// Writes (x - anchor) / unit, and returns the unit.
+  Scalar narrow_x(const Scalar* x, bool anchored, Storage* move) const {
+    const auto entry = [&](Index j) { return anchored ? x[j] - anchor_x_[j] : x[j]; };
+    Scalar size = 0;
+    for (Index j = 0; narrowed && j < cols_; ++j) size = std::max(size, std::abs(entry(j)));
+    const Scalar unit = unit_of(size);
+    const Scalar inverse = 1 / unit;
+    for (Index j = 0; j < cols_; ++j) move[j] = static_cast<Storage>(entry(j) * inverse);
+    return unit;
+  }
+
+  void multiply(Rows tile, Rows rows, const Storage* move, Scalar unit, bool anchored,
+                Scalar* Kx) const {
+    alignas(64) Buffer image;
+    for (Index k = 0; k < tile.count; ++k) {
+      panels_.multiply(tile.first + k, move, image.data() + k * height);
+    }
+    const Storage* const from = image.data();
+    Scalar* const to = Kx + rows.first;
+    if (anchored) {
+      const Scalar* const base = anchor_Kx_.data() + rows.first;
+      for (Index i = 0; i < rows.count; ++i) to[i] = base[i] + unit * from[i];
+    } else {
+      for (Index i = 0; i < rows.count; ++i) to[i] = unit * from[i];
+    }
+  }
+
+  void accumulate(Rows tile, Rows rows, const Scalar* y, Scalar unit, bool anchored, int part) {
+    alignas(64) Buffer move;
+    const Scalar* const from = y + rows.first;
+    Storage* const to = move.data();
+    const Scalar inverse = 1 / unit;
+    if (anchored) {
+      const Scalar* const base = anchor_y_.data() + rows.first;
+      for (Index i = 0; i < rows.count; ++i)
+        to[i] = static_cast<Storage>((from[i] - base[i]) * inverse);
+    } else {
+      for (Index i = 0; i < rows.count; ++i) to[i] = static_cast<Storage>(from[i] * inverse);
+    }
+    std::fill(to + rows.count, to + tile.count * height, Storage{0});
+    for (Index k = tile.first; k < tile.end(); ++k) {
+      panels_.accumulate(k, to + (k - tile.first) * height, sums_.data() + part * sums_stride(),
+                         std::min(k + tile.count, panels_.count() - 1));
+    }
+  }
+
+  void collect(Scalar unit, bool anchored, Scalar* Kty) {
+    Storage* const sums = sums_.data();
+    for (int part = 1; part < threads_; ++part) {
+      const Storage* const other = sums + part * sums_stride();
+      for (Index e = 0; e < cols_ * lanes; ++e) sums[e] += other[e];
+    }
+    for (Index j = 0; j < cols_; ++j) {
+      Storage sum = 0;
+      for (Index lane = 0; lane < lanes; ++lane) sum += sums[j * lanes + lane];
+      Kty[j] = unit * sum + (anchored ? anchor_Kty_[j] : 0);
+    }
+  }
+
+  std::shared_ptr<DenseSource<Scalar>> source_;
+  Index rows_, cols_, tile_panels_;
+  Scalar unit_;
+  Panels<Storage> panels_;
+  std::array<AlignedArray<Storage>, 2> moves_;
+  AlignedArray<Storage> sums_;
+  int threads_ = 1;
+  Vector<Scalar> anchor_x_, anchor_Kx_, anchor_y_, anchor_Kty_;
+  Scalar anchor_y_unit_ = 1;
+};
+
+}  // namespace saddle::detail

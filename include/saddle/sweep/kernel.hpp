@@ -1,0 +1,92 @@
+#pragma once
+
+#include <saddle/core/concepts.hpp>
+#include <saddle/core/function_ref.hpp>
+#include <saddle/core/types.hpp>
+#include <saddle/sweep/threads.hpp>
+
+#include <array>
+#include <utility>
+
+namespace saddle::detail {
+
+/// A vector and the place for its product.
+template <class Scalar>
+struct Product {
+  const Scalar* in = nullptr;
+  Scalar* out = nullptr;
+
+  explicit operator bool() const { return out != nullptr; }
+};
+
+/// One pass over K. For each tile of rows in turn: the products with K, then `update`, then the
+/// tile's share of the product with K^T. Any of the three may be left out.
+template <class Scalar>
+struct Pass {
+  std::array<Product<Scalar>, 2> forward = {};
+  FunctionRef<void(Rows)> update = {};
+  Product<Scalar> adjoint = {};
+  /// The vectors are iterates, and so near the last anchor; otherwise they are directions.
+  bool near_anchor = false;
+};
+
+/// The way that one kind of operator makes a pass.
+template <class Scalar>
+class Kernel {
+ public:
+  Kernel() = default;
+  Kernel(const Kernel&) = delete;
+  Kernel& operator=(const Kernel&) = delete;
+  virtual ~Kernel() = default;
+
+  /// Allows at most this many threads, where 0 is any number.
+  virtual void set_threads(int allowed) = 0;
+
+  /// The fast pass, which may read K in lower precision.
+  virtual void run(const Pass<Scalar>& pass) = 0;
+
+  /// K x and K^T y in full precision. With `anchor`, later passes may work from the result.
+  virtual void run_exactly(Product<Scalar> forward, Product<Scalar> adjoint, bool /*anchor*/) {
+    run({.forward = {forward}, .adjoint = adjoint});
+  }
+};
+
+/// The pass for any operator policy: apply, update, adjoint.
+template <LinearOperator Operator>
+class PolicyKernel final : public Kernel<ScalarOf<Operator>> {
+  using Scalar = ScalarOf<Operator>;
+  using In = Eigen::Map<const Vector<Scalar>>;
+  using Out = Eigen::Map<Vector<Scalar>>;
+
+ public:
+  explicit PolicyKernel(Operator K) : K_(std::move(K)) {}
+
+  void set_threads(int allowed) override {
+    threads_ = threads_for(4.0 * static_cast<double>(K_.rows()), allowed);
+  }
+
+  void run(const Pass<Scalar>& pass) override {
+    for (const auto& [x, Kx] : pass.forward) {
+      if (Kx == nullptr) continue;
+      Out out(Kx, K_.rows());
+      K_.apply(ConstVectorRef<Scalar>(In(x, K_.cols())), VectorRef<Scalar>(out));
+    }
+    if (pass.update) {
+      for_each_run(K_.rows(), cached_rows, threads_, [&](Rows rows, int) { pass.update(rows); });
+    }
+    if (pass.adjoint) {
+      Out out(pass.adjoint.out, K_.cols());
+      K_.apply_adjoint(ConstVectorRef<Scalar>(In(pass.adjoint.in, K_.rows())),
+                       VectorRef<Scalar>(out));
+    }
+  }
+
+ private:
+  /// This many rows of a method's dual vectors fit in the first-level cache.
+  static constexpr Index cached_rows = 512;
+
+  Operator K_;
+  int threads_ = 1;
+};
+
+}  // namespace saddle::detail

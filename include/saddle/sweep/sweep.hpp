@@ -1,0 +1,176 @@
+#pragma once
+
+#include <saddle/core/concepts.hpp>
+#include <saddle/core/errors.hpp>
+#include <saddle/core/matrix.hpp>
+#include <saddle/core/policy.hpp>
+#include <saddle/core/problem.hpp>
+#include <saddle/core/ranks.hpp>
+#include <saddle/operators/norm.hpp>
+#include <saddle/sweep/dense_kernel.hpp>
+#include <saddle/sweep/kernel.hpp>
+#include <saddle/sweep/sparse_kernel.hpp>
+
+#include <concepts>
+#include <cstddef>
+#include <memory>
+#include <utility>
+
+namespace saddle::detail {
+
+/// A primal-dual pair with its products.
+template <class Scalar>
+struct Point {
+  Vector<Scalar> x, y, Kx, Kty;
+};
+
+/// Everything that methods and the driver do with K and with sums over its rows. They cannot tell
+/// which kernel runs, on how many threads, or over how many ranks. Copies share one working copy.
+template <class ScalarType>
+class Sweep {
+ public:
+  using Scalar = ScalarType;
+  using Vec = Vector<Scalar>;
+
+  /// `norm` is a bound on |K|, or infinity to have it estimated when it is first needed.
+  Sweep(Index rows, Index cols, std::unique_ptr<Kernel<Scalar>> kernel, double norm, int threads,
+        Ranks ranks)
+      : rows_(rows), cols_(cols), shared_(std::make_shared<Shared>()) {
+    *shared_ = {std::move(kernel), std::move(ranks), norm};
+    set_threads(threads);
+  }
+
+  Index rows() const { return rows_; }
+  Index cols() const { return cols_; }
+  const Ranks& ranks() const { return shared_->ranks; }
+  void set_threads(int allowed) const { shared_->kernel->set_threads(allowed); }
+
+  /// The |K| that steps are taken from. It is 1 for K = 0, where any step will do.
+  double norm() const {
+    if (shared_->norm == infinity) set_norm(estimate_norm().upper);
+    return shared_->norm > 0 ? shared_->norm : 1.0;
+  }
+  void set_norm(double norm) const { shared_->norm = norm; }
+
+  NormEstimate estimate_norm(std::size_t max_steps = 200) const {
+    Vec image(rows_);
+    const auto gram = [&](const Vec& v, Vec& out) { apply_gram(v, image, out); };
+    const NormEstimate estimate = lanczos_norm<Scalar>(cols_, gram, max_steps);
+    require(estimate.upper < infinity, "K", "the norm", estimate.upper, "be finite");
+    return estimate;
+  }
+
+  /// One iteration's pass: the `forward` products, then update(rows), which writes y, then K^T y.
+  /// If g* splits by rows this goes a tile at a time; otherwise `update` gets all the rows at once.
+  void run(bool splits, std::array<Product<Scalar>, 2> forward, FunctionRef<void(Rows)> update,
+           Product<Scalar> adjoint) const {
+    if (splits) return pass({forward, update, adjoint, true});
+    pass({.forward = forward, .near_anchor = true});
+    update({0, rows_});
+    pass({.adjoint = adjoint, .near_anchor = true});
+  }
+
+  // Products with directions. They are as precise as the working copy, which may be `float`.
+  void apply(const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) const {
+    pass({.forward = {{{x.data(), out.data()}}}});
+  }
+  void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
+    pass({.adjoint = {y.data(), out.data()}});
+  }
+  /// image = K x and out = K^T image, in one pass.
+  void apply_gram(const Vec& x, Vec& image, Vec& out) const {
+    pass({.forward = {{{x.data(), image.data()}}}, .adjoint = {image.data(), out.data()}});
+  }
+
+  // Products in full precision.
+  void apply_exactly(const Vec& x, Vec& out) const { exactly({x.data(), out.data()}, {}, false); }
+  void apply_adjoint_exactly(const Vec& y, Vec& out) const {
+    exactly({}, {y.data(), out.data()}, false);
+  }
+  /// Fills in the point's products. With `anchor`, the next iterates are expected near it.
+  void evaluate(Point<Scalar>& point, bool anchor = false) const {
+    point.Kx.resize(rows_);
+    point.Kty.resize(cols_);
+    exactly({point.x.data(), point.Kx.data()}, {point.y.data(), point.Kty.data()}, anchor);
+  }
+
+  /// The Euclidean norm of a dual-space vector.
+  double dual_norm(const Vec& y) const { return std::sqrt(ranks().sum(y.squaredNorm())); }
+
+ private:
+  struct Shared {
+    std::unique_ptr<Kernel<Scalar>> kernel;
+    Ranks ranks;
+    double norm = infinity;
+  };
+
+  void pass(const Pass<Scalar>& what) const {
+    shared_->kernel->run(what);
+    if (what.adjoint) ranks().reduce(what.adjoint.out, cols_);
+  }
+
+  void exactly(Product<Scalar> forward, Product<Scalar> adjoint, bool anchor) const {
+    shared_->kernel->run_exactly(forward, adjoint, anchor);
+    if (adjoint) ranks().reduce(adjoint.out, cols_);
+  }
+
+  Index rows_, cols_;
+  std::shared_ptr<Shared> shared_;
+};
+
+template <class Scalar>
+Product<Scalar> product(const Vector<Scalar>& in, Vector<Scalar>& out) {
+  return {in.data(), out.data()};
+}
+
+template <class K>
+concept DenseMatrix = std::derived_from<K, DenseOperator<ScalarOf<K>>>;
+template <class K>
+concept SparseMatrix = requires(const K& k) {
+  k.entries();
+  k.for_each_entry([](Index, Index, double) {});
+};
+
+template <class Operator>
+Ranks ranks_of(const Operator& K) {
+  if constexpr (Distributed<Operator>) return K.ranks();
+  return {};
+}
+
+/// The sweep for a dense source, on a working copy of type Storage.
+template <class Storage, class Scalar>
+Sweep<Scalar> dense_sweep(const std::shared_ptr<DenseSource<Scalar>>& source, double norm,
+                          int threads, const Ranks& ranks) {
+  return {source->rows(),
+          source->cols(),
+          std::make_unique<DenseKernel<Scalar, Storage>>(source, threads),
+          norm,
+          threads,
+          ranks};
+}
+
+template <class Scalar>
+Sweep<Scalar> sparse_sweep(const std::shared_ptr<const SparseRows<Scalar>>& K, double norm,
+                           int threads, const Ranks& ranks) {
+  return {K->rows(), K->cols(), std::make_unique<SparseKernel<Scalar>>(K), norm, threads, ranks};
+}
+
+/// The sweep that suits K, as it is and in full precision.
+template <class Operator, class Scalar = ScalarOf<Operator>>
+Sweep<Scalar> make_sweep(const Operator& K, int threads = 0) {
+  if constexpr (std::is_same_v<Operator, Sweep<Scalar>>) {
+    return K;
+  } else if constexpr (DenseMatrix<Operator>) {
+    return dense_sweep<Scalar, Scalar>(std::make_shared<ScaledDense<Scalar>>(K), norm_bound(K),
+                                       threads, ranks_of(K));
+  } else if constexpr (SparseMatrix<Operator>) {
+    const auto entries = [&](auto visit) { K.for_each_entry(visit); };
+    return sparse_sweep<Scalar>(std::make_shared<SparseRows<Scalar>>(K.rows(), K.cols(), entries),
+                                norm_bound(K), threads, ranks_of(K));
+  } else {
+    return {K.rows(),      K.cols(), std::make_unique<PolicyKernel<Operator>>(K),
+            norm_bound(K), threads,  ranks_of(K)};
+  }
+}
+
+}  // namespace saddle::detail

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <saddle/core/function_ref.hpp>
+#include <saddle/core/types.hpp>
+
+#include <algorithm>
+#include <exception>
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+namespace saddle::detail {
+
+/// A run of consecutive rows.
+struct Rows {
+  Index first = 0;
+  Index count = 0;
+
+  Index end() const { return first + count; }
+
+  /// The part of a dual-space vector on these rows.
+  template <class Scalar>
+  Eigen::Map<Vector<Scalar>> of(Vector<Scalar>& v) const {
+    return {v.data() + first, count};
+  }
+};
+
+/// The share of `total` items that falls to one of `parts`.
+inline Rows share(Index total, int part, int parts) {
+  const Index first = total * part / parts;
+  return {first, total * (part + 1) / parts - first};
+}
+
+/// How many threads to give `work` multiplications, when at most `allowed` may run (0: any number).
+inline int threads_for([[maybe_unused]] double work, [[maybe_unused]] int allowed) {
+#ifdef _OPENMP
+  // Starting and joining a team costs about as much as this many multiplications.
+  constexpr double work_per_thread = 3e4;
+  const double most = allowed > 0 ? allowed : omp_get_max_threads();
+  return static_cast<int>(clamp(work / work_per_thread, 1, most));
+#else
+  return 1;
+#endif
+}
+
+/// Calls body(part) for each part, side by side. The work is split by part and not by thread, so
+/// results do not depend on how many threads the system grants.
+inline void in_parallel(int parts, FunctionRef<void(int)> body) {
+  if (parts == 1) return body(0);
+  std::exception_ptr failure;
+#ifdef _OPENMP
+#pragma omp parallel for schedule(static) num_threads(parts)
+#endif
+  for (int part = 0; part < parts; ++part) {
+    try {
+      body(part);
+    } catch (...) {
+#ifdef _OPENMP
+#pragma omp critical(saddle_failure)
+#endif
+      failure = std::current_exception();
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+/// Calls body(rows, part) for runs of at most `length` rows that together cover `total` rows.
+inline void for_each_run(Index total, Index length, int parts, FunctionRef<void(Rows, int)> body) {
+  in_parallel(parts, [&](int part) {
+    const Rows mine = share(total, part, parts);
+    for (Index first = mine.first; first < mine.end(); first += length) {
+      body({first, std::min(length, mine.end() - first)}, part);
+    }
+  });
+}
+
+/// `count` numbers rounded up to whole cache lines, so that threads writing side by side share
+/// none.
+constexpr Index whole_cache_lines(Index count) { return (count + 31) / 32 * 32; }
+
+/// Adds up, in a fixed order, one vector of `size` numbers from each part. They lie `stride` apart.
+template <class Scalar>
+void add_parts(const Scalar* sums, Index size, Index stride, int parts, Scalar* out) {
+  std::copy_n(sums, size, out);
+  for (int part = 1; part < parts; ++part) {
+    for (Index j = 0; j < size; ++j) out[j] += sums[part * stride + j];
+  }
+}
+
+}  // namespace saddle::detail
