@@ -33,7 +33,10 @@ def programs(sources: list[Path]) -> str:
             beside = source.parent / name[1:-1]
             text += joined([beside]) if beside.is_file() else f"#include {name}\n"
     for source in sources:
-        text += f"namespace {source.parent.name}_{source.stem} {{\n{joined([source])}}}\n"
+        name = f"{source.parent.name}_{source.stem}"
+        # A fuzzer's entry point has C linkage, which ignores namespaces.
+        text += f"#define LLVMFuzzerTestOneInput {name}_entry\n"
+        text += f"namespace {name} {{\n{joined([source])}}}\n#undef LLVMFuzzerTestOneInput\n"
     return text
 
 

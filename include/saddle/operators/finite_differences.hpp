@@ -28,8 +28,7 @@ class FiniteDifferences {
 
   // An initializer_list would make {{size}, channels} a grid of two dimensions.
   template <std::size_t Axes>
-  explicit FiniteDifferences(const Index (&shape)[Axes],  // NOLINT(modernize-avoid-c-arrays)
-                             Index channels = 1) {
+  explicit FiniteDifferences(const Index (&shape)[Axes], Index channels = 1) {
     static_assert(Axes <= 3, "FiniteDifferences: the grid must have 1, 2 or 3 dimensions");
     for (const Index extent : shape) {
       extents_[axes_] = detail::at_least_one(name, detail::entry_name("shape", axes_), extent);
