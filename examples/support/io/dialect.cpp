@@ -76,19 +76,23 @@ double fit(const Head& head) {
 struct Evidence {
   std::int64_t for_point = 0;
   std::int64_t for_comma = 0;
-  std::string_view open;  ///< The first number that reads differently under each mark.
+  std::string_view open;        ///< The first number that reads differently under each mark.
+  std::string_view open_point;  ///< The first such number with a point.
   std::int64_t open_line = 0;
   std::size_t open_field = 0;
 
-  void add(const Record& record) {
+  void add(const Record& record, char delimiter) {
     for (std::size_t i = 0; i < record.fields.size(); ++i) {
       const std::string_view text = record.fields[i].text;
       if (text.find_first_of(".,") == std::string_view::npos) continue;
       const bool point = parse_number(text, point_style).has_value();
       const bool comma = parse_number(text, comma_style).has_value();
-      if (point != comma) ++(point ? for_point : for_comma);
-      const bool outranks = open.empty() || (!has_comma(open) && has_comma(text));
-      if (point && comma && outranks) {
+      if (point && !comma) ++for_point;
+      // Between commas, 10.100.200.250 is not enough to make 1.234 a whole number.
+      if (comma && !point && (delimiter != ',' || has_comma(text))) ++for_comma;
+      if (!point || !comma) continue;
+      if (open_point.empty() && !has_comma(text)) open_point = text;
+      if (open.empty() || (!has_comma(open) && has_comma(text))) {
         open = text;
         open_line = record.line;
         open_field = i;
@@ -169,7 +173,7 @@ NumberStyle detect_number_style(const Source& source, RecordReader rows, char de
   std::size_t released = begin;
   Record record;
   while ((rows.position() - begin < head_bytes / 4 || doubtful()) && rows.next(record)) {
-    evidence.add(record);
+    evidence.add(record, delimiter);
     source.release(released, rows.position());
   }
 
@@ -191,6 +195,10 @@ NumberStyle detect_number_style(const Source& source, RecordReader rows, char de
                       " as a decimal mark; if it separates thousands, use --thousands .");
   }
   style.thousands = options.thousands.value_or(style.thousands);
+  if (style.thousands == '.' && !evidence.open_point.empty()) {
+    notices.push_back("the table has decimal commas, so the point in " +
+                      in_quotes(evidence.open_point) + " is read as separating thousands");
+  }
   return style;
 }
 

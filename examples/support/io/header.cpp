@@ -129,10 +129,12 @@ class StartFinder {
       if (record.starts_with_hash() && (!spans || record.fields.size() == 1)) continue;
       if (options_.skip) return i;
       if (spans && reading.all_names()) {
-        // Of two adjacent lines of names the second is units, unless a title fits by chance.
+        // Of two adjacent lines of text the second is units or a bad row, unless the first may
+        // be a title that has the right number of fields by chance.
         const bool adjacent = names && head_.records[*names].line + 1 == record.line &&
                               head_.records[*names].width() == record.width();
-        if (adjacent && used_ > 2 && head_.delimiter != ' ') break;
+        const bool chance = reading.words == used_ && (used_ <= 2 || head_.delimiter == ' ');
+        if (adjacent && !chance) break;
         names = i;
       } else if (spans && (names || reading.words == 0 || reading.words < reading.numbers.size())) {
         return names.value_or(numbers.value_or(i));
@@ -151,6 +153,9 @@ class StartFinder {
     if (!reader_at(comment.begin + 2, comment.line).next(header)) return std::nullopt;
     const bool fits = header.fault == nullptr && header.fields.size() == head_.fields;
     if (!fits || !Reading(header, profile_).all_names()) return std::nullopt;
+    if (header.at(0).starts_with("of ")) {  // As in "# of rooms", where the mark is a word.
+      header.fields[0].text = comment.at(0).substr(0, header.at(0).size() + 2);
+    }
     return header;
   }
 

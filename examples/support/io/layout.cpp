@@ -116,10 +116,7 @@ Layout detect_layout(const Source& source, const TableOptions& options) {
       names.push_back(field.str());
       utf8 = utf8 && valid_utf8(field.text) == field.text;
     }
-    if (!utf8) {
-      layout.notices.emplace_back(
-          "the header is not UTF-8 and is read as Windows-1252; --encoding names another");
-    }
+    if (!utf8) layout.notices.emplace_back(not_utf8_notice);
   }
   layout.row_names = find_row_names(source, start, options, names);
 
@@ -128,7 +125,7 @@ Layout detect_layout(const Source& source, const TableOptions& options) {
   for (std::size_t field = 0; field < names.size(); ++field) {
     if (field == layout.row_names || (names[field].empty() && !profile.used(field))) continue;
     if (names[field].empty()) names[field] = "column " + std::to_string(layout.columns.size() + 1);
-    layout.columns.push_back({std::move(names[field]), field, profile.numeric(field)});
+    layout.columns.push_back({std::move(names[field]), field, profile.textual(field)});
   }
   if (layout.columns.empty()) throw FileError(source.name(), "has no columns of data");
   if (layout.row_names > layout.columns.front().field) layout.row_names.reset();

@@ -16,7 +16,7 @@ namespace saddle::io {
 struct Column {
   std::string name;       ///< From the header, or else "column 3".
   std::size_t field = 0;  ///< Its place in a record.
-  bool numeric = false;   ///< Whether it mostly holds numbers in the head of the file.
+  bool textual = false;   ///< Whether it mostly holds text in the head of the file.
 };
 
 /// How a table is written, and where its rows start. The head of the file decides it.
@@ -40,6 +40,9 @@ struct Layout {
   /// Why a record is not a row of this table, or "".
   [[nodiscard]] std::string misfit(const Record& record) const;
 };
+
+inline constexpr const char* not_utf8_notice =
+    "text that is not UTF-8 is read as Windows-1252; --encoding names another encoding";
 
 Layout detect_layout(const Source& source, const TableOptions& options);
 

@@ -1,19 +1,41 @@
 #include "support/io/payoffs.hpp"
 
-#include <cstddef>
+#include <algorithm>
 #include <utility>
 
+#include "support/io/dialect.hpp"
 #include "support/io/error.hpp"
 #include "support/io/layout.hpp"
 #include "support/io/rows.hpp"
+#include "support/io/schema.hpp"
 #include "support/io/selection.hpp"
 
 namespace saddle::io {
+namespace {
+
+/// Text in the first column, or a header such as "bid, 1, 2, 3", whose first word is a corner.
+bool starts_with_labels(const Layout& layout) {
+  const auto numbered = [](const Column& column) {
+    return parse_any_number(column.name).has_value();
+  };
+  return layout.columns[0].textual ||
+         (!numbered(layout.columns[0]) &&
+          std::all_of(layout.columns.begin() + 1, layout.columns.end(), numbered));
+}
+
+bool first_column_counts_rows(const Eigen::MatrixXd& payoffs) {
+  for (Eigen::Index i = 0; i < payoffs.rows(); ++i) {
+    if (payoffs(i, 0) != static_cast<double>(i + 1)) return false;
+  }
+  return payoffs.rows() > 2;
+}
+
+}  // namespace
 
 PayoffTable read_payoffs(const Source& source, const TableOptions& options) {
   Layout layout = detect_layout(source, options);
-  if (!layout.row_names && !options.row_names && layout.columns.size() > 1 &&
-      !layout.columns[0].numeric) {
+  const bool undecided = !layout.row_names && !options.row_names && layout.columns.size() > 1;
+  if (undecided && starts_with_labels(layout)) {
     TableOptions labelled = options;
     labelled.row_names = true;
     layout = detect_layout(source, labelled);
@@ -41,7 +63,11 @@ PayoffTable read_payoffs(const Source& source, const TableOptions& options) {
     }
   }
   table.row_labels = std::move(rows.names);
-  table.notices = std::move(layout.notices);
+  table.notices = row_notices(rows.summary);
+  if (undecided && !layout.row_names && layout.header && first_column_counts_rows(table.payoffs)) {
+    table.notices.emplace_back(
+        "the first column is read as payoffs; if it numbers the rows, use --row-names");
+  }
   return table;
 }
 

@@ -59,7 +59,7 @@ class RowCollector {
     if (labels_total(record.at(0))) count(rows_.summary.totals, record.at(0));
     for (const std::size_t j : text_cells_) ++uses_[j][static_cast<std::size_t>(row_[j])];
     if (layout_.row_names && selection_[0].role == Role::payoff) {
-      rows_.names.push_back(record.fields[*layout_.row_names].str());
+      rows_.names.push_back(decoded(record.fields[*layout_.row_names]));
     }
     store_row();
   }
@@ -81,7 +81,12 @@ class RowCollector {
 
   void fail(std::size_t j, const std::string& cause) {
     if (failed()) return;
-    count(rows_.summary.failure, ", column " + in_quotes(selection_[j].name) + ": " + cause);
+    count(rows_.summary.failure, ", " + column_phrase(selection_[j].name) + ": " + cause);
+  }
+
+  std::string decoded(const Field& field) {
+    if (valid_utf8(field.text) != field.text) rows_.summary.note(not_utf8_notice);
+    return field.str();
   }
 
   /// Puts a cell in the row, and says whether it has a value.
@@ -122,7 +127,7 @@ class RowCollector {
     // As labels, 1, +1 and 1.0 are one class.
     const auto number = parse_number(field.text, layout_.numbers);
     const bool numeric_label = number && selection_[j].role == Role::label;
-    levels.push_back(numeric_label ? format_number(*number + 0.0) : field.str());
+    levels.push_back(numeric_label ? format_number(*number + 0.0) : decoded(field));
     uses_[j].push_back(0);
     return codes_[j][field.text] = levels.size() - 1;
   }

@@ -19,7 +19,7 @@ namespace {
 constexpr std::int64_t plausible_levels = 1000;
 
 FileError cell_error(const ColumnSummary& column, const Tally& cell, const std::string& cause) {
-  return {cell.file + " line " + std::to_string(cell.line) + ", column " + in_quotes(column.name),
+  return {cell.file + " line " + std::to_string(cell.line) + ", " + column_phrase(column.name),
           in_quotes(cell.text) + ' ' + cause};
 }
 
@@ -89,7 +89,7 @@ std::vector<std::string> sorted_levels(const ColumnSummary& column,
   const auto twin = std::adjacent_find(sorted.begin(), sorted.end(),
                                        [](auto& a, auto& b) { return a.first == b.first; });
   if (twin != sorted.end()) {
-    notices.push_back("column " + in_quotes(column.name) + " has both " + in_quotes(twin->second) +
+    notices.push_back(column_phrase(column.name) + " has both " + in_quotes(twin->second) +
                       " and " + in_quotes(std::next(twin)->second) +
                       ", which stay separate levels");
   }
@@ -110,64 +110,86 @@ void order_classes(const std::string& file, const std::string& name,
   if (first && second && *first > *second) std::swap(classes[0], classes[1]);
 }
 
-void check_rows(const Summary& summary, std::vector<std::string>& notices) {
-  std::vector<std::string> gaps;
+std::string columns_with_gaps(const Summary& summary) {
+  std::vector<std::string> names;
   for (const ColumnSummary& column : summary.columns) {
-    if (column.missing == 0) continue;
+    if (column.missing > 0) names.push_back(column.name);
+  }
+  return quoted_list(names);
+}
+
+void require_rows(const Summary& summary) {
+  if (summary.rows > 0) return;
+  if (summary.dropped.count == 0) throw FileError(summary.file, "has no rows below its header");
+  for (const ColumnSummary& column : summary.columns) {
     if (column.numbers.count + column.texts.count == 0) {
-      throw FileError(summary.file, "column " + in_quotes(column.name) +
+      throw FileError(summary.file, column_phrase(column.name) +
                                         " has no values; leave it out with --ignore " +
                                         in_quotes(column.name));
     }
-    gaps.push_back(column.name);
   }
-  if (summary.rows == 0) {
-    throw FileError(summary.file, gaps.empty() ? "has no rows below its header"
-                                               : "every row lacks a value in " + quoted_list(gaps));
-  }
+  throw FileError(summary.file, "every row lacks a value in one of " + columns_with_gaps(summary));
+}
+
+bool names_identifier(const std::string& name) {
+  const std::string key = folded(name);
+  return key == "id" || key == "index" || key == "obs" || key == "#" || key.ends_with("_id") ||
+         name.ends_with(" ID");
+}
+
+}  // namespace
+
+std::vector<std::string> row_notices(const Summary& summary) {
   const auto place = [&summary](const Tally& tally) {
     return (tally.file == summary.file ? "" : tally.file + ' ') + "line " +
            std::to_string(tally.line);
   };
+  std::vector<std::string> notices = summary.notices;
   if (summary.dropped.count > 0) {
     notices.push_back("dropped " + counted(summary.dropped.count, "row") + " with no value in " +
-                      quoted_list(gaps) + " (first at " + place(summary.dropped) + ")");
+                      columns_with_gaps(summary) + " (first at " + place(summary.dropped) + ")");
   }
   if (summary.totals.count == 1) {
     notices.push_back(place(summary.totals) + " starts with " + in_quotes(summary.totals.text) +
                       " and is used as a row; delete it if it sums the others");
   }
+  return notices;
 }
-
-}  // namespace
 
 Schema decide_schema(const std::vector<Selected>& selection, const Summary& summary,
                      const Limits& limits) {
+  require_rows(summary);
   Schema schema;
-  schema.notices = summary.notices;
-  check_rows(summary, schema.notices);
+  schema.notices = row_notices(summary);
   for (std::size_t j = 0; j < selection.size(); ++j) {
     const Role role = selection[j].role;
     const ColumnSummary& column = summary.columns[j];
     std::vector<std::string>& levels = schema.levels.emplace_back();
     if (column.texts.count == 0) {
-      if (role == Role::feature) schema.feature_names.push_back(column.name);
+      if (role != Role::feature) continue;
+      schema.feature_names.push_back(column.name);
+      if (names_identifier(column.name)) {
+        schema.notices.push_back(
+            column_phrase(column.name) +
+            " is used as a number; if it is an identifier, leave it out with --ignore " +
+            in_quotes(column.name));
+      }
       continue;
     }
     if (role == Role::target || role == Role::weight) {
-      const bool wrong_column = role == Role::target && column.numbers.count == 0;
+      const bool wrong_column =
+          role == Role::target && column.numbers.count == 0 && !resembles_number(column.texts.text);
       throw not_a_number(column, wrong_column ? "; choose a target of numbers with --target" : "");
     }
     if (role == Role::feature) check_levels(column);
     levels = sorted_levels(column, schema.notices);
     if (role == Role::label) order_classes(summary.file, column.name, levels);
     if (std::ssize(column.levels) > limits.levels) {
-      throw FileError(summary.file, "column " + in_quotes(column.name) +
-                                        " has more than the limit of " +
+      throw FileError(summary.file, column_phrase(column.name) + " has more than the limit of " +
                                         counted(limits.levels, "level"));
     }
     if (role == Role::label) continue;
-    schema.notices.push_back("column " + in_quotes(column.name) +
+    schema.notices.push_back(column_phrase(column.name) +
                              " is text: " + counted(std::ssize(levels) - 1, "0/1 column") +
                              ", against the level " + in_quotes(levels[0]));
     for (std::size_t k = 1; k < levels.size(); ++k) {

@@ -17,6 +17,9 @@ struct Schema {
   std::vector<std::string> notices;
 };
 
+/// Notices about rows that were dropped, or that look like a total.
+std::vector<std::string> row_notices(const Summary& summary);
+
 /// Decides from the summary of the whole table. Throws for a column that is neither numbers nor
 /// levels: one with a typo, identifiers, dates or amounts with units.
 Schema decide_schema(const std::vector<Selected>& selection, const Summary& summary,

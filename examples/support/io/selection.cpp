@@ -49,7 +49,7 @@ std::vector<Selected> select_columns(const std::string& file, const Layout& layo
                           std::optional<Role> role) {
     const std::size_t j = find_column(file, layout, flag, wanted);
     if (!flags[j].empty() && flags[j] != flag) {
-      throw FileError(file, "column " + in_quotes(layout.columns[j].name) + " is given to both " +
+      throw FileError(file, column_phrase(layout.columns[j].name) + " is given to both " +
                                 flags[j] + " and " + flag);
     }
     flags[j] = flag;

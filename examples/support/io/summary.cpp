@@ -94,6 +94,12 @@ std::vector<std::string> names_of(const Summary& summary) {
 
 }  // namespace
 
+void Summary::note(const std::string& notice) {
+  if (std::find(notices.begin(), notices.end(), notice) == notices.end()) {
+    notices.push_back(notice);
+  }
+}
+
 void Summary::shift_lines(std::int64_t offset) {
   for_each_tally(*this, [offset](Tally& tally) { tally.line += tally.line > 0 ? offset : 0; });
 }
@@ -114,11 +120,7 @@ void Summary::merge(const Summary& later) {
     columns[j].missing += later.columns[j].missing;
     for (const auto& [text, count] : later.columns[j].levels) columns[j].levels[text] += count;
   }
-  for (const std::string& notice : later.notices) {
-    if (std::find(notices.begin(), notices.end(), notice) == notices.end()) {
-      notices.push_back(notice);
-    }
-  }
+  for (const std::string& notice : later.notices) note(notice);
 }
 
 void Summary::throw_if_failed() const {

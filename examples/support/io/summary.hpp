@@ -42,6 +42,9 @@ struct Summary {
   std::vector<ColumnSummary> columns;
   std::vector<std::string> notices;
 
+  /// Adds a notice, unless it is there already.
+  void note(const std::string& notice);
+
   /// Adds `offset` to every line number.
   void shift_lines(std::int64_t offset);
 

@@ -113,6 +113,13 @@ std::string in_quotes(std::string_view text) {
   return '"' + terminal_safe(start) + (points.size() > longest ? "...\"" : "\"");
 }
 
+std::string column_phrase(std::string_view name) {
+  constexpr std::string_view word = "column ";
+  const bool numbered = name.starts_with(word) && name.size() > word.size() &&
+                        std::all_of(name.begin() + word.size(), name.end(), is_digit);
+  return numbered ? std::string(name) : std::string(word) + in_quotes(name);
+}
+
 std::string quoted_list(const std::vector<std::string>& items) {
   const std::size_t shown = std::min<std::size_t>(items.size(), 12);
   std::string out;

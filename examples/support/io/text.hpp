@@ -23,6 +23,9 @@ std::string format_number(double value);
 /// For messages: terminal-safe, shortened and in double quotes.
 std::string in_quotes(std::string_view text);
 
+/// For messages: `column "area"`, or `column 3` for a column that has no other name.
+std::string column_phrase(std::string_view name);
+
 /// For messages: the first few items, each in quotes.
 std::string quoted_list(const std::vector<std::string>& items);
 

@@ -1,0 +1,91 @@
+#include "support/mps/fields.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <utility>
+
+#include "support/io/text.hpp"
+
+namespace saddle::io {
+namespace {
+
+constexpr std::array<std::string_view, 9> headings{
+    "NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"};
+
+const char* nonlinear_kind(std::string_view heading) {
+  if (is_one_of(heading, {"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"})) return "quadratic terms";
+  if (heading == "CSECTION") return "conic constraints";
+  if (is_one_of(heading, {"SOS", "SETS"})) return "special ordered sets";
+  if (heading == "INDICATORS") return "indicator constraints";
+  return nullptr;
+}
+
+}  // namespace
+
+bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words) {
+  return std::find(words.begin(), words.end(), word) != words.end();
+}
+
+std::string upper_case(std::string_view word) {
+  std::string upper(word);
+  for (char& c : upper) c = c >= 'a' && c <= 'z' ? static_cast<char>(c - 'a' + 'A') : c;
+  return upper;
+}
+
+std::string_view mps_heading(MpsSection section) {
+  return headings[static_cast<std::size_t>(section)];
+}
+
+std::optional<MpsSection> mps_section(const LineReader& lines, std::string_view& line) {
+  const bool indented = is_blank(line.front());
+  std::string_view rest = line;
+  const std::string word = upper_case(take_word(rest));
+  const bool alone = trim(rest).empty();
+  if (indented && !alone) return std::nullopt;
+  if (const char* kind = nonlinear_kind(word)) {
+    throw lines.error("the section " + word + " holds " + kind +
+                      ", but only linear programs are supported");
+  }
+  const auto index = std::find(headings.begin(), headings.end(), word) - headings.begin();
+  if (index == std::ssize(headings)) {
+    if (indented || !alone || word.starts_with("MAX") || word.starts_with("MIN"))
+      return std::nullopt;
+    throw lines.error("the section " + in_quotes(word) + " is not supported");
+  }
+  const auto section = static_cast<MpsSection>(index);
+  // In free form a card need not be indented, and its set is often called RHS.
+  std::string_view beyond = rest;
+  take_word(beyond);
+  if (section >= MpsSection::rows && !trim(beyond).empty()) return std::nullopt;
+  line = rest;
+  return section;
+}
+
+std::vector<std::string_view> mps_fields(const LineReader& lines, std::string_view line,
+                                         MpsForm form) {
+  std::vector<std::string_view> fields;
+  if (form == MpsForm::free) {
+    for (auto word = take_word(line); !word.empty(); word = take_word(line)) fields.push_back(word);
+    return fields;
+  }
+  // Where each field starts and ends, from 0. Beyond column 72 a punched card had its number.
+  constexpr std::array<std::pair<std::size_t, std::size_t>, 6> spans{
+      {{1, 3}, {4, 12}, {14, 22}, {24, 37}, {39, 47}, {49, 72}}};
+  std::size_t position = 0;
+  for (const auto& [begin, end] : spans) {
+    if (position >= line.size()) break;
+    if (!trim(line.substr(position, begin - position)).empty()) {
+      throw lines.error(
+          "a field is outside the columns of fixed form, which names with spaces need");
+    }
+    const std::string_view field = trim(line.substr(std::min(begin, line.size()), end - begin));
+    if (field.starts_with('$') && (begin == 14 || begin == 39)) break;  // A comment.
+    if (!field.empty()) fields.push_back(field);
+    position = end;
+  }
+  if (fields.empty()) throw lines.error("has no fields");
+  return fields;
+}
+
+}  // namespace saddle::io

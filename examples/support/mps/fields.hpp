@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <initializer_list>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "support/io/lines.hpp"
+
+namespace saddle::io {
+
+/// Fixed form has its fields in set columns, and so allows spaces in names.
+enum class MpsForm : std::uint8_t { free, fixed };
+
+enum class MpsSection : std::uint8_t {
+  name,
+  sense,
+  objective,
+  rows,
+  columns,
+  rhs,
+  ranges,
+  bounds,
+  end
+};
+
+std::string_view mps_heading(MpsSection section);
+
+/// The section that a line opens, if any; `line` then becomes the text after the heading. Throws
+/// for a section that a linear program does not have.
+std::optional<MpsSection> mps_section(const LineReader& lines, std::string_view& line);
+
+/// The fields of a line that are not blank. There is at least one.
+std::vector<std::string_view> mps_fields(const LineReader& lines, std::string_view line,
+                                         MpsForm form);
+
+bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words);
+std::string upper_case(std::string_view word);
+
+}  // namespace saddle::io
