@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <limits>
 
 namespace saddle::detail {
@@ -47,6 +48,21 @@ double norm_of(Index size, auto entry) {
 double euclidean_norm(const VectorLike auto& v) {
   return norm_of(v.size(), [&](Index i) { return v[i]; });
 }
+
+/// Repeatable numbers in [-1, 1) for probing, from Knuth's MMIX generator. It suits `assign`.
+class Noise {
+ public:
+  double operator()(Index /*i*/) {
+    state_ = state_ * 6364136223846793005U + 1442695040888963407U;
+    return static_cast<double>(state_ >> 11U) * 0x1p-52 - 1;
+  }
+
+ private:
+  std::uint64_t state_ = 1;
+};
+
+/// A key by which NaN sorts last, since the standard algorithms are undefined on NaN itself.
+inline double sort_key(double v) { return std::isnan(v) ? -infinity : v; }
 
 /// `v`, or a copy of it if it shares its memory with `out`.
 template <class Scalar>

@@ -10,6 +10,7 @@
 #include <Eigen/Eigenvalues>
 
 #include <algorithm>
+#include <any>
 #include <cmath>
 #include <limits>
 #include <memory>
@@ -75,16 +76,19 @@ class TallSvd {
   const DenseMatrix<Real>& right() const { return right_; }  ///< V
   const Vector<Real>& values() const { return values_; }     ///< In no particular order.
 
+  /// Columns of B that are no longer than this are rounding, and need not be orthogonal.
+  Real noise() const { return std::numeric_limits<Real>::epsilon() * values_.maxCoeff(); }
+
  private:
   /// One sweep over the pairs of columns. Returns whether any was far from orthogonal.
   bool rotate() {
     constexpr Real epsilon = std::numeric_limits<Real>::epsilon();
-    const Real noise = epsilon * values_.maxCoeff();
+    const Real floor = noise() / 2;
     const Real tolerance = epsilon * std::sqrt(static_cast<Real>(left_.rows()));
     bool again = false;
     for (Index p = 0; p < left_.cols(); ++p) {
-      for (Index q = 0; q < p && values_[p] > noise; ++q) {
-        if (!(values_[q] > noise)) continue;
+      for (Index q = 0; q < p && values_[p] > floor; ++q) {
+        if (!(values_[q] > floor)) continue;
         const Real product = left_.col(p).dot(left_.col(q));
         const Real cosine = std::abs(product) / (values_[p] * values_[q]);
         if (cosine <= tolerance) continue;
@@ -94,7 +98,7 @@ class TallSvd {
         right_.applyOnTheRight(p, q, rotation);
         values_[p] = left_.col(p).norm();
         values_[q] = left_.col(q).norm();
-        again = again || cosine * std::abs(rotation.s()) > tolerance;
+        again = again || cosine > 4 * tolerance;
       }
     }
     return again;
@@ -180,6 +184,21 @@ class Subspace {
   std::shared_ptr<const DenseMatrix<Real>> basis_;
   Scratch rest_;
 };
+
+/// Work memory whose type is named, and so compiled, only where it is used.
+class Workspace {
+ public:
+  template <class T>
+  T& get() const {
+    return held_.has_value() ? std::any_cast<T&>(held_) : held_.emplace<T>();
+  }
+
+ private:
+  mutable std::any held_;
+};
+
+template <class M>
+inline constexpr double precision_of = std::numeric_limits<ScalarOf<M>>::epsilon();
 
 /// A copy of `v` in double, held by `scratch`.
 template <class V>

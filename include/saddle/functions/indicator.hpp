@@ -41,4 +41,42 @@ class BoundedSet {
   Scratch nearest_;
 };
 
+/// The same for a closed convex cone, whose conjugate is the indicator of its polar cone:
+///   project(v, polar, out)    the nearest point of the cone or its polar, which must work in place
+///   violation(x, polar)       about the distance to it
+template <class S>
+class Cone {
+ public:
+  void prox(const VectorLike auto& v, double /*step*/, VectorLike auto&& out) const {
+    project_domain(v, out);
+  }
+  void conjugate_prox(const VectorLike auto& v, double /*step*/, VectorLike auto&& out) const {
+    project_conjugate_domain(v, out);
+  }
+
+  double value(const VectorLike auto& x) const { return indicator(x, false); }
+  double conjugate_value(const VectorLike auto& y) const { return indicator(y, true); }
+
+  template <VectorLike V>
+  void project_domain(const V& v, VectorLike auto&& out) const {
+    self().template project<ScalarOf<V>>(v, false, out);
+  }
+  template <VectorLike V>
+  void project_conjugate_domain(const V& v, VectorLike auto&& out) const {
+    self().template project<ScalarOf<V>>(v, true, out);
+  }
+
+ private:
+  friend S;
+  Cone() = default;
+
+  const S& self() const { return static_cast<const S&>(*this); }
+
+  template <class V>
+  double indicator(const V& x, bool polar) const {
+    const double allowed = rounding<ScalarOf<V>>(x.size()) * euclidean_norm(x);
+    return self().template violation<ScalarOf<V>>(x, polar) <= allowed ? 0 : infinity;
+  }
+};
+
 }  // namespace saddle::detail

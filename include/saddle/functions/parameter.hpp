@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -88,6 +89,12 @@ inline double non_negative_number(std::string_view who, std::string_view what, d
 inline double positive_number(std::string_view who, std::string_view what, double value) {
   require_positive(who, what, value);
   return value;
+}
+
+inline void require_entries(std::string_view who, Index size, Index least) {
+  if (size >= least) return;
+  refuse(who, "the size of the vector", static_cast<double>(size),
+         "be at least " + std::to_string(least));
 }
 
 inline void require_fits(std::string_view who, std::string_view what, const Parameter& p,

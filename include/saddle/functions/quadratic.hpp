@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -167,9 +166,6 @@ class PrincipalAxes {
   double constant_ = 0;
   Scratch point_, coordinates_;
 };
-
-template <class M>
-inline constexpr double precision_of = std::numeric_limits<ScalarOf<M>>::epsilon();
 
 }  // namespace detail
 

@@ -5,18 +5,56 @@
 #include <saddle/core/types.hpp>
 #include <saddle/functions/arithmetic.hpp>
 
+#include <cstdint>
 #include <utility>
 
 namespace saddle::detail {
 
+template <class Scalar, HasGradient<Scalar> H>
+void gradient_of(const H& h, const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) {
+  h.gradient(x, out);
+}
+
+/// h itself, or h*.
+enum class Side : std::uint8_t { function, conjugate };
+
+template <Side Which, class Scalar, class H>
+void project_side(const H& h, const ConstVectorRef<Scalar>& v, VectorRef<Scalar> out) {
+  if constexpr (Which == Side::conjugate) {
+    detail::project_conjugate_domain<Scalar>(h, v, out);
+  } else {
+    detail::project_domain<Scalar>(h, v, out);
+  }
+}
+
+/// h(x) or h*(x) for an x that was computed from numbers of Euclidean size `magnitude()`, whose
+/// rounding may have left it just outside the domain.
+template <Side Which, class Scalar, class H>
+double forgiving_value(const H& h, const Vector<Scalar>& x, auto magnitude,
+                       const Scratch& scratch) {
+  const auto at = [&](const Vector<Scalar>& point) {
+    if constexpr (Which == Side::conjugate) {
+      return detail::conjugate_value<Scalar>(h, point);
+    } else {
+      return detail::value<Scalar>(h, point);
+    }
+  };
+  const double plain = at(x);
+  if (plain != infinity) return plain;
+  auto& inside = scratch.get<Scalar>(x.size());
+  project_side<Which, Scalar>(h, x, inside);
+  const double distance = norm_of(x.size(), [&](Index i) { return inside[i] - x[i]; });
+  return distance <= slack<Scalar> * magnitude() ? at(inside) : infinity;
+}
+
 /// The base of a function whose prox is that of h after a change of variables in each coordinate.
 /// R states each formula once, for one coordinate, with `inner(v, step)` standing for h's part:
 ///   prox_by(i, v, step, inner)              inner is the prox of h
-///   conjugate_prox_by(i, v, step, inner)    inner is the prox of h*; needed if OwnConjugateProx
+///   conjugate_prox_by(i, v, step, inner)    inner is the prox of h*
 /// From these come the calls for one coordinate, for a vector and for a vector of steps. Unless h
 /// is separable, the step handed to `inner` must not depend on i. The domains are those of h unless
 /// R says otherwise.
-template <class R, class H, bool OwnConjugateProx = true>
+template <class R, class H>
 class Rule {
  public:
   template <VectorLike V>
@@ -31,7 +69,6 @@ class Rule {
     }
   }
   template <VectorLike V>
-    requires OwnConjugateProx
   void conjugate_prox(const V& v, double step, VectorLike auto&& out) const {
     using Scalar = ScalarOf<V>;
     if constexpr (Separable<H>) {
@@ -54,7 +91,7 @@ class Rule {
     return self().prox_by(i, v, step, [&](double e, double t) { return h_.prox_at(i, e, t); });
   }
   double conjugate_prox_at(Index i, double v, double step) const
-    requires(Separable<H> && OwnConjugateProx)
+    requires Separable<H>
   {
     return self().conjugate_prox_by(
         i, v, step, [&](double e, double t) { return detail::conjugate_prox_at(h_, i, e, t); });
@@ -121,6 +158,14 @@ class Rule {
     });
   }
 
+  /// The prox of h, in a work vector.
+  template <class Scalar>
+  const Vector<Scalar>& inner_prox(const ConstVectorRef<Scalar>& v, double step) const {
+    auto& result = image_.get<Scalar>(v.size());
+    detail::prox<Scalar>(h_, v, step, result);
+    return result;
+  }
+
   /// The vector of entry(i), as an argument for h.
   template <class Scalar>
   const Vector<Scalar>& argument(Index size, auto entry) const {
@@ -131,37 +176,20 @@ class Rule {
 
   /// Projects onto the domain of h, or of h*, seen through the change of variables `forth`. A
   /// coordinate that the projection leaves alone comes back without rounding.
-  template <bool OfConjugate, class Scalar>
+  template <Side Which, class Scalar>
   void project_through(const ConstVectorRef<Scalar>& v, VectorRef<Scalar> out, auto forth,
                        auto back) const {
     const auto& from = argument<Scalar>(v.size(), [&](Index i) { return forth(i, v[i]); });
     auto& to = image_.get<Scalar>(v.size());
-    if constexpr (OfConjugate) {
-      detail::project_conjugate_domain<Scalar>(h_, from, to);
-    } else {
-      detail::project_domain<Scalar>(h_, from, to);
-    }
+    project_side<Which, Scalar>(h_, from, to);
     assign(out, [&](Index i) -> double { return to[i] == from[i] ? v[i] : back(i, to[i]); });
-  }
-
-  /// h*(y) for a y that was computed from numbers of Euclidean size `magnitude`.
-  template <class Scalar>
-  double conjugate_value_near(const Vector<Scalar>& y, double magnitude) const {
-    const double plain = detail::conjugate_value<Scalar>(h_, y);
-    if (plain != infinity) return plain;
-    auto& inside = image_.get<Scalar>(y.size());
-    detail::project_conjugate_domain<Scalar>(h_, y, inside);
-    const double distance = norm_of(y.size(), [&](Index i) { return inside[i] - y[i]; });
-    return distance <= slack<Scalar> * magnitude ? detail::conjugate_value<Scalar>(h_, inside)
-                                                 : infinity;
   }
 
   /// The gradient of h, in a work vector.
   template <class Scalar>
   const Vector<Scalar>& inner_gradient(const ConstVectorRef<Scalar>& x) const {
     auto& result = image_.get<Scalar>(x.size());
-    VectorRef<Scalar> view(result);
-    h_.gradient(x, view);
+    gradient_of<Scalar>(h_, x, result);
     return result;
   }
 

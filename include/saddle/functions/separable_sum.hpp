@@ -5,6 +5,7 @@
 #include <saddle/core/policy.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/functions/arithmetic.hpp>
+#include <saddle/functions/rule.hpp>
 
 #include <algorithm>
 #include <cstddef>
@@ -92,8 +93,7 @@ class SeparableSum {
     requires(HasGradient<H, ScalarOf<V>> && ...)
   void gradient(const V& x, VectorLike auto&& out) const {
     map<ScalarOf<V>>(x, out, [](const auto& part, Index /*first*/, auto from, auto to) {
-      VectorRef<ScalarOf<V>> view(to);
-      part.function.gradient(ConstVectorRef<ScalarOf<V>>(from), view);
+      detail::gradient_of<ScalarOf<V>>(part.function, from, to);
     });
   }
 

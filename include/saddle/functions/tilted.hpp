@@ -41,9 +41,10 @@ class Tilted : public detail::Rule<Tilted<H>, H> {
                                                      : this->h_.conjugate_value_at(i, inside);
       });
     } else {
-      const double magnitude = detail::euclidean_norm(y) + detail::norm_of(y.size(), moved);
-      return this->conjugate_value_near(this->template argument<Scalar>(y.size(), moved),
-                                        magnitude);
+      return detail::forgiving_value<detail::Side::conjugate>(
+          this->h_, this->template argument<Scalar>(y.size(), moved),
+          [&] { return detail::euclidean_norm(y) + detail::norm_of(y.size(), moved); },
+          this->image_);
     }
   }
 
@@ -62,7 +63,7 @@ class Tilted : public detail::Rule<Tilted<H>, H> {
         return detail::clamp(v[i], lower + slope_[i], upper + slope_[i]);
       });
     } else {
-      this->template project_through<true, ScalarOf<V>>(
+      this->template project_through<detail::Side::conjugate, ScalarOf<V>>(
           v, out, [&](Index i, double y) { return y - slope_[i]; },
           [&](Index i, double y) { return y + slope_[i]; });
     }
