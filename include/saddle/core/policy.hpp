@@ -22,7 +22,12 @@ void prox_from(const H& h, Index first, const ConstVectorRef<Scalar>& v, double 
   const Scalar* const in = v.data();
   Scalar* const to = out.data();
   const Index size = v.size();
-  for (Index i = 0; i < size; ++i) to[i] = static_cast<Scalar>(h.prox_at(first + i, in[i], step));
+  if constexpr (requires { h.prox_run(first, size, in, step, to); }) {
+    // The models' own functions choose a loop that vectorises.
+    h.prox_run(first, size, in, step, to);
+  } else {
+    for (Index i = 0; i < size; ++i) to[i] = static_cast<Scalar>(h.prox_at(first + i, in[i], step));
+  }
 }
 
 /// The prox of h_i*.

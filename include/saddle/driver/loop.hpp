@@ -72,6 +72,8 @@ struct Run {
   /// The first primal weight, and afterwards the last.
   double weight = 1;
   Stopwatch stopwatch = {};
+  /// The iterations of an earlier stage, which reports count in.
+  Index earlier_iterations = 0;
 };
 
 /// The one loop: it steps a method, and now and then checks the iterate, reports it and restarts.
@@ -166,15 +168,21 @@ class Loop {
     run_.model.improve(point_, state_, last, offer);
   }
 
+  Record record() const {
+    Record now = state_;
+    now.iterations += run_.earlier_iterations;
+    now.seconds = run_.stopwatch.seconds();
+    return now;
+  }
+
   /// Tells the history and the callback. Returns whether to go on.
   bool publish() {
-    state_.seconds = run_.stopwatch.seconds();
-    if (options_.keep_history) result_.history.push_back(state_);
+    if (options_.keep_history) result_.history.push_back(record());
     if (!options_.callback) return true;
     shown_x_ = point_.x;
     shown_y_ = point_.y;
     run_.model.to_user(shown_x_, shown_y_);
-    return options_.callback({state_, shown_x_, shown_y_});
+    return options_.callback({record(), shown_x_, shown_y_});
   }
 
   /// Without a solution the iterates run off along a ray, which both their latest move and their
@@ -206,11 +214,10 @@ class Loop {
     } else if (!limited && status != Status::numerical_error) {
       result_.ray = rays_.ray();
     }
-    static_cast<Record&>(result_) = state_;
+    static_cast<Record&>(result_) = record();
     certifier_.report(result_);
     if (result_.x.size() == 0) result_.x.setZero(problem_.K.cols());
     result_.status = status;
-    result_.seconds = run_.stopwatch.seconds();
     run_.weight = restarter_.weight();
     return std::move(result_);
   }

@@ -44,6 +44,9 @@ class Model {
   double gap_scale = 0;
   /// The problem always has a finite bound, so residuals never stand in for the gap.
   bool gap_only = false;
+  /// A modulus for Algorithm 2 to use if f declares none, because a few of its coordinates are
+  /// free.
+  double partial_strong_convexity = 0;
   /// How many times the usual rounding error the products with K may carry.
   double noise = 1;
 };

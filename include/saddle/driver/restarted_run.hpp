@@ -10,6 +10,7 @@
 #include <saddle/methods/chambolle_pock.hpp>
 #include <saddle/methods/halpern.hpp>
 
+#include <algorithm>
 #include <utility>
 
 namespace saddle::detail {
@@ -21,6 +22,15 @@ struct Start {
   /// The primal weight, or 0 to have it found from the problem.
   double weight = 0;
 };
+
+/// Algorithm 2's schedule for a primal weight. Its theorem bounds rho0 by about c Gamma mu / (2
+/// |K|^2), so c is made as large as rho0 = weight / |K| needs.
+inline QuadraticSchedule balanced_schedule(double weight, double norm, double mu) {
+  constexpr double gamma = 0.75;
+  const double rho0 = weight / norm;
+  const double needed = 1 + 2 * rho0 * norm * norm / ((2 - 1 / gamma) * mu);
+  return {.rho0 = rho0, .gamma = gamma, .c = std::max(4.0, needed * (1 + 1e-12))};
+}
 
 /// Chooses a method, and runs it with restarts and an automatic primal weight.
 template <class F, class GStar, class Scalar>
@@ -47,10 +57,14 @@ BasicResult<Scalar> run_restarted(const Problem<F, GStar, Sweep<Scalar>>& proble
     run_with(Algorithm1(problem, HarmonicSchedule{.gamma = 0.9, .c = 2}),
              [](auto& solver, double w) { solver.schedule().rho0 = 2 * w / solver.norm(); });
   } else if (method == Method::algorithm2) {
-    require(strongly_convex, "algorithm2", "the strong convexity of f", 0,
+    const double mu = std::max(strong_convexity(problem.f), run.model.partial_strong_convexity);
+    require(mu > 0, "algorithm2", "the strong convexity of f", mu,
             "be positive: f must be strongly convex (algorithm1 takes any f)");
     if constexpr (HasStrongConvexity<F>) {
-      run_with(Algorithm2(problem, QuadraticSchedule{}), [](auto&, double) {});
+      run_with(Algorithm2(problem, QuadraticSchedule{}, {.strong_convexity = mu}),
+               [mu](auto& solver, double w) {
+                 solver.schedule() = balanced_schedule(w, solver.norm(), mu);
+               });
     }
   } else if (method == Method::chambolle_pock) {
     // Restarts pay from the average, while acceleration already makes the last iterate converge.

@@ -43,6 +43,8 @@ class CentredProducts {
   Index rows() const { return K_.rows(); }
   Index cols() const { return K_.cols(); }
 
+  Scalar operator()(Index i, Index j) const { return K_(i, j) - offsets_[j]; }
+
   /// Writes part of a column.
   void copy(Rows rows, Index j, Scalar* out) const {
     const Scalar offset = offsets_[j];

@@ -1,0 +1,197 @@
+#pragma once
+
+#include <saddle/core/options.hpp>
+#include <saddle/core/types.hpp>
+#include <saddle/driver/restarted_run.hpp>
+#include <saddle/models/linear/fit.hpp>
+#include <saddle/models/linear/linear_model.hpp>
+#include <saddle/models/linear/prepared.hpp>
+#include <saddle/models/linear/table.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <utility>
+#include <vector>
+
+namespace saddle::detail {
+
+/// The median of about a thousand evenly spaced values of each rank, averaged over the ranks. NaN
+/// values are left out, and the median of none is 0.
+inline double rough_median(Index count, FunctionRef<double(Index)> value, const Ranks& ranks) {
+  std::vector<double> sample;
+  for (Index i = 0; i < count; i += 1 + count / 1000) {
+    if (const double v = value(i); !std::isnan(v)) sample.push_back(v);
+  }
+  const auto middle = sample.begin() + std::ssize(sample) / 2;
+  std::nth_element(sample.begin(), middle, sample.end());
+  return ranks.sum(sample.empty() ? 0 : *middle) / std::max(ranks.sum(sample.empty() ? 0 : 1), 1.0);
+}
+
+/// Fits linear objectives to one table. It keeps the prepared table and the last fit for the next.
+template <class Real>
+class LinearSolver {
+  using Vec = Vector<Real>;
+
+ public:
+  LinearSolver(Table<Real> table, Vec weights, bool intercept)
+      : table_(std::move(table)), weights_(std::move(weights)), intercept_(intercept) {}
+
+  const Table<Real>& table() const { return table_; }
+  const Vec& weights() const { return weights_; }
+
+  /// Whitening makes almost any table converge quickly, but costs n p^2. Where that is much, the
+  /// scaled table runs first, until it has cost about as much, and only then gives way.
+  LinearFit fit(const LinearObjective<Real>& objective, const BasicOptions<Real>& options,
+                const Stopwatch& stopwatch) {
+    check_options(options, table_.cols + (intercept_ ? 1 : 0), table_.rows);
+    if (options.x0.size() > 0) x_ = options.x0;
+    if (options.y0.size() > 0) y_ = options.y0;
+    measure(objective);
+
+    // Algorithm 2 needs the penalty to stay in f.
+    const auto p = static_cast<double>(table_.cols);
+    const bool may_whiten =
+        table_.densifiable() && p <= max_whitened_columns && options.method != Method::algorithm2;
+    const bool cheap = p <= 64 || (table_.all_rows + p) * p * p <= cheap_whitening;
+    const bool whiten = may_whiten && (cheap || (prepared_ && prepared_->design().whitening));
+    prepare(objective, whiten, options.threads);
+
+    BasicOptions<Real> stage = options;
+    if (may_whiten && !whiten)
+      stage.max_iterations = std::min(stage.max_iterations, 500 + 2 * table_.cols);
+    LinearFit fit = run(objective, stage, stopwatch, 0);
+    if (fit.status == Status::iteration_limit && fit.iterations < options.max_iterations) {
+      prepare(objective, true, options.threads);
+      stage.max_iterations = options.max_iterations - fit.iterations;
+      const LinearFit first = std::exchange(fit, run(objective, stage, stopwatch, fit.iterations));
+      fit.history.insert(fit.history.begin(), first.history.begin(), first.history.end());
+    }
+    fit.seconds = stopwatch.seconds();
+    return fit;
+  }
+
+ private:
+  static constexpr double max_whitened_columns = 4000;
+  static constexpr double cheap_whitening = 2e8;
+
+  /// Robust sizes of the data, which outliers do not move.
+  void measure(const LinearObjective<Real>& objective) {
+    const RowLoss<Real>& loss = objective.loss;
+    const Ranks& ranks = table_.ranks;
+    origin_ =
+        intercept_ ? rough_median(table_.rows, [&](Index i) { return loss.target[i]; }, ranks) : 0;
+    spread_ = typical_size(table_.rows, [&](Index i) { return loss.target[i] - origin_; });
+    slope_ = ranks.sum(loss.upper.sum() - loss.lower.sum()) / (2 * table_.all_rows);
+  }
+
+  /// The median magnitude of the values that are not 0, or 1 if all are.
+  double typical_size(Index count, FunctionRef<double(Index)> value) const {
+    const auto magnitude = [&](Index i) { return value(i) != 0 ? std::abs(value(i)) : unknown; };
+    const double median = rough_median(count, magnitude, table_.ranks);
+    return median > 0 ? median : 1;
+  }
+
+  void prepare(const LinearObjective<Real>& objective, bool whiten, int threads) {
+    // At this size a penalty's row pulls about as hard as a row of data.
+    const double scale =
+        whiten ? objective.l1 / slope_ + std::sqrt(objective.l2 * spread_ / slope_) : 0;
+    const bool close = scale <= 8 * penalty_scale_ && penalty_scale_ <= 8 * scale;
+    if (!prepared_ || prepared_->design().whitening.has_value() != whiten || !close) {
+      prepared_.reset();
+      if (whiten) table_.densify();
+      prepared_ = std::make_unique<Prepared<Real>>(
+          table_, typename Prepared<Real>::Request{weights_, intercept_, whiten, scale, threads});
+      penalty_scale_ = scale;
+    }
+    prepared_->sweep().set_threads(threads);
+  }
+
+  /// The last fit if there is one. Otherwise least squares where whitening makes that free, unless
+  /// outliers make it worse than a constant.
+  Start<Real> start(const LinearModel<Real>& model) const {
+    const Sweep<Real>& K = prepared_->sweep();
+    const Vec& target = model.loss().target;
+    Start<Real> start{Vec::Zero(K.cols()), Vec::Zero(K.rows())};
+    Vec fitted = Vec::Zero(K.rows());
+    if (table_.ranks.any(y_.size() > 0)) start.y = model.dual_from_user(y_);
+    if (x_.size() > 0) {
+      start.x = model.primal_from_user(x_);
+      K.apply(start.x, fitted);
+    } else if (prepared_->design().whitening) {
+      const auto loss_at = [&](const Vec& u) {
+        return K.ranks().sum(model.g_star().conjugate_value(u));
+      };
+      const double constant = loss_at(fitted);
+      K.apply_adjoint(target, start.x);
+      K.apply(start.x, fitted);
+      if (!(loss_at(fitted) < 2 * constant)) {
+        start.x.setZero();
+        fitted.setZero();
+      }
+    }
+    // A typical residual should carry its dual across the box in about one step.
+    const double residual =
+        typical_size(table_.rows, [&](Index i) { return fitted[i] - target[i]; });
+    start.weight = slope_ / std::max(residual, 1e-3 * spread_);
+    return start;
+  }
+
+  LinearFit run(const LinearObjective<Real>& objective, const BasicOptions<Real>& options,
+                const Stopwatch& stopwatch, Index earlier_iterations) {
+    LinearModel<Real> model(*prepared_, objective, origin_);
+    const Problem<ElasticNet, RowLossConjugate<Real>, Sweep<Real>> problem{
+        model.f(), model.g_star(), prepared_->sweep()};
+    Start<Real> from = start(model);
+    BasicResult<Real> result = run_restarted(
+        problem, from, {options, model, AdaptiveRestart{}, 1, stopwatch, earlier_iterations});
+
+    x_ = result.x;
+    y_ = result.y;
+    model.to_user(x_, y_);
+    if (objective.l1 > 0 && prepared_->design().whitening)
+      restore_zeros(model, options.tolerance, result);
+    return {result, x_.head(table_.cols), intercept_ ? x_[table_.cols] : 0, y_};
+  }
+
+  /// Whitening turns a coefficient of 0 into rounding noise. Those whose dual is inside its bounds,
+  /// or which are no more than noise, become 0 again if the certificate still holds.
+  void restore_zeros(const LinearModel<Real>& model, double tolerance, BasicResult<Real>& result) {
+    const Design<Real>& design = prepared_->design();
+    Vec beta = x_.head(table_.cols);
+    const double level = design.level(result.x.data());
+    for (const double inside : {1 - 1e-6, 0.0}) {
+      Vec zeroed = Vec::Zero(beta.size());
+      for (Index j = 0; j < design.penalty_rows(); ++j) {
+        const Index i = design.data_rows + j;
+        const double noise = 1e-12 * result.x.norm() * design.whitening->T.row(j).norm();
+        const bool zero =
+            std::abs(result.y[i]) < inside * model.loss().upper[i] || std::abs(beta[j]) <= noise;
+        zeroed[j] = zero ? 0 : beta[j];
+      }
+      table_.ranks.reduce(zeroed.data(), zeroed.size());
+      if (zeroed == beta) return;
+      const double objective =
+          table_.ranks.sum(model.g_star().conjugate_value(prepared_->fitted(zeroed, level)));
+      const double error = result.error + (objective - result.objective) / std::abs(objective);
+      if (!(error <= std::max(tolerance, result.error))) continue;
+      result.objective = objective;
+      result.error = std::max(error, 0.0);
+      result.lower_bound = std::min(result.lower_bound, objective);
+      x_ = model.with_intercept(zeroed, level);
+      return;
+    }
+  }
+
+  Table<Real> table_;
+  Vec weights_;
+  bool intercept_;
+  std::unique_ptr<Prepared<Real>> prepared_;
+  double penalty_scale_ = 0;
+  /// The middle of the targets, their spread, and the mean slope of the loss.
+  double origin_ = 0, spread_ = 1, slope_ = 1;
+  /// The last fit, in the user's units.
+  Vec x_, y_;
+};
+
+}  // namespace saddle::detail

@@ -1,0 +1,158 @@
+#pragma once
+
+#include <saddle/core/errors.hpp>
+#include <saddle/core/options.hpp>
+#include <saddle/core/problem.hpp>
+#include <saddle/core/result.hpp>
+#include <saddle/driver/solver.hpp>
+#include <saddle/functions/box.hpp>
+#include <saddle/functions/tilted.hpp>
+#include <saddle/models/plus_constant.hpp>
+
+#include <Eigen/SparseCore>
+
+#include <algorithm>
+#include <cmath>
+#include <string_view>
+#include <utility>
+
+namespace saddle {
+
+/// Minimise (or maximise) c^T x + c0 subject to row_lower <= A x <= row_upper and lower <= x <=
+/// upper. Bounds may be infinite.
+template <class Scalar>
+struct BasicLinearProgram {
+  Eigen::SparseMatrix<Scalar> A = {};
+  Vector<Scalar> c = {};
+  double c0 = 0;
+  Vector<Scalar> row_lower = {}, row_upper = {};
+  Vector<Scalar> lower = {}, upper = {};
+  bool maximise = false;
+};
+
+using LinearProgram = BasicLinearProgram<double>;
+
+/// A dual bound, when one is found, is `lower_bound` for a minimum and `upper_bound` for a maximum.
+struct LinearProgramSolution : Summary {
+  double upper_bound = infinity;
+  Eigen::VectorXd x;
+  /// The rate at which the optimum changes with each row's active bound.
+  Eigen::VectorXd y;
+  /// c - A^T y
+  Eigen::VectorXd reduced_costs;
+  /// If infeasible, multipliers of the rows whose sum no x within its bounds can meet; it is empty
+  /// when two bounds cross. If unbounded, a feasible direction of x that improves the objective.
+  Eigen::VectorXd ray;
+};
+
+namespace detail {
+
+/// Whether some lower bound exceeds its upper one. Throws for bounds of the wrong size or NaN.
+template <class Scalar>
+bool bounds_cross(std::string_view lower_name, const Vector<Scalar>& lower,
+                  std::string_view upper_name, const Vector<Scalar>& upper, Index size) {
+  constexpr std::string_view who = "LinearProgram";
+  require_size(who, lower_name, lower.size(), size);
+  require_size(who, upper_name, upper.size(), size);
+  bool crossed = false;
+  for (Index i = 0; i < size; ++i) {
+    if (!(lower[i] < infinity))
+      refuse(who, entry_name(lower_name, i), lower[i], "be below infinity");
+    if (!(upper[i] > -infinity))
+      refuse(who, entry_name(upper_name, i), upper[i], "be above -infinity");
+    crossed = crossed || lower[i] > upper[i];
+  }
+  return crossed;
+}
+
+/// A record of the minimisation of sign * objective, in terms of the objective.
+inline void apply_sense(double sign, Certificate& certificate) {
+  if (sign > 0) return;
+  certificate.objective = -certificate.objective;
+  certificate.lower_bound = -infinity;
+}
+
+/// Minimises <cost, x> + constant over the program's feasible set.
+template <class Scalar>
+BasicResult<Scalar> minimise_over(const BasicLinearProgram<Scalar>& lp, const Vector<Scalar>& cost,
+                                  double constant, const BasicOptions<Scalar>& options) {
+  // A program with no rows gets one that is empty and free.
+  const bool rowless = lp.A.rows() == 0;
+  const Eigen::SparseMatrix<Scalar> empty_row(1, lp.A.cols());
+  const Box rows = rowless ? Box{-infinity, infinity} : Box{lp.row_lower, lp.row_upper};
+  BasicResult<Scalar> result =
+      solve(composite_problem(PlusConstant(tilted(Box{lp.lower, lp.upper}, cost), constant), rows,
+                              rowless ? empty_row : lp.A),
+            options);
+  if (rowless) result.y.resize(0);
+  return result;
+}
+
+}  // namespace detail
+
+template <class Scalar>
+LinearProgramSolution solve_linear_program(const BasicLinearProgram<Scalar>& lp,
+                                           const Options& options = {}) {
+  detail::require_size("LinearProgram", "c", lp.c.size(), lp.A.cols());
+  detail::require_finite("LinearProgram", "c", lp.c);
+  detail::require(std::isfinite(lp.c0), "LinearProgram", "c0", lp.c0, "be finite");
+  detail::require_finite_entries("LinearProgram", "A", as_operator(lp.A));
+  const bool rows_cross =
+      detail::bounds_cross("row_lower", lp.row_lower, "row_upper", lp.row_upper, lp.A.rows());
+  LinearProgramSolution solution;
+  if (detail::bounds_cross("lower", lp.lower, "upper", lp.upper, lp.A.cols()) || rows_cross) {
+    solution.status = Status::infeasible;
+    solution.method = to_string(options.method);
+    return solution;
+  }
+
+  // The solver minimises, and its y has the opposite sign to the usual duals of a minimum.
+  const double sign = lp.maximise ? -1 : 1;
+  BasicOptions<Scalar> inner = options;
+  inner.y0 *= -sign;
+  if (options.callback) {
+    inner.callback = [&](const BasicProgress<Scalar>& progress) {
+      const Vector<Scalar> y = -sign * progress.y;
+      BasicProgress<Scalar> shown{progress, progress.x, y};
+      detail::apply_sense(sign, shown);
+      return options.callback(shown);
+    };
+  }
+  BasicResult<Scalar> result = detail::minimise_over<Scalar>(lp, sign * lp.c, sign * lp.c0, inner);
+
+  if (result.status == Status::infeasible_or_unbounded) {
+    // The ray is there, so feasibility alone decides. This second run is not watched.
+    const BasicOptions<Scalar> rest{
+        .tolerance = options.tolerance,
+        .max_iterations = options.max_iterations - result.iterations,
+        .time_limit = std::max(options.time_limit - result.seconds, 0.0),
+        .threads = options.threads,
+        .interrupt = options.interrupt};
+    auto search = detail::minimise_over<Scalar>(lp, Vector<Scalar>::Zero(lp.c.size()), 0, rest);
+    if (search.status == Status::optimal) {
+      result.status = Status::unbounded;
+      result.x = search.x;
+      result.objective = sign * (lp.c.dot(result.x) + lp.c0);
+    } else if (search.status == Status::infeasible) {
+      result.status = Status::infeasible;
+      result.ray = search.ray;
+    }
+    result.iterations += search.iterations;
+    result.seconds += search.seconds;
+  }
+
+  static_cast<Summary&>(solution) = result;
+  if (lp.maximise) solution.upper_bound = -result.lower_bound;
+  detail::apply_sense(sign, solution);
+  for (Record& record : solution.history) detail::apply_sense(sign, record);
+  solution.x = std::move(result.x);
+  result.y *= -sign;
+  Vector<Scalar> priced(lp.c.size());
+  as_operator(lp.A).apply_adjoint(result.y, priced);
+  solution.y = std::move(result.y);
+  solution.reduced_costs = lp.c - priced;
+  solution.ray = std::move(result.ray);
+  return solution;
+}
+
+}  // namespace saddle

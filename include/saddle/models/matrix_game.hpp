@@ -1,0 +1,87 @@
+#pragma once
+
+#include <saddle/core/options.hpp>
+#include <saddle/core/problem.hpp>
+#include <saddle/core/result.hpp>
+#include <saddle/driver/restarted_run.hpp>
+#include <saddle/driver/solver.hpp>
+#include <saddle/functions/simplex.hpp>
+#include <saddle/models/in_double.hpp>
+#include <saddle/models/plus_constant.hpp>
+
+#include <cmath>
+#include <memory>
+#include <utility>
+
+namespace saddle {
+
+/// `objective` is the most that the column strategy can lose, and `lower_bound` the least that the
+/// row strategy wins. Their difference is the exploitability; `error` is that over the payoffs'
+/// range.
+struct GameSolution : Summary {
+  double value = 0;  ///< Half way between the two.
+  Eigen::VectorXd row_strategy, column_strategy;
+};
+
+namespace detail {
+
+/// A sweep over the payoffs less `offset`. Adding a constant to every payoff leaves the strategies
+/// as they are but swells the norm, so a dense matrix has its mean taken out.
+template <class Payoffs, class Scalar = ScalarOf<Payoffs>>
+Sweep<Scalar> game_sweep(const Payoffs& A, double least, double most, int threads, double& offset) {
+  const double count = static_cast<double>(A.rows()) * static_cast<double>(A.cols());
+  double sum = 0;
+  double nonzeros = 0;
+  A.for_each_entry([&](Index, Index, double entry) {
+    sum += entry;
+    nonzeros += entry != 0 ? 1 : 0;
+  });
+  if constexpr (DenseMatrix<Payoffs>) {
+    // A stored entry costs the sparse sweep about as much as this many cost the dense one.
+    constexpr double sparse_cost = 16;
+    if (sparse_cost * nonzeros >= count) {
+      offset = clamp(sum / count, least, most);
+      const typename ScaledDense<Scalar>::Transform centred{.offset = offset,
+                                                            .magnitude = most - least};
+      return dense_sweep<float, Scalar>(std::make_shared<ScaledDense<Scalar>>(A, centred), infinity,
+                                        threads, {});
+    }
+  }
+  const auto entries = [&](auto visit) { A.for_each_entry(visit); };
+  return sparse_sweep<Scalar>(std::make_shared<SparseRows<Scalar>>(A.rows(), A.cols(), entries),
+                              infinity, threads, {});
+}
+
+}  // namespace detail
+
+/// Solves the zero-sum game with these payoffs to the row player, who maximises. In the options, x
+/// is the column strategy and y the row strategy.
+template <class M>
+GameSolution solve_matrix_game(M&& payoffs, const Options& options = {}) {
+  const auto A = detail::in_double(std::forward<M>(payoffs));
+  using Scalar = ScalarOf<decltype(A)>;
+  detail::Model<Scalar> model;
+  const detail::Run<Scalar> run{options, model, AdaptiveRestart{}};
+  detail::check_operator("solve_matrix_game", "payoffs", A);
+  detail::check_options(options, A.cols(), A.rows());
+
+  const auto [least, most] = detail::entry_range(A);
+  model.gap_scale = most - least;
+  model.gap_only = true;
+  double offset = 0;
+  const auto sweep = detail::game_sweep(A, least, most, options.threads, offset);
+  const Problem<detail::PlusConstant<Simplex>, Simplex, detail::Sweep<Scalar>> problem{
+      {Simplex{}, offset}, Simplex{}, sweep};
+
+  const auto given_or_uniform = [](const Vector<Scalar>& given, Index size) -> Vector<Scalar> {
+    if (given.size() > 0) return given;
+    return Vector<Scalar>::Constant(size, 1 / static_cast<double>(size));
+  };
+  detail::Start<Scalar> start{given_or_uniform(options.x0, A.cols()),
+                              given_or_uniform(options.y0, A.rows()), 1.0};
+  BasicResult<Scalar> result = detail::run_restarted(problem, start, run);
+  return {result, (result.objective + result.lower_bound) / 2, std::move(result.y),
+          std::move(result.x)};
+}
+
+}  // namespace saddle
