@@ -32,7 +32,7 @@ Format detect_format(const Source& source) {
       return Format::matrix_market;
     }
     if (is_libsvm_pair(first) && is_libsvm_pair(take_word(line))) return Format::libsvm;
-    if (!resembles_number(first)) break;
+    if (!resembles_number(first) || first.ends_with(',')) break;
     // A label alone is a row of zeros, so it decides nothing.
     const std::string_view second = take_word(line);
     if (is_libsvm_pair(second)) {

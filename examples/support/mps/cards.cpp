@@ -40,6 +40,8 @@ class Restater {
     if (section_ != MpsSection::end) {
       throw FileError(source_.name(), "has no ENDATA line, so it is cut short or is not MPS");
     }
+    // Some writers put a quadratic part after the ENDATA of the linear one.
+    while (lines_.next(line)) refuse_nonlinear(lines_, line);
     if (cards_.column_names.empty()) throw FileError(source_.name(), "has no variables");
     if (!objective_name_.empty() && !has_objective_) {
       throw FileError(source_.name(), "OBJNAME " + in_quotes(objective_name_) + " is not an N row");

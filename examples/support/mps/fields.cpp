@@ -37,16 +37,21 @@ std::string_view mps_heading(MpsSection section) {
   return headings[static_cast<std::size_t>(section)];
 }
 
+void refuse_nonlinear(const LineReader& lines, std::string_view line) {
+  const std::string word = upper_case(take_word(line));
+  if (const char* kind = nonlinear_kind(word)) {
+    throw lines.error("the section " + word + " holds " + kind +
+                      ", but only linear programs are supported");
+  }
+}
+
 std::optional<MpsSection> mps_section(const LineReader& lines, std::string_view& line) {
   const bool indented = is_blank(line.front());
   std::string_view rest = line;
   const std::string word = upper_case(take_word(rest));
   const bool alone = trim(rest).empty();
   if (indented && !alone) return std::nullopt;
-  if (const char* kind = nonlinear_kind(word)) {
-    throw lines.error("the section " + word + " holds " + kind +
-                      ", but only linear programs are supported");
-  }
+  refuse_nonlinear(lines, line);
   const auto index = std::find(headings.begin(), headings.end(), word) - headings.begin();
   if (index == std::ssize(headings)) {
     if (indented || !alone || word.starts_with("MAX") || word.starts_with("MIN"))

@@ -28,6 +28,9 @@ enum class MpsSection : std::uint8_t {
 
 std::string_view mps_heading(MpsSection section);
 
+/// Throws if a line opens a section of quadratic terms, cones or the like.
+void refuse_nonlinear(const LineReader& lines, std::string_view line);
+
 /// The section that a line opens, if any; `line` then becomes the text after the heading. Throws
 /// for a section that a linear program does not have.
 std::optional<MpsSection> mps_section(const LineReader& lines, std::string_view& line);

@@ -1,0 +1,57 @@
+#!/usr/bin/env bash
+# Fuzzes the readers under the address and undefined-behaviour sanitizers.
+#
+#   tests/fuzz/run.sh [SECONDS [table|libsvm|matrix_market ...]]
+#
+# By default each runs for ten minutes. Builds, corpora and findings stay in FUZZ_DIR
+# (build/fuzz), so a later run goes on from the last. It needs Clang with libFuzzer, named by CXX.
+set -euo pipefail
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+work=${FUZZ_DIR:-$root/build/fuzz}
+compiler=${CXX:-clang++-19}
+seconds=${1:-600}
+targets=("${@:2}")
+((${#targets[@]})) || targets=(table libsvm matrix_market)
+
+read -ra eigen <<<"$(pkg-config --cflags eigen3 2>/dev/null || echo -I/usr/include/eigen3)"
+flags=(-std=c++20 -O1 -gline-tables-only "-fsanitize=address,undefined,fuzzer"
+  -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS "-I$root/examples" "-I$root/tests" "${eigen[@]}")
+
+# Compiles a source unless its object is newer than it and every header; adds it to `objects`.
+compile() {
+  local object
+  object=$work/$(basename "$1" .cpp).o
+  if [[ ! -e $object || -n $(find "$1" "$root"/{examples/support,tests}/io/*.hpp -newer "$object") ]]; then
+    "$compiler" "${flags[@]}" -c "$1" -o "$object"
+  fi
+  objects+=("$object")
+}
+
+seed() {
+  case $1 in
+    table)
+      printf 'Title\n\n"a b",c,y\n1.5,red,2\n"1,200.5",blue,3\nNA,red,4\n7,red,5\n' >"$2/commas"
+      printf ';x;y\r\nup;1,5;-2\r\ndown;1.000,25;0\r\n' >"$2/semicolons"
+      printf '# x y\n1 2\n3\t4\n' >"$2/spaces"
+      ;;
+    libsvm) printf '+1 qid:3 1:0.5 7:-2e3 # note\n-1 3:1 0:4\n1\n' >"$2/rows" ;;
+    matrix_market)
+      printf '%%%%MatrixMarket matrix coordinate real symmetric\n%% note\n3 3 2\n1 1 2.5\n3 1 -1\n' >"$2/coordinate"
+      printf '%%%%MatrixMarket matrix array integer general\n2 1\n4\n5\n' >"$2/array"
+      ;;
+  esac
+}
+
+mkdir -p "$work"
+for target in "${targets[@]}"; do
+  objects=()
+  for source in "$root/tests/fuzz/${target}_fuzzer.cpp" "$root"/examples/support/io/*.cpp; do
+    compile "$source"
+  done
+  "$compiler" "${flags[@]}" "${objects[@]}" -o "$work/${target}_fuzzer"
+  mkdir -p "$work/corpus/$target"
+  seed "$target" "$work/corpus/$target"
+  "$work/${target}_fuzzer" "$work/corpus/$target" "-dict=$root/tests/fuzz/words.dict" \
+    "-max_total_time=$seconds" -max_len=1024 -timeout=20 "-artifact_prefix=$work/$target-"
+done

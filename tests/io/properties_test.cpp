@@ -1,0 +1,146 @@
+#include <bit>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <cstdlib>
+#include <random>
+#include <string>
+#include <string_view>
+
+#include "io/helpers.hpp"
+#include "io/invariants.hpp"
+#include "support/catch.hpp"
+#include "support/io/cell.hpp"
+
+namespace saddle::test {
+namespace {
+
+class Dice {
+ public:
+  explicit Dice(std::uint64_t seed) : engine_(seed) {}
+
+  std::size_t below(std::size_t bound) { return engine_() % bound; }
+  std::string pick(const Strings& choices) { return choices[below(choices.size())]; }
+
+  /// Any finite double, with every exponent as likely as any other.
+  double any_number() {
+    const auto value = std::bit_cast<double>(engine_());
+    return std::isfinite(value) ? value : 0.5;
+  }
+
+  /// The bytes with a few of them removed, repeated or replaced.
+  std::string damaged(std::string bytes) {
+    constexpr std::string_view symbols = "0123456789 ,;.:\t\n\r\"#%-eN\xA0\xFF\x1B";
+    for (std::size_t edits = 1 + below(3); edits > 0; --edits) {
+      const std::size_t place = below(bytes.size());
+      const std::size_t kind = below(3);
+      if (kind == 0) bytes.erase(place, 1 + below(3));
+      if (kind == 1) bytes.insert(place, bytes.substr(below(bytes.size()), 6));
+      if (kind == 2) bytes[place] = symbols[below(symbols.size())];
+    }
+    return bytes;
+  }
+
+ private:
+  std::mt19937_64 engine_;
+};
+
+TEST_CASE("a written number reads back exactly, here and in the C library") {
+  Dice dice(1);
+  int wrong = 0;
+  for (int trial = 0; trial < 5000; ++trial) {
+    const double value = dice.any_number();
+    const std::string written = io::format_number(value);
+    wrong += io::parse_number(written) != value || std::strtod(written.c_str(), nullptr) != value
+                 ? 1
+                 : 0;
+  }
+  CHECK(wrong == 0);
+  CHECK(io::parse_number("1e-400") == 0.0);
+}
+
+TEST_CASE("a random table in a random dialect reads back exactly") {
+  Dice dice(2);
+  for (int trial = 0; trial < 400; ++trial) {
+    const std::string delimiter = dice.pick({",", ", ", ";", "\t", " ", "   ", "|"});
+    const bool comma = dice.below(2) == 0 && delimiter[0] != ' ';
+    const std::string quote = comma && delimiter[0] == ',' ? "\"" : dice.pick({"", "", "\""});
+    const std::string trailing = dice.pick({"", "", delimiter});
+    const std::string ending = trailing + dice.pick({"\n", "\r\n", "\r", "\n\n"});
+    const std::size_t columns = 2 + dice.below(5);
+    const std::size_t rows = 2 + dice.below(8);
+    const bool header = dice.below(3) > 0;
+
+    std::string bytes = dice.pick({"", "\xEF\xBB\xBF", "# a comment, with; marks\n", "Title\n\n"});
+    Numbers expected;
+    for (std::size_t i = header ? 0 : 1; i <= rows; ++i) {
+      for (std::size_t j = 0; j < columns; ++j) {
+        std::string cell = 'x' + std::to_string(j);
+        if (i > 0) {
+          const double hundredths = static_cast<double>(dice.below(200'000)) - 50'000;
+          expected.push_back(dice.below(8) == 0 ? dice.any_number() : hundredths / 100);
+          cell = io::format_number(expected.back());
+          if (comma) std::replace(cell.begin(), cell.end(), '.', ',');
+        }
+        bytes.append(quote).append(cell).append(quote).append(j + 1 < columns ? delimiter : ending);
+      }
+    }
+    CAPTURE(bytes);
+    const io::PayoffTable table = io::read_payoffs(text(bytes));
+    REQUIRE(cells(table.payoffs) == expected);
+    REQUIRE(table.payoffs.cols() == static_cast<Eigen::Index>(columns));
+  }
+}
+
+TEST_CASE("a random sparse matrix reads back exactly from both formats") {
+  Dice dice(3);
+  for (int trial = 0; trial < 100; ++trial) {
+    const std::size_t rows = 1 + dice.below(6);
+    const std::size_t columns = 1 + dice.below(6);
+    Numbers expected(rows * columns);
+    std::string libsvm;
+    std::string entries;
+    int count = 0;
+    for (std::size_t i = 0; i < rows; ++i) {
+      libsvm += "\n1";
+      for (std::size_t j = columns; j > 0; --j) {
+        if (dice.below(2) == 0 && (i > 0 || j < columns)) continue;
+        const std::string value =
+            io::format_number(expected[(i * columns) + j - 1] = dice.any_number());
+        libsvm += ' ' + std::to_string(j) + ':' + value;
+        entries.insert(0, std::to_string(i + 1) + ' ' + std::to_string(j) + ' ' + value + '\n');
+        ++count;
+      }
+    }
+    entries.insert(0, "%%MatrixMarket matrix coordinate real general\n" + std::to_string(rows) +
+                          ' ' + std::to_string(columns) + ' ' + std::to_string(count) + '\n');
+    REQUIRE(cells(io::read_libsvm(text(libsvm)).features) == expected);
+    REQUIRE(cells(io::read_matrix_market(text(entries)).matrix) == expected);
+  }
+}
+
+TEST_CASE("a damaged file gives a well-formed result or a printable error, and both occur") {
+  Dice dice(4);
+  const auto check = [&dice](const std::string& clean, const auto& reader) {
+    constexpr int trials = 600;
+    int accepted = 0;
+    for (int trial = 0; trial < trials; ++trial) {
+      const std::string bytes = dice.damaged(clean);
+      CAPTURE(bytes);
+      accepted += reader(bytes) ? 1 : 0;
+    }
+    CHECK(accepted > 0);
+    CHECK(accepted < trials);
+  };
+  check("Title\nx,\"c\",y\n1.5,a,2\n\"1,200.5\",b,3\nNA,a,2\n7,a,3\n", [&dice](const auto& bytes) {
+    return check_dataset(bytes, dice.below(2) == 0 ? 0U : static_cast<unsigned>(dice.below(256)));
+  });
+  check(";left;right\nup;1,5;-2\ndown;1.000,25;0\n", check_payoffs);
+  check("+1 qid:3 1:0.5 7:-2e3 # note\n-1 3:1 0:4\n",
+        [](const auto& bytes) { return check_libsvm(bytes); });
+  check("%%MatrixMarket matrix coordinate real symmetric\n3 3 3\n1 1 2.5\n3 1 -1\n3 2 4\n",
+        check_matrix_market);
+}
+
+}  // namespace
+}  // namespace saddle::test
