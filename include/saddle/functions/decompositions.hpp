@@ -22,10 +22,10 @@
 namespace saddle::detail {
 
 template <class Real>
-using DenseMatrix = Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic>;
+using FullMatrix = Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic>;
 
 template <class Real>
-using SymmetricEigen = Eigen::SelfAdjointEigenSolver<DenseMatrix<Real>>;
+using SymmetricEigen = Eigen::SelfAdjointEigenSolver<FullMatrix<Real>>;
 
 /// double, under a name that depends on T, which puts off the instantiation of whatever uses it.
 template <class T>
@@ -33,8 +33,8 @@ using DoubleFor = std::conditional_t<sizeof(T) == 0, T, double>;
 
 /// A dense copy of any Eigen matrix, which must have entries and only finite ones.
 template <class M>
-DenseMatrix<DoubleFor<M>> checked_copy(std::string_view who, std::string_view what, const M& m) {
-  DenseMatrix<DoubleFor<M>> copy = m.template cast<double>();
+FullMatrix<DoubleFor<M>> checked_copy(std::string_view who, std::string_view what, const M& m) {
+  FullMatrix<DoubleFor<M>> copy = m.template cast<double>();
   require(copy.size() > 0, who, "the size of " + std::string(what), 0, "be at least 1");
   for (Index j = 0; j < copy.cols(); ++j) {
     for (Index i = 0; i < copy.rows(); ++i) {
@@ -54,7 +54,7 @@ DenseMatrix<DoubleFor<M>> checked_copy(std::string_view who, std::string_view wh
 template <class Real>
 class TallSvd {
  public:
-  void compute(const DenseMatrix<Real>& a) {
+  void compute(const FullMatrix<Real>& a) {
     Real unit = 0;
     for (Index i = 0; i < a.size(); ++i) unit = std::max(unit, std::abs(a.data()[i]));
     if (unit < std::numeric_limits<Real>::min()) unit = 1;
@@ -72,9 +72,9 @@ class TallSvd {
     values_ *= unit;
   }
 
-  const DenseMatrix<Real>& left() const { return left_; }    ///< B
-  const DenseMatrix<Real>& right() const { return right_; }  ///< V
-  const Vector<Real>& values() const { return values_; }     ///< In no particular order.
+  const FullMatrix<Real>& left() const { return left_; }    ///< B
+  const FullMatrix<Real>& right() const { return right_; }  ///< V
+  const Vector<Real>& values() const { return values_; }    ///< In no particular order.
 
   /// Columns of B that are no longer than this are rounding, and need not be orthogonal.
   Real noise() const { return std::numeric_limits<Real>::epsilon() * values_.maxCoeff(); }
@@ -104,7 +104,7 @@ class TallSvd {
     return again;
   }
 
-  DenseMatrix<Real> scaled_, gram_, left_, right_;
+  FullMatrix<Real> scaled_, gram_, left_, right_;
   Vector<Real> values_;
   SymmetricEigen<Real> eigen_;
 };
@@ -113,9 +113,9 @@ class TallSvd {
 template <class Real>
 struct ThinSvd {
   /// `precision` is the relative rounding of the entries of `a`.
-  ThinSvd(DenseMatrix<Real> a, Real precision) {
+  ThinSvd(FullMatrix<Real> a, Real precision) {
     const bool wide = a.rows() < a.cols();
-    if (wide) a = DenseMatrix<Real>(a.transpose());
+    if (wide) a = FullMatrix<Real>(a.transpose());
     TallSvd<Real> svd;
     svd.compute(a);
     const Real noise = (precision + rounding<Real>(a.rows())) * svd.values().maxCoeff();
@@ -133,7 +133,7 @@ struct ThinSvd {
     if (wide) left.swap(right);
   }
 
-  DenseMatrix<Real> left, right;
+  FullMatrix<Real> left, right;
   Vector<Real> values;
 };
 
@@ -142,8 +142,8 @@ template <class Real>
 class Subspace {
  public:
   Subspace() = default;
-  explicit Subspace(DenseMatrix<Real> basis)
-      : basis_(std::make_shared<const DenseMatrix<Real>>(std::move(basis))) {}
+  explicit Subspace(FullMatrix<Real> basis)
+      : basis_(std::make_shared<const FullMatrix<Real>>(std::move(basis))) {}
 
   Index size() const { return basis_->rows(); }
   Index rank() const { return basis_->cols(); }
@@ -181,7 +181,7 @@ class Subspace {
     return !(euclidean_norm(x) < before / 2);
   }
 
-  std::shared_ptr<const DenseMatrix<Real>> basis_;
+  std::shared_ptr<const FullMatrix<Real>> basis_;
   Scratch rest_;
 };
 

@@ -79,7 +79,7 @@ class PrincipalAxes {
 
  protected:
   /// x^T Q x / 2 + <slope, x>
-  static PrincipalAxes of_quadratic(DenseMatrix<Real> q, const Parameter& slope, Real precision) {
+  static PrincipalAxes of_quadratic(FullMatrix<Real> q, const Parameter& slope, Real precision) {
     const std::string_view who = "Quadratic";
     const Index size = q.rows();
     if (q.cols() != size) {
@@ -108,7 +108,7 @@ class PrincipalAxes {
   }
 
   /// weight / 2 |A x - b|^2
-  static PrincipalAxes of_least_squares(DenseMatrix<Real> a, const Parameter& b, double weight,
+  static PrincipalAxes of_least_squares(FullMatrix<Real> a, const Parameter& b, double weight,
                                         Real precision) {
     const std::string_view who = "LeastSquares";
     require_fits(who, "b", finite(who, "b", b), a.rows());
@@ -126,13 +126,13 @@ class PrincipalAxes {
   }
 
  private:
-  PrincipalAxes(std::string_view who, DenseMatrix<Real> axes) : who_(who), axes_(std::move(axes)) {
+  PrincipalAxes(std::string_view who, FullMatrix<Real> axes) : who_(who), axes_(std::move(axes)) {
     for (auto* along : {&curvature_, &centre_, &slope_}) along->setZero(axes_.rank());
     tilt_.setZero(axes_.size());
   }
 
   /// Forgives rounding, but not a matrix that holds only one triangle.
-  static void symmetrise(DenseMatrix<Real>& q, Real precision) {
+  static void symmetrise(FullMatrix<Real>& q, Real precision) {
     const Real allowed = std::sqrt(precision) * std::max(q.maxCoeff(), -q.minCoeff());
     for (Index j = 0; j < q.cols(); ++j) {
       for (Index i = 0; i < j; ++i) {

@@ -53,7 +53,7 @@ class SpectralNormBall : public detail::BoundedSet<SpectralNormBall> {
 
   template <class Real>
   struct Work {
-    detail::DenseMatrix<Real> tall, scaled;
+    detail::FullMatrix<Real> tall, scaled;
     detail::TallSvd<Real> svd;
   };
 
@@ -127,7 +127,7 @@ class PsdCone : public detail::Cone<PsdCone> {
 
   template <class Real>
   struct Work {
-    detail::DenseMatrix<Real> symmetric, scaled;
+    detail::FullMatrix<Real> symmetric, scaled;
     detail::SymmetricEigen<Real> eigen;
   };
 
