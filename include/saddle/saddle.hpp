@@ -1,13 +1,14 @@
 #pragma once
 
-// All of saddle but its MPI support, which is <saddle/mpi/mpi.hpp>.
+// The whole library, apart from <saddle/mpi/mpi.hpp>.
 
+#include <saddle/core/problem.hpp>
+#include <saddle/driver/constrained_run.hpp>
 #include <saddle/driver/solver.hpp>
 #include <saddle/functions/all.hpp>
-#include <saddle/methods/algorithm1.hpp>
-#include <saddle/methods/algorithm2.hpp>
-#include <saddle/methods/chambolle_pock.hpp>
-#include <saddle/methods/halpern.hpp>
+#include <saddle/methods/all.hpp>
+#include <saddle/models/linear_program.hpp>
+#include <saddle/models/matrix_game.hpp>
+#include <saddle/models/regression.hpp>
+#include <saddle/models/svm.hpp>
 #include <saddle/operators/all.hpp>
-#include <saddle/operators/norm.hpp>
-#include <saddle/operators/with_norm.hpp>

@@ -32,6 +32,8 @@ class AnyFunction {
 
   /// Announces the x that the next calls are about, for an f with a smooth term to linearise.
   virtual void look_at(const Vec& /*x*/) const {}
+  /// Whether it does so. Its conjugate then speaks only of the linearised problem.
+  virtual bool linearised() const { return false; }
 };
 
 template <class Scalar, class H>

@@ -33,7 +33,7 @@ class Certifier {
     for (const double term : {problem.f.value(x), problem.g_value(best_y_)}) {
       if (std::isfinite(term)) origin_size_ += std::abs(term);
     }
-    const double bound = -problem.f.conjugate_value(x) - problem.g_star_value(best_y_);
+    const double bound = 0 - problem.f.conjugate_value(x) - problem.g_star_value(best_y_);
     has_dual_ = !std::isnan(bound);
     if (has_dual_) lower_bound_ = bound;
   }

@@ -195,7 +195,7 @@ class Loop {
         combine(1, point_.y, -since, previous_.y, previous_.Kx);
         if (rays_.proves_infeasible(previous_.Kx, point_)) return Status::infeasible;
       }
-      if (!certifier_.dual_feasible()) {
+      if (!certifier_.dual_feasible() && !problem_.f.linearised()) {
         combine(1, point_.x, -since, previous_.x, previous_.Kty);
         if (!rays_.proves_dual_infeasible(previous_.Kty, point_)) continue;
         return certifier_.primal_feasible() ? Status::unbounded : Status::infeasible_or_unbounded;

@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <utility>
 
 namespace saddle::detail {
 
@@ -51,10 +52,65 @@ void measure_lines(const Operator& K, const Scaling<Scalar>& scaling, LineSizes<
   }
 }
 
-/// Equilibrates a matrix: its columns alone, which undoes their units; then Ruiz's iteration, which
-/// brings the largest entry of each row and column to 1; then Pock and Chambolle's step, which
-/// divides by the root of their sums. `tie_rows` and `tie_cols` make factors equal where the
-/// functions need one step for several coordinates.
+/// Curtis and Reid's scaling, which brings the geometric mean of the entries of each row and column
+/// to 1. Columns go first, so their units have no effect on the result.
+template <class Operator, class Scalar>
+void scale_geometrically(const Operator& K, Scaling<Scalar>& scaling) {
+  constexpr int max_rounds = 20;
+  constexpr double settled = 0.01;
+  const Ranks ranks = ranks_of(K);
+  struct Lines {
+    explicit Lines(Index count)
+        : entries(Vector<Scalar>::Zero(count)), logs(entries), factors(entries) {}
+
+    /// Sets the factors' logarithms from those across, summed for each line. Returns the change.
+    double balance(const Vector<Scalar>& across) {
+      double change = 0;
+      for (Index k = 0; k < factors.size(); ++k) {
+        const Scalar factor = -(logs[k] + across[k]) / std::max<Scalar>(entries[k], 1);
+        change = std::max<double>(change, std::abs(factor - std::exchange(factors[k], factor)));
+      }
+      return change;
+    }
+
+    Vector<Scalar> entries, logs, factors;
+  };
+  Lines rows(K.rows());
+  Lines cols(K.cols());
+  const auto for_each_nonzero = [&](auto visit) {
+    K.for_each_entry([&](Index i, Index j, Scalar entry) {
+      if (entry != 0) visit(i, j, entry);
+    });
+  };
+  for_each_nonzero([&](Index i, Index j, Scalar entry) {
+    const Scalar size = std::log(std::abs(entry));
+    rows.entries[i] += 1;
+    cols.entries[j] += 1;
+    rows.logs[i] += size;
+    cols.logs[j] += size;
+  });
+  ranks.reduce(cols.entries.data(), K.cols());
+  ranks.reduce(cols.logs.data(), K.cols());
+
+  Vector<Scalar> across;
+  for (int round = 0; round < max_rounds; ++round) {
+    across.setZero(K.cols());
+    for_each_nonzero([&](Index i, Index j, Scalar) { across[j] += rows.factors[i]; });
+    ranks.reduce(across.data(), K.cols());
+    cols.balance(across);
+    across.setZero(K.rows());
+    for_each_nonzero([&](Index i, Index j, Scalar) { across[i] += cols.factors[j]; });
+    if (ranks.max(rows.balance(across)) < settled) break;
+  }
+  for (Index i = 0; i < K.rows(); ++i) scaling.rows[i] = std::exp(rows.factors[i]);
+  for (Index j = 0; j < K.cols(); ++j) scaling.cols[j] = std::exp(cols.factors[j]);
+}
+
+/// Equilibrates a matrix in three stages. The first undoes the units of the columns: by their
+/// largest entries if K is dense, and geometrically if it is sparse. Ruiz's iteration then brings
+/// the largest entry of each row and column to 1, and Pock and Chambolle's step divides by the root
+/// of their sums. `tie_rows` and `tie_cols` make factors equal where the functions need one step
+/// for several coordinates.
 template <class Scalar>
 class Equilibration {
  public:
@@ -64,7 +120,16 @@ class Equilibration {
   template <class Operator>
   static Scaling<Scalar> of(const Operator& K, Tie tie_rows, Tie tie_cols) {
     const auto measure = [&](Equilibration& e) { measure_lines(K, e.scaling_, e.rows_, e.cols_); };
-    return Equilibration(K.rows(), K.cols(), ranks_of(K), measure).run(tie_rows, tie_cols);
+    Equilibration e(K.rows(), K.cols(), ranks_of(K), measure);
+    if (e.is_even(tie_rows, tie_cols)) return {{}, {}, e.cols_.largest.maxCoeff()};
+    if constexpr (DenseMatrix<Operator>) {
+      e.scaling_.cols = factors(e.cols_.largest, 1, tie_cols);
+    } else {
+      scale_geometrically(K, e.scaling_);
+      if (K.rows() > 0) tie_rows(e.scaling_.rows);
+      tie_cols(e.scaling_.cols);
+    }
+    return e.refine(tie_rows, tie_cols);
   }
 
  private:
@@ -79,17 +144,20 @@ class Equilibration {
         ranks_(std::move(ranks)),
         measure_(measure) {}
 
-  Scaling<Scalar> run(Tie tie_rows, Tie tie_cols) {
-    measure();
-    const auto uneven = [&](Vec LineSizes<Scalar>::* size, double ratio) {
-      return std::max(spread(factors(rows_.*size, 1, tie_rows), ranks_),
-                      spread(factors(cols_.*size, 1, tie_cols), {})) > ratio;
-    };
-    if (!uneven(&LineSizes<Scalar>::sum, even)) return {{}, {}, cols_.largest.maxCoeff()};
+  bool within(double ratio, Vec LineSizes<Scalar>::* size, Tie tie_rows, Tie tie_cols) const {
+    return std::max(spread(factors(rows_.*size, 1, tie_rows), ranks_),
+                    spread(factors(cols_.*size, 1, tie_cols), {})) <= ratio;
+  }
 
-    multiply(scaling_.cols, factors(cols_.largest, 1, tie_cols));
+  bool is_even(Tie tie_rows, Tie tie_cols) {
     measure();
-    for (int step = 0; step < max_ruiz_steps && uneven(&LineSizes<Scalar>::largest, 1.2); ++step) {
+    return within(even, &LineSizes<Scalar>::sum, tie_rows, tie_cols);
+  }
+
+  Scaling<Scalar> refine(Tie tie_rows, Tie tie_cols) {
+    measure();
+    for (int step = 0; step < max_ruiz_steps; ++step) {
+      if (within(1.2, &LineSizes<Scalar>::largest, tie_rows, tie_cols)) break;
       multiply(scaling_.rows, factors(rows_.largest, 0.5, tie_rows));
       multiply(scaling_.cols, factors(cols_.largest, 0.5, tie_cols));
       measure();
