@@ -1,0 +1,54 @@
+#include "support/linear_report.hpp"
+
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "support/io/text.hpp"
+
+namespace saddle::cli {
+namespace {
+
+struct Terms {
+  Names names;
+  Eigen::VectorXd values;
+};
+
+Terms terms_of(const Samples& samples, const LinearFit& fit, bool has_intercept) {
+  if (!has_intercept) return {samples.names, fit.coefficients};
+  Terms terms{{"(intercept)"}, Eigen::VectorXd(fit.coefficients.size() + 1)};
+  terms.names.insert(terms.names.end(), samples.names.begin(), samples.names.end());
+  terms.values[0] = fit.intercept;
+  terms.values.tail(fit.coefficients.size()) = fit.coefficients;
+  return terms;
+}
+
+}  // namespace
+
+Report linear_report(const Samples& samples, const LinearFit& fit, bool has_intercept,
+                     const std::string& model) {
+  const Terms terms = terms_of(samples, fit, has_intercept);
+  return {.headline = samples.source + ": " + io::counted(samples.rows_used, "row") + ", " +
+                      io::counted(fit.coefficients.size(), "feature") + "; " + model,
+          .answer = listing("Coefficients", terms.names, terms.values),
+          .fields = {{"rows_used", samples.rows_used},
+                     {"intercept", fit.intercept},
+                     {"names", samples.names},
+                     {"coefficients", numbers(fit.coefficients)}}};
+}
+
+std::string coefficients_csv(const Samples& samples, const LinearFit& fit, bool has_intercept) {
+  Terms terms = terms_of(samples, fit, has_intercept);
+  return to_csv({{"name", std::move(terms.names)}, {"coefficient", numbers(terms.values)}});
+}
+
+Eigen::VectorXd fitted_values(const Samples& samples, const LinearFit& fit) {
+  return std::visit([&](const auto& X) { return fit.predict(X); }, samples.X);
+}
+
+Field row_places(const Samples& samples) {
+  if (samples.lines.empty()) return {"row", numbered(samples.target.size())};
+  return {"line", std::vector<double>(samples.lines.begin(), samples.lines.end())};
+}
+
+}  // namespace saddle::cli

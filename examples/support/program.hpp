@@ -1,0 +1,76 @@
+#pragma once
+
+#include <saddle/core/options.hpp>
+
+#include <list>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "support/command_line.hpp"
+#include "support/io/output_file.hpp"
+#include "support/report.hpp"
+#include "support/terminal.hpp"
+
+namespace saddle::cli {
+
+/// A file that the user may ask for.
+class Output {
+ public:
+  /// Whether the user did.
+  explicit operator bool() const { return !path_.empty(); }
+  [[nodiscard]] const std::string& path() const { return path_; }
+
+  /// Stores the whole file. A failure is told after the report, so that the answer is not lost.
+  void write(std::string_view bytes);
+
+ private:
+  friend class Program;
+  std::string path_, failure_;
+  std::optional<io::OutputFile> file_;
+};
+
+/// What the programs share: the solver's flags, progress, Ctrl-C, the report and the exit status.
+/// A program declares its own flags, and then calls `parse`, `start` and `finish`.
+class Program : public CommandLine {
+ public:
+  /// Runs `body` and returns the exit status: its own, or 2 with a message if it throws.
+  static int main(const std::string& name, const std::string& description, int argc,
+                  const char* const* argv, int (*body)(Program&));
+
+  /// A flag or an argument that names a file to read, which no output may then replace.
+  void input(const Flag& flag, std::string& path);
+  Output& output(const Flag& flag);
+
+  /// Reads the command line, and makes sure that each output can be written.
+  void parse();
+
+  /// Tells the user what was dropped or assumed.
+  void notify(const Names& notices);
+
+  /// The options for the solver. From here on Ctrl-C stops the solver and not the process.
+  const Options& start();
+
+  /// Prints the report and writes the history. Returns the exit status.
+  int finish(const Summary& summary, const Report& report);
+
+ private:
+  Program(const std::string& name, const std::string& description, int argc,
+          const char* const* argv);
+  void add_common_flags();
+  void open_outputs();
+
+  std::string name_;
+  int argc_;
+  const char* const* argv_;
+  Options options_;
+  bool json_ = false, quiet_ = false, standard_output_taken_ = false;
+  std::vector<std::string> paths_;
+  std::list<Output> outputs_;
+  Output* history_ = nullptr;
+  Names notices_;
+  ProgressLine progress_;
+};
+
+}  // namespace saddle::cli

@@ -1,0 +1,44 @@
+#pragma once
+
+// What `lad` shares with any other program that fits the same model.
+
+#include <saddle/models/regression.hpp>
+
+#include <string>
+
+#include "support/io/text.hpp"
+#include "support/linear_report.hpp"
+#include "support/program.hpp"
+
+namespace saddle::cli {
+
+inline void add_regression_flags(Program& program, RegressionSettings& settings) {
+  const std::string heading = program.group("The model");
+  program.number({"--quantile", "Q", "The quantile of the target to fit"}, settings.quantile,
+                 between_0_and_1);
+  program.number({"--l1", "WEIGHT", "Add WEIGHT * |beta|_1"}, settings.l1, non_negative);
+  program.number({"--l2", "WEIGHT", "Add WEIGHT / 2 * |beta|^2"}, settings.l2, non_negative);
+  program.toggle("--no-intercept", "Fit no intercept", [&settings] { settings.intercept = false; });
+  program.group(heading);
+}
+
+inline Report regression_report(const Samples& samples, const RegressionSettings& settings,
+                                const LinearFit& fit) {
+  std::string model = settings.quantile == 0.5
+                          ? "the median"
+                          : "the " + io::format_number(settings.quantile) + " quantile";
+  if (!samples.target_name.empty()) model += " of " + io::column_phrase(samples.target_name);
+  if (settings.l1 > 0) model += ", l1 " + io::format_number(settings.l1);
+  if (settings.l2 > 0) model += ", l2 " + io::format_number(settings.l2);
+  return linear_report(samples, fit, settings.intercept, model);
+}
+
+inline std::string predictions_csv(const Samples& samples, const LinearFit& fit) {
+  const Eigen::VectorXd fitted = fitted_values(samples, fit);
+  return to_csv({row_places(samples),
+                 {"observed", numbers(samples.target)},
+                 {"predicted", numbers(fitted)},
+                 {"residual", numbers(samples.target - fitted)}});
+}
+
+}  // namespace saddle::cli

@@ -1,0 +1,147 @@
+#include "support/report.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <cstdio>
+
+#include "support/io/text.hpp"
+
+namespace saddle::cli {
+namespace {
+
+constexpr std::size_t longest_whole_listing = 40;
+constexpr std::size_t shortened_listing = 10;
+constexpr std::size_t widest_name_column = 48;
+
+/// The characters in UTF-8 text, which are its bytes but for those that continue one.
+std::size_t characters(std::string_view text) {
+  return static_cast<std::size_t>(std::ranges::count_if(
+      text, [](char c) { return (static_cast<unsigned char>(c) & 0xC0U) != 0x80U; }));
+}
+
+std::string padded(std::string text, std::size_t width) {
+  text.append(width - std::min(width, characters(text)), ' ');
+  return text;
+}
+
+std::string_view meaning(Status status) {
+  constexpr std::array<std::string_view, 8> meanings{
+      "",
+      " (the best point so far; --max-iterations allows more)",
+      " (the best point so far; --time-limit allows more)",
+      " (the best point so far)",
+      " (no point meets all the constraints)",
+      " (the objective improves without end)",
+      " (there is no optimum)",
+      " (the numbers left the range of a double)"};
+  return meanings[static_cast<std::size_t>(status)];
+}
+
+bool has_no_optimum(Status status) {
+  return status == Status::infeasible || status == Status::unbounded ||
+         status == Status::infeasible_or_unbounded;
+}
+
+std::string certificate(const Summary& summary, const Report& report, double tolerance) {
+  std::string text = fact("Objective", rounded(summary.objective, 10));
+  if (summary.lower_bound > -infinity)
+    text += fact("Lower bound", rounded(summary.lower_bound, 10));
+  if (report.upper_bound < infinity) {
+    text += fact("Upper bound", rounded(report.upper_bound, 10));
+  }
+  const bool by_gap = summary.test == OptimalityTest::gap;
+  return text + fact(by_gap ? "Certified gap" : "Residuals",
+                     rounded(summary.error, 2) + " (" + report.gap_unit + "; the tolerance is " +
+                         io::format_number(tolerance) + ')');
+}
+
+}  // namespace
+
+std::string rounded(double value, int digits) {
+  std::array<char, 32> text{};
+  std::snprintf(text.data(), text.size(), "%.*g", digits, value + 0.0);
+  return text.data();
+}
+
+std::string fact(std::string_view label, const std::string& value) {
+  return padded(std::string(label), 16) + value + '\n';
+}
+
+std::string listing(std::string_view title, const Names& names, const Eigen::VectorXd& values) {
+  const auto value = [&](std::size_t i) { return values[static_cast<Index>(i)]; };
+  const bool whole = names.size() <= longest_whole_listing;
+  std::vector<std::size_t> shown;
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    if (whole || value(i) != 0) shown.push_back(i);
+  }
+
+  std::string text{title};
+  if (!whole) {
+    text +=
+        " (" + std::to_string(shown.size()) + " of " + std::to_string(names.size()) + " not zero";
+    if (shown.size() > 2 * shortened_listing) {
+      std::ranges::stable_sort(shown, {}, [&](std::size_t i) { return -std::abs(value(i)); });
+      shown.resize(shortened_listing);
+      text += "; these are the largest, and --output writes all";
+    }
+    text += ')';
+  }
+  text += '\n';
+
+  std::size_t width = 11;
+  for (const std::size_t i : shown)
+    width = std::max(width, characters(io::terminal_safe(names[i])));
+  for (const std::size_t i : shown) {
+    text += "  " + padded(io::terminal_safe(names[i]), std::min(width, widest_name_column)) +
+            (value(i) < 0 ? "  " : "   ") + rounded(value(i), 8) + '\n';
+  }
+  return text + '\n';
+}
+
+std::string text_report(const Summary& summary, const Report& report, double tolerance) {
+  const bool has_point = !has_no_optimum(summary.status);
+  std::string text = io::terminal_safe(report.headline) + "\n\n" + (has_point ? report.answer : "");
+  text += fact("Status", std::string(to_string(summary.status)).append(meaning(summary.status)));
+  if (has_point) text += certificate(summary, report, tolerance);
+  return text + fact("Work", io::counted(summary.iterations, "iteration") + " of " +
+                                 summary.method + " in " + rounded(summary.seconds, 3) + " s");
+}
+
+std::string json_report(const Summary& summary, const Report& report, const Names& notices) {
+  const Fields members{{"status", std::string(to_string(summary.status))},
+                       {"method", summary.method},
+                       {"objective", summary.objective},
+                       {"lower_bound", summary.lower_bound},
+                       {"test", std::string(to_string(summary.test))},
+                       {"error", summary.error},
+                       {"iterations", std::int64_t{summary.iterations}},
+                       {"restarts", std::int64_t{summary.restarts}},
+                       {"seconds", summary.seconds},
+                       {"notices", notices}};
+  return to_json(joined(members, report.fields));
+}
+
+std::string history_csv(const std::vector<Record>& history) {
+  const auto column = [&](auto member) {
+    std::vector<double> values;
+    values.reserve(history.size());
+    for (const Record& record : history) {
+      const auto value = static_cast<double>(record.*member);
+      values.push_back(std::isfinite(value) ? value : std::nan(""));
+    }
+    return values;
+  };
+  return to_csv({{"iterations", column(&Record::iterations)},
+                 {"seconds", column(&Record::seconds)},
+                 {"objective", column(&Record::objective)},
+                 {"lower_bound", column(&Record::lower_bound)},
+                 {"error", column(&Record::error)},
+                 {"primal_residual", column(&Record::primal_residual)},
+                 {"dual_residual", column(&Record::dual_residual)},
+                 {"restarts", column(&Record::restarts)}});
+}
+
+}  // namespace saddle::cli

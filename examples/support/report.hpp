@@ -1,0 +1,35 @@
+#pragma once
+
+#include <saddle/core/result.hpp>
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "support/fields.hpp"
+
+namespace saddle::cli {
+
+/// What a program has to say beyond how its run ended.
+struct Report {
+  std::string headline;           ///< What was solved.
+  std::string answer = {};        ///< Lines for a person, from `listing` and `fact`.
+  Fields fields = {};             ///< The same for --json.
+  double upper_bound = infinity;  ///< Takes the place of the lower bound for a maximum.
+  std::string gap_unit = "relative";
+};
+
+/// `value` to so many significant digits.
+std::string rounded(double value, int digits);
+
+/// One line of a report, with its value in line with the others.
+std::string fact(std::string_view label, const std::string& value);
+
+/// Named values under a title. Of a long list it shows only the largest.
+std::string listing(std::string_view title, const Names& names, const Eigen::VectorXd& values);
+
+std::string text_report(const Summary& summary, const Report& report, double tolerance);
+std::string json_report(const Summary& summary, const Report& report, const Names& notices);
+std::string history_csv(const std::vector<Record>& history);
+
+}  // namespace saddle::cli
