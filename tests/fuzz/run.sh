@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
 # Fuzzes the readers under the address and undefined-behaviour sanitizers.
 #
-#   tests/fuzz/run.sh [SECONDS [table|libsvm|matrix_market ...]]
+#   tests/fuzz/run.sh [SECONDS [table|libsvm|matrix_market|mps ...]]
 #
 # By default each runs for ten minutes. Builds, corpora and findings stay in FUZZ_DIR
-# (build/fuzz), so a later run goes on from the last. It needs Clang with libFuzzer, named by CXX.
+# (build/fuzz), so a later run goes on from the last. It needs Clang with libFuzzer, named by CXX,
+# and CoinUtils for the target mps.
 set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
@@ -12,17 +13,18 @@ work=${FUZZ_DIR:-$root/build/fuzz}
 compiler=${CXX:-clang++-19}
 seconds=${1:-600}
 targets=("${@:2}")
-((${#targets[@]})) || targets=(table libsvm matrix_market)
+((${#targets[@]})) || targets=(table libsvm matrix_market mps)
 
 read -ra eigen <<<"$(pkg-config --cflags eigen3 2>/dev/null || echo -I/usr/include/eigen3)"
 flags=(-std=c++20 -O1 -gline-tables-only "-fsanitize=address,undefined,fuzzer"
-  -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS "-I$root/examples" "-I$root/tests" "${eigen[@]}")
+  -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS "-I$root/examples" "-I$root/tests" "${eigen[@]}"
+  -isystem /usr/include/coin)
 
 # Compiles a source unless its object is newer than it and every header; adds it to `objects`.
 compile() {
   local object
   object=$work/$(basename "$1" .cpp).o
-  if [[ ! -e $object || -n $(find "$1" "$root"/{examples/support,tests}/io/*.hpp -newer "$object") ]]; then
+  if [[ ! -e $object || -n $(find "$1" "$root"/{examples/support,tests}/{io,mps}/*.hpp -newer "$object") ]]; then
     "$compiler" "${flags[@]}" -c "$1" -o "$object"
   fi
   objects+=("$object")
@@ -40,16 +42,26 @@ seed() {
       printf '%%%%MatrixMarket matrix coordinate real symmetric\n%% note\n3 3 2\n1 1 2.5\n3 1 -1\n' >"$2/coordinate"
       printf '%%%%MatrixMarket matrix array integer general\n2 1\n4\n5\n' >"$2/array"
       ;;
+    mps)
+      printf '%s\n' 'NAME m' 'OBJSENSE MAX' ROWS ' N o' ' L a' ' E b' COLUMNS " m 'MARKER' 'INTORG'" \
+        ' x o 1 a 2' " m 'MARKER' 'INTEND'" ' y b 3' RHS ' s a 4 o 1' RANGES ' s b -2' BOUNDS \
+        ' UP s x 4' ' MI s y' ENDATA >"$2/free"
+      printf '%s\n' ROWS ' G  R 1' COLUMNS '    X 1       R 1                1.5' ENDATA >"$2/fixed"
+      ;;
   esac
 }
 
 mkdir -p "$work"
 for target in "${targets[@]}"; do
+  sources=("$root/tests/fuzz/${target}_fuzzer.cpp" "$root"/examples/support/io/*.cpp)
+  libraries=()
+  if [[ $target == mps ]]; then
+    sources+=("$root"/examples/support/mps/*.cpp)
+    libraries=(-lCoinUtils)
+  fi
   objects=()
-  for source in "$root/tests/fuzz/${target}_fuzzer.cpp" "$root"/examples/support/io/*.cpp; do
-    compile "$source"
-  done
-  "$compiler" "${flags[@]}" "${objects[@]}" -o "$work/${target}_fuzzer"
+  for source in "${sources[@]}"; do compile "$source"; done
+  "$compiler" "${flags[@]}" "${objects[@]}" "${libraries[@]}" -o "$work/${target}_fuzzer"
   mkdir -p "$work/corpus/$target"
   seed "$target" "$work/corpus/$target"
   "$work/${target}_fuzzer" "$work/corpus/$target" "-dict=$root/tests/fuzz/words.dict" \

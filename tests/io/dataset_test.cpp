@@ -81,6 +81,7 @@ TEST_CASE("what is legal but suspicious gets a notice, and a clean table gets no
   CHECK(mentions(notices("c,y\na,1\na,2\nTotal,3\n"), R"(line 4 starts with "Total")"));
   CHECK(mentions(notices("c,y\nyes,1\nyes,2\nYes,3\n"), R"(both "Yes" and "yes")"));
   CHECK(mentions(notices("ID,y\n1,5\n2,7\n"), R"(--ignore "ID")"));
+  CHECK(mentions(notices(",Unnamed: 0,y\n0,0,5\n1,1,7\n"), R"(--ignore "Unnamed: 0")"));
   CHECK(mentions(notices("x\ty\n1.234\t5\n"), "--thousands"));
 }
 

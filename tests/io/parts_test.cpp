@@ -109,6 +109,21 @@ TEST_CASE("parts with a file each agree on levels and classes that only some hav
   CHECK(outcomes[2].data.lines == std::vector<std::int64_t>{2, 3});
 }
 
+TEST_CASE("a part with an empty file takes the columns of the others") {
+  const ScratchFolder folder;
+  const std::string empty = folder.write("empty", "");
+  const auto outcomes =
+      read_in_parts({empty, folder.write("full", "a,1\nb,2\na,3\n"), empty}, true);
+  for (const Outcome& outcome : outcomes) {
+    CHECK(outcome.data.names == Strings{"column 1=b"});
+    CHECK(outcome.data.features.cols() == 1);
+    CHECK(outcome.data.total_rows == 3);
+  }
+  CHECK(outcomes[0].data.features.rows() == 0);
+  CHECK(outcomes[2].data.first_row == 3);
+  CHECK_THAT(read_in_parts({empty, empty}, true)[1].error, ContainsSubstring("is empty"));
+}
+
 TEST_CASE("one part's bad or absent file stops every part") {
   const ScratchFolder folder;
   const std::string good = folder.write("good", "x,y\n1,2\n3,4\n");

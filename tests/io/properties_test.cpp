@@ -1,12 +1,9 @@
-#include <bit>
-#include <cmath>
+#include <algorithm>
 #include <cstddef>
-#include <cstdint>
 #include <cstdlib>
-#include <random>
 #include <string>
-#include <string_view>
 
+#include "io/dice.hpp"
 #include "io/helpers.hpp"
 #include "io/invariants.hpp"
 #include "support/catch.hpp"
@@ -14,36 +11,6 @@
 
 namespace saddle::test {
 namespace {
-
-class Dice {
- public:
-  explicit Dice(std::uint64_t seed) : engine_(seed) {}
-
-  std::size_t below(std::size_t bound) { return engine_() % bound; }
-  std::string pick(const Strings& choices) { return choices[below(choices.size())]; }
-
-  /// Any finite double, with every exponent as likely as any other.
-  double any_number() {
-    const auto value = std::bit_cast<double>(engine_());
-    return std::isfinite(value) ? value : 0.5;
-  }
-
-  /// The bytes with a few of them removed, repeated or replaced.
-  std::string damaged(std::string bytes) {
-    constexpr std::string_view symbols = "0123456789 ,;.:\t\n\r\"#%-eN\xA0\xFF\x1B";
-    for (std::size_t edits = 1 + below(3); edits > 0; --edits) {
-      const std::size_t place = below(bytes.size());
-      const std::size_t kind = below(3);
-      if (kind == 0) bytes.erase(place, 1 + below(3));
-      if (kind == 1) bytes.insert(place, bytes.substr(below(bytes.size()), 6));
-      if (kind == 2) bytes[place] = symbols[below(symbols.size())];
-    }
-    return bytes;
-  }
-
- private:
-  std::mt19937_64 engine_;
-};
 
 TEST_CASE("a written number reads back exactly, here and in the C library") {
   Dice dice(1);
@@ -121,25 +88,17 @@ TEST_CASE("a random sparse matrix reads back exactly from both formats") {
 
 TEST_CASE("a damaged file gives a well-formed result or a printable error, and both occur") {
   Dice dice(4);
-  const auto check = [&dice](const std::string& clean, const auto& reader) {
-    constexpr int trials = 600;
-    int accepted = 0;
-    for (int trial = 0; trial < trials; ++trial) {
-      const std::string bytes = dice.damaged(clean);
-      CAPTURE(bytes);
-      accepted += reader(bytes) ? 1 : 0;
-    }
-    CHECK(accepted > 0);
-    CHECK(accepted < trials);
-  };
-  check("Title\nx,\"c\",y\n1.5,a,2\n\"1,200.5\",b,3\nNA,a,2\n7,a,3\n", [&dice](const auto& bytes) {
-    return check_dataset(bytes, dice.below(2) == 0 ? 0U : static_cast<unsigned>(dice.below(256)));
-  });
-  check(";left;right\nup;1,5;-2\ndown;1.000,25;0\n", check_payoffs);
-  check("+1 qid:3 1:0.5 7:-2e3 # note\n-1 3:1 0:4\n",
-        [](const auto& bytes) { return check_libsvm(bytes); });
-  check("%%MatrixMarket matrix coordinate real symmetric\n3 3 3\n1 1 2.5\n3 1 -1\n3 2 4\n",
-        check_matrix_market);
+  dice.check_damaged("Title\nx,\"c\",y\n1.5,a,2\n\"1,200.5\",b,3\nNA,a,2\n7,a,3\n",
+                     [&dice](const auto& bytes) {
+                       return check_dataset(
+                           bytes, dice.below(2) == 0 ? 0U : static_cast<unsigned>(dice.below(256)));
+                     });
+  dice.check_damaged(";left;right\nup;1,5;-2\ndown;1.000,25;0\n", check_payoffs);
+  dice.check_damaged("+1 qid:3 1:0.5 7:-2e3 # note\n-1 3:1 0:4\n",
+                     [](const auto& bytes) { return check_libsvm(bytes); });
+  dice.check_damaged(
+      "%%MatrixMarket matrix coordinate real symmetric\n3 3 3\n1 1 2.5\n3 1 -1\n3 2 4\n",
+      check_matrix_market);
 }
 
 }  // namespace

@@ -58,6 +58,7 @@ TEST_CASE("each kind of MatrixMarket file gives its full matrix") {
       {"coordinate real general\n% note\n\n2 3 3\n2 3 1.5D+0\n1 2 -2\n2 1 3\n",
        {0, -2, 0, 3, 0, 1.5}},
       {"Coordinate INTEGER General\r\n2 2 1\r\n 1\t2  7\r\n", {0, 7, 0, 0}},
+      {"coordinate\u00A0real general\n1 2 1\n1\u00A02\u00A0300\n", {0, 300}},
       {"coordinate pattern symmetric\n2 2 2\n1 1\n2 1\n", {1, 1, 1, 0}},
       {"coordinate real symmetric\n2 2 1\n1 2 5\n", {0, 5, 5, 0}},
       {"coordinate real skew-symmetric\n2 2 1\n2 1 5\n", {0, -5, 5, 0}},

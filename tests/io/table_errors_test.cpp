@@ -38,7 +38,8 @@ TEST_CASE("a table that could be misread is refused with the cause") {
       {"x;y\n1,5;0.5\n2,5;3\n", R"("0.5" is not a number with the decimal mark in use)"},
       {"x,y\n0.5,1\n\"1,23,4\",2\n", R"("1,23,4" is not a number)"},
       {"1..5,2\n3,4\n5,6\n", R"(line 1, column 1: "1..5" is not a number)"},
-      {"oops,7,2\n3,4,5\n5,6,7\n", "line 1: has both text and numbers"},
+      {"7,oops,2\n3,4,5\n5,6,7\n", R"(line 1, column 2: "oops" is not a number, but others)"},
+      {"1,2-,3-\n3,4,5\n5,6,7\n", R"(line 1, column 2: "2-" is not a number)"},
       {"c,y\na,oops\na,2\na,3\n", R"(line 2, column "y": "oops" is not a number)"},
       {"x,z,y\nm,kg,s\n1,2,3\n4,5,6\n", R"(line 2, column "x": "m" is not a number)"},
       {"x,y\n1,2\nx,y\n3,4\n", R"(line 3, column "x")"},
@@ -57,7 +58,7 @@ TEST_CASE("a table that could be misread is refused with the cause") {
       {"x,y\n1,a\n2,b\n", "choose a target of numbers with --target"},
       {"PK\x03\x04", "save the sheet as CSV"},
       {"\x1F\x8B\x08", "is compressed"},
-      {"x,y\n1,2\n3,4\n\0\0"s, "zero bytes"},
+      {"x,y\n1,2\n3,4\n\0\0"s, "line 4: holds zero bytes"},
       {"\xFF\xFEx\0\n\0y"s, "line 2: is not valid UTF-16LE"},
   };
   for (const auto& [bytes, cause] : cases) {

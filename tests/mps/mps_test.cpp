@@ -9,7 +9,9 @@
 #include <utility>
 #include <vector>
 
+#include "io/dice.hpp"
 #include "io/helpers.hpp"
+#include "mps/invariants.hpp"
 #include "support/catch.hpp"
 #include "support/data.hpp"
 
@@ -139,6 +141,10 @@ TEST_CASE("what is not a well-formed linear program is refused with its line") {
       {"BOUNDS\n XX b x 3\n", "the bound type \"XX\""},
       {"BOUNDS\n UP b y 3\n", "line 8: \"y\" is not in COLUMNS"},
       {"BOUNDS\n LO b x 3\n UP b x 2\n", "line 9: repeats a bound of this variable, or puts"},
+      {"BOUNDS\n LO b x inf\n", "line 8: this makes \"x\" infinite"},
+      {"BOUNDS\n FX b x -1e30\n", "line 8: this makes \"x\" infinite"},
+      {"RHS\n s cap -1e30\n", "line 8: this makes \"cap\" infinite"},
+      {"RHS\n s cap 1e30\nRANGES\n s cap 5\n", "line 10: \"cap\" has a range"},
       {" y nope 1\n", "line 7: \"nope\" is not in ROWS"},
       {" y cap 1..5\n", "line 7: \"1..5\" is not a finite number"},
       {" y cap\n", "line 7: after a name"},
@@ -153,6 +159,14 @@ TEST_CASE("what is not a well-formed linear program is refused with its line") {
   CHECK_THROWS_WITH(io::read_mps(text("ROWS\n N o\nCOLUMNS\n x o 1\n")),
                     ContainsSubstring("ENDATA"));
   CHECK_THROWS_WITH(io::read_mps(text("ROWS\n N o\n L o\n")), ContainsSubstring("declared twice"));
+}
+
+TEST_CASE("a damaged program gives a well-formed model or a printable error, and both occur") {
+  Dice(5).check_damaged(
+      "NAME m\nROWS\n N o\n L a\n E b\nCOLUMNS\n x o 1.25 a 200\n y a -1 b 3e2\nRHS\n s a 40.5 o "
+      "1\n"
+      "RANGES\n s b -2.5\nBOUNDS\n UP s x 400\n MI s y\nENDATA\n",
+      check_mps);
 }
 
 TEST_CASE("reading prints nothing, whether it succeeds or fails") {

@@ -151,6 +151,7 @@ bool resembles_number(std::string_view text) {
   const auto take_any = [&text](const auto& marks) {
     return std::any_of(marks.begin(), marks.end(), [&](auto mark) { return take(text, mark); });
   };
+  if (text.ends_with('-')) text.remove_suffix(1);  // As ledgers write a negative amount.
   bool digits = false;
   while (!text.empty()) {
     if (!take_digits(text).empty()) {

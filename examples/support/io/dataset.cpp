@@ -50,7 +50,8 @@ std::vector<std::size_t> places_in(const std::vector<std::string>& all,
   return places;
 }
 
-Dataset assemble(Rows rows, const std::vector<Selected>& selection, Schema schema) {
+Dataset assemble(Rows rows, const std::vector<ColumnSummary>& selection, Schema schema) {
+  rows.levels.resize(selection.size());
   const std::size_t count = rows.lines.size();
   Dataset data;
   data.features.resize(std::ssize(rows.lines), std::ssize(schema.feature_names));
@@ -105,6 +106,9 @@ class PartReader {
   Dataset read(const std::function<Source()>& open) {
     attempt([&] {
       const Source& source = source_.emplace(open());
+      // The other parts supply the columns of a part whose own file is empty.
+      const bool empty = source.text().find_first_not_of(" \t\r\n") == std::string_view::npos;
+      if (empty && partition_.file_per_part && partition_.parts > 1) return;
       layout_ = detect_layout(source, options_.table);
       selection_ = select_columns(source.name(), layout_, options_);
       read_from(boundary(source, partition_.part));
@@ -124,21 +128,17 @@ class PartReader {
       summaries[k].shift_lines(lines_before);
       summaries[k].throw_if_failed();
       most_rows = std::max(most_rows, summaries[k].rows);
-      if (k == 0) {
-        whole = summaries[k];
-      } else {
-        whole.merge(summaries[k]);
-      }
+      whole.merge(summaries[k]);
     }
 
-    Schema schema = decide_schema(selection_, whole, options_.table.limits);
+    Schema schema = decide_schema(whole, options_.table.limits);
     const std::int64_t columns = std::ssize(schema.feature_names);
     if (columns > options_.table.limits.dense_cells / most_rows) {
       throw FileError(whole.file, counted(most_rows, "row") + " of " + counted(columns, "column") +
                                       " exceed the limit of " +
                                       counted(options_.table.limits.dense_cells, "cell"));
     }
-    Dataset data = assemble(std::move(rows_), selection_, std::move(schema));
+    Dataset data = assemble(std::move(rows_), whole.columns, std::move(schema));
     data.total_rows = whole.rows;
     data.first_row = first_row;
     return data;

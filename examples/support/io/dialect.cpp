@@ -185,8 +185,7 @@ NumberStyle detect_number_style(const Source& source, RecordReader rows, char de
   } else if (options.thousands) {
     style.decimal = Evidence::has_comma(evidence.open) ? ',' : '.';
   } else if (!evidence.open.empty() && doubtful()) {
-    throw FileError(source.name() + " line " + std::to_string(evidence.open_line) + ", column " +
-                        std::to_string(evidence.open_field + 1),
+    throw FileError(source.name(), evidence.open_line, evidence.open_field + 1,
                     in_quotes(evidence.open) +
                         " is ambiguous: its mark may be decimal or separate thousands; give the "
                         "decimal mark with --decimal . or --decimal ,");

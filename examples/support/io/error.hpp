@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <stdexcept>
 #include <string>
@@ -13,6 +14,10 @@ class FileError : public std::invalid_argument {
   FileError(const std::string& file, const std::string& cause) : FileError(file + ": " + cause) {}
   FileError(const std::string& file, std::int64_t line, const std::string& cause)
       : FileError(file + " line " + std::to_string(line), cause) {}
+  FileError(const std::string& file, std::int64_t line, std::size_t column,
+            const std::string& cause)
+      : FileError(file + " line " + std::to_string(line) + ", column " + std::to_string(column),
+                  cause) {}
 };
 
 }  // namespace saddle::io

@@ -18,6 +18,7 @@ struct Reading {
   std::size_t filled = 0;       ///< Fields that are not empty.
   std::size_t words = 0;        ///< Text where the rows have numbers.
   std::size_t typos = 0;        ///< Those of the words that are nearly numbers.
+  std::size_t first_word = 0;   ///< Its field.
   std::vector<double> numbers;  ///< Every number in it.
 
   Reading(const Record& record, const Profile& profile) {
@@ -29,7 +30,7 @@ struct Reading {
       if (const auto number = parse_any_number(text)) {
         numbers.push_back(*number);
       } else if (!is_missing(text) && profile.numeric(i + shift)) {
-        ++words;
+        if (words++ == 0) first_word = i;
         typos += resembles_number(text) ? 1U : 0U;
       }
     }
@@ -173,9 +174,10 @@ class StartFinder {
     if (reading.words > 0) {
       if (reading.words > reading.numbers.size()) return true;
       if (reading.evenly_spaced()) return noted_header(first);
-      throw FileError(source_.name(), first.line,
-                      "has both text and numbers above columns of numbers, so it is either a "
-                      "header (use --header) or a row with a mistake (--no-header shows it)");
+      throw FileError(source_.name(), first.line, reading.first_word + 1,
+                      in_quotes(first.at(reading.first_word)) +
+                          " is not a number, but others in its line are; correct it, or use "
+                          "--header if the line names the columns");
     }
     if (reading.numbers.empty()) {
       // Without a column of numbers, only a value that recurs tells a row from a header.

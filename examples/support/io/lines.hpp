@@ -24,12 +24,18 @@ inline std::size_t next_line(std::string_view text, std::size_t position) {
   return position + (text.substr(position).starts_with("\r\n") ? 2 : 1);
 }
 
+/// The length of the space, tab or no-break space at `position`; 0 if there is none.
+inline std::size_t blank_length(std::string_view text, std::size_t position) {
+  if (is_blank(text[position])) return 1;
+  return text[position] == '\xC2' && text.substr(position).starts_with("\u00A0") ? 2 : 0;
+}
+
 /// Removes the first blank-separated word from `text` and returns it; empty if there is none.
 inline std::string_view take_word(std::string_view& text) {
   std::size_t begin = 0;
-  while (begin < text.size() && is_blank(text[begin])) ++begin;
+  while (begin < text.size() && blank_length(text, begin) > 0) begin += blank_length(text, begin);
   std::size_t end = begin;
-  while (end < text.size() && !is_blank(text[end])) ++end;
+  while (end < text.size() && blank_length(text, end) == 0) ++end;
   const std::string_view word = text.substr(begin, end - begin);
   text.remove_prefix(end);
   return word;

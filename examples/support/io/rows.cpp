@@ -35,8 +35,11 @@ class RowCollector {
     rows_.levels.resize(selection.size());
     rows_.summary.file = source.name();
     rows_.summary.notices = layout.notices;
-    for (const Selected& column : selection)
-      rows_.summary.columns.emplace_back().name = column.name;
+    for (const Selected& column : selection) {
+      ColumnSummary& summary = rows_.summary.columns.emplace_back();
+      summary.name = column.name;
+      summary.role = column.role;
+    }
   }
 
   [[nodiscard]] bool failed() const { return rows_.summary.failure.count > 0; }

@@ -120,6 +120,7 @@ std::string columns_with_gaps(const Summary& summary) {
 
 void require_rows(const Summary& summary) {
   if (summary.rows > 0) return;
+  if (summary.columns.empty()) throw FileError("the file of every process is empty");
   if (summary.dropped.count == 0) throw FileError(summary.file, "has no rows below its header");
   for (const ColumnSummary& column : summary.columns) {
     if (column.numbers.count + column.texts.count == 0) {
@@ -133,8 +134,8 @@ void require_rows(const Summary& summary) {
 
 bool names_identifier(const std::string& name) {
   const std::string key = folded(name);
-  return key == "id" || key == "index" || key == "obs" || key == "#" || key.ends_with("_id") ||
-         name.ends_with(" ID");
+  return key == "id" || key == "index" || key == "obs" || key == "#" || key == "unnamed:0" ||
+         key.ends_with("_id") || name.ends_with(" ID");
 }
 
 }  // namespace
@@ -156,14 +157,12 @@ std::vector<std::string> row_notices(const Summary& summary) {
   return notices;
 }
 
-Schema decide_schema(const std::vector<Selected>& selection, const Summary& summary,
-                     const Limits& limits) {
+Schema decide_schema(const Summary& summary, const Limits& limits) {
   require_rows(summary);
   Schema schema;
   schema.notices = row_notices(summary);
-  for (std::size_t j = 0; j < selection.size(); ++j) {
-    const Role role = selection[j].role;
-    const ColumnSummary& column = summary.columns[j];
+  for (const ColumnSummary& column : summary.columns) {
+    const Role role = column.role;
     std::vector<std::string>& levels = schema.levels.emplace_back();
     if (column.texts.count == 0) {
       if (role != Role::feature) continue;

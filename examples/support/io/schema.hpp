@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "support/io/limits.hpp"
-#include "support/io/selection.hpp"
 #include "support/io/summary.hpp"
 
 namespace saddle::io {
@@ -22,7 +21,6 @@ std::vector<std::string> row_notices(const Summary& summary);
 
 /// Decides from the summary of the whole table. Throws for a column that is neither numbers nor
 /// levels: one with a typo, identifiers, dates or amounts with units.
-Schema decide_schema(const std::vector<Selected>& selection, const Summary& summary,
-                     const Limits& limits);
+Schema decide_schema(const Summary& summary, const Limits& limits);
 
 }  // namespace saddle::io

@@ -27,6 +27,11 @@ FileError unreadable(const std::string& name) {
   return {name, "cannot be read: " + std::generic_category().message(errno)};
 }
 
+/// The line in which `text` ends.
+std::int64_t line_after(std::string_view text) {
+  return 1 + std::count(text.begin(), text.end(), '\n');
+}
+
 std::string read_all(int descriptor, const std::string& name) {
   std::string bytes;
   std::array<char, 65536> buffer{};
@@ -89,7 +94,7 @@ std::string to_utf8(std::string_view bytes, const std::string& encoding, const s
     text.append(buffer.data(), out);
     if (invalid) {
       throw FileError(
-          name, 1 + std::count(text.begin(), text.end(), '\n'),
+          name, line_after(text),
           "is not valid " + terminal_safe(encoding) + "; name the encoding with --encoding");
     }
   }
@@ -144,8 +149,9 @@ void Source::decode(const std::string& encoding) {
   if (!from.empty()) own(to_utf8(text_, from, name_));
   while (text_.starts_with("\xEF\xBB\xBF")) text_.remove_prefix(3);
   if (text_.ends_with('\x1A')) text_.remove_suffix(1);  // The end-of-file mark of DOS.
-  if (text_.substr(0, probe_bytes).find('\0') != std::string_view::npos) {
-    throw FileError(name_, "holds zero bytes, so it is not text in an encoding known here");
+  if (const std::size_t zero = text_.substr(0, probe_bytes).find('\0'); zero < probe_bytes) {
+    throw FileError(name_, line_after(text_.substr(0, zero)),
+                    "holds zero bytes, which text does not; if it is text, give its --encoding");
   }
 }
 

@@ -16,6 +16,7 @@ struct Writer {
   std::string bytes;
 
   void operator()(std::integral auto count) { bytes += std::to_string(count) + ' '; }
+  void operator()(Role role) { (*this)(static_cast<int>(role)); }
   void operator()(const std::string& text) {
     (*this)(text.size());
     bytes += text;
@@ -44,7 +45,7 @@ struct Reader {
     take(1);
     return static_cast<std::size_t>(value);
   }
-  template <std::integral Count>
+  template <class Count>
   void operator()(Count& value) {
     value = static_cast<Count>(count());
   }
@@ -72,7 +73,7 @@ void transfer(auto& summary, auto& archive) {
   archive.length(summary.notices);
   for (auto& notice : summary.notices) all(notice);
   archive.length(summary.columns);
-  for (auto& column : summary.columns) all(column.name, column.missing, column.levels);
+  for (auto& column : summary.columns) all(column.name, column.role, column.missing, column.levels);
   for_each_tally(summary,
                  [&](auto& tally) { all(tally.count, tally.file, tally.line, tally.text); });
 }
@@ -105,6 +106,11 @@ void Summary::shift_lines(std::int64_t offset) {
 }
 
 void Summary::merge(const Summary& later) {
+  if (later.columns.empty()) return;
+  if (columns.empty()) {
+    *this = later;
+    return;
+  }
   if (names_of(*this) != names_of(later)) {
     throw FileError(later.file, "has the columns " + quoted_list(names_of(later)) + ", but " +
                                     file + " has " + quoted_list(names_of(*this)));

@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "support/io/selection.hpp"
+
 namespace saddle::io {
 
 /// The number of cells of one kind, and the first of them.
@@ -20,6 +22,7 @@ struct Tally {
 /// What one column holds.
 struct ColumnSummary {
   std::string name;
+  Role role = Role::feature;
   Tally numbers;
   Tally texts;
   std::int64_t missing = 0;
@@ -48,7 +51,7 @@ struct Summary {
   /// Adds `offset` to every line number.
   void shift_lines(std::int64_t offset);
 
-  /// Takes in the rows that follow these. Throws if their columns differ.
+  /// Takes in the rows that follow these. Throws if both have columns and they differ.
   void merge(const Summary& later);
 
   void throw_if_failed() const;

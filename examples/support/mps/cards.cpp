@@ -141,7 +141,7 @@ class Restater {
     }
     std::string alias;
     if (type != "N") {
-      alias = 'r' + std::to_string(cards_.row_names.size());
+      alias = type + std::to_string(cards_.row_names.size());
       cards_.row_names.push_back(valid_utf8(fields[1]));
       emit(' ' + type + ' ' + alias);
     } else if (!has_objective_ && (objective_name_.empty() || objective_name_ == fields[1])) {
@@ -200,9 +200,27 @@ class Restater {
       const bool objective = row->second == "cost";
       const double value = read_value(fields[i + 1], section_ != MpsSection::columns && !objective);
       if (row->second.empty() || (objective && section_ == MpsSection::ranges)) continue;
+      if (section_ != MpsSection::columns && !objective) check_side(fields[i], value);
       emit({owner, row->second}, value);
       declared_ = true;
     }
+  }
+
+  /// An infinite right-hand side may only switch a row off.
+  void check_side(std::string_view row, double value) {
+    if (section_ == MpsSection::ranges) {
+      if (!switched_off_.contains(row)) return;
+      throw lines_.error(in_quotes(row) + " has a range, so its right-hand side must be finite");
+    }
+    if (std::abs(value) < mps_infinity) return;
+    if (!rows_[row].starts_with(value > 0 ? 'L' : 'G')) throw unreachable(row);
+    switched_off_.insert(row);
+  }
+
+  [[nodiscard]] FileError unreachable(std::string_view name) const {
+    return lines_.error("this makes " + in_quotes(name) +
+                        " infinite; a value that it must reach has to be below " +
+                        format_number(mps_infinity) + " in size");
   }
 
   void read_bound(const Fields& fields) {
@@ -228,6 +246,9 @@ class Restater {
     if (column == columns_.end()) throw lines_.error(in_quotes(name) + " is not in COLUMNS");
     if (is_one_of(type, {"BV", "LI", "UI"})) note(relaxation_notice);
     const double value = valued ? read_value(fields.back(), true) : 0.0;
+    if (std::abs(value) >= mps_infinity && !type.starts_with(value > 0 ? 'U' : 'L')) {
+      throw unreachable(name);
+    }
     if (is_one_of(type, {"LO", "LI", "MI"})) bounded_below_.insert(name);
     if (is_one_of(type, {"UP", "UI"}) && value < 0) negative_.push_back(name);
     emit({type, "set", column->second}, value);
@@ -262,9 +283,11 @@ class Restater {
   MpsCards cards_;
   MpsSection section_ = MpsSection::name;
   MpsSection emitted_ = MpsSection::objective;
-  /// The name that CoinUtils is given for each row and column; empty for a row left out.
+  /// The name that CoinUtils is given for each row and column. A constraint's starts with its
+  /// type, and that of a row left out is empty.
   std::unordered_map<std::string_view, std::string> rows_;
   std::unordered_map<std::string_view, std::string> columns_;
+  std::unordered_set<std::string_view> switched_off_;
   std::unordered_set<std::string_view> bounded_below_;
   std::vector<std::string_view> negative_;  ///< Columns with a negative upper bound.
   std::string_view objective_name_;

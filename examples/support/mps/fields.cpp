@@ -46,7 +46,7 @@ void refuse_nonlinear(const LineReader& lines, std::string_view line) {
 }
 
 std::optional<MpsSection> mps_section(const LineReader& lines, std::string_view& line) {
-  const bool indented = is_blank(line.front());
+  const bool indented = blank_length(line, 0) > 0;
   std::string_view rest = line;
   const std::string word = upper_case(take_word(rest));
   const bool alone = trim(rest).empty();
