@@ -1,0 +1,80 @@
+"""A problem, and the folder of raw files from which every solver reads it.
+
+problem.txt   a line "key value" for each number of Problem, and for rows, cols and sparse
+values.f64    the matrix, by columns; if it is sparse, with starts.i32 and indices.i32
+NAME.f64      each vector: b, or for an LP c, row_lower, row_upper, lower and upper
+answer.f64    what the last solver found: the coefficients and then the intercept, if there is one;
+              the column strategy and then the row strategy; or the x of an LP
+"""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+Vector: TypeAlias = NDArray[np.float64]
+Matrix: TypeAlias = Any  # A NumPy array in column order, or a SciPy CSC matrix.
+
+NUMBERS = ("quantile", "l1", "l2", "intercept", "cost", "constant", "accuracy", "tolerance", "norm")
+VECTORS = ("b", "c", "row_lower", "row_upper", "lower", "upper")
+
+
+@dataclass
+class Problem:
+    kind: str  # regression, svm, game or lp
+    matrix: Matrix
+    vectors: dict[str, Vector] = field(default_factory=dict)
+    quantile: float = 0.5
+    l1: float = 0
+    l2: float = 0
+    intercept: float = 1  # How many there are: 0 or 1.
+    cost: float = 1
+    constant: float = 0
+    accuracy: float = 1e-6  # What the judge asks for.
+    tolerance: float = 1e-6  # The same, as saddle's options put it.
+    norm: float = 0  # The spectral norm of a regression's design.
+    optimum: float | None = None  # A published value, which is not stored.
+
+    @property
+    def is_sparse(self) -> bool:
+        return bool(sparse.issparse(self.matrix))
+
+    def design(self) -> Matrix:
+        """The matrix, with a last column of ones for an intercept."""
+        if not self.intercept:
+            return self.matrix
+        ones = np.ones((self.matrix.shape[0], 1))
+        if self.is_sparse:
+            return sparse.hstack([self.matrix, sparse.csc_matrix(ones)], format="csc")
+        return np.vstack([self.matrix.T, ones.T]).T
+
+    def write(self, folder: Path) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        rows, cols = self.matrix.shape
+        lines = [f"kind {self.kind}", f"rows {rows}", f"cols {cols}", f"sparse {self.is_sparse:d}"]
+        lines += [f"{key} {float(getattr(self, key))!r}" for key in NUMBERS]
+        (folder / "problem.txt").write_text("\n".join(lines) + "\n")
+        if self.is_sparse:
+            self.matrix.indptr.astype(np.int32).tofile(folder / "starts.i32")
+            self.matrix.indices.astype(np.int32).tofile(folder / "indices.i32")
+        values = self.matrix.data if self.is_sparse else self.matrix.ravel(order="F")
+        for name, vector in {"values": values, **self.vectors}.items():
+            vector.tofile(folder / f"{name}.f64")
+
+
+def read_problem(folder: Path) -> Problem:
+    fields = dict(line.split() for line in (folder / "problem.txt").read_text().splitlines())
+    shape = int(fields["rows"]), int(fields["cols"])
+    values = np.fromfile(folder / "values.f64")
+    if int(fields["sparse"]):
+        indices = np.fromfile(folder / "indices.i32", np.int32)
+        starts = np.fromfile(folder / "starts.i32", np.int32)
+        matrix = sparse.csc_matrix((values, indices, starts), shape)
+    else:
+        matrix = values.reshape(shape, order="F")
+    files = {name: folder / f"{name}.f64" for name in VECTORS}
+    vectors = {name: np.fromfile(file) for name, file in files.items() if file.exists()}
+    return Problem(fields["kind"], matrix, vectors, **{key: float(fields[key]) for key in NUMBERS})

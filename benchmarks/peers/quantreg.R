@@ -1,0 +1,78 @@
+# `Rscript quantreg.R METHOD` answers the requests of process.py with one of quantreg's fitters.
+# They are called directly, which skips the formula handling of rq.
+
+suppressMessages(library(quantreg))
+method <- commandArgs(trailingOnly = TRUE)[1]
+set.seed(0)
+
+read_problem <- function(folder) {
+  read <- function(name, type, size) {
+    path <- file.path(folder, name)
+    readBin(path, type, file.size(path) / size, size)
+  }
+  fields <- read.table(file.path(folder, "problem.txt"), row.names = 1)[-1, , drop = FALSE]
+  problem <- as.list(setNames(as.numeric(fields[[1]]), rownames(fields)))
+  shape <- as.integer(c(problem$rows, problem$cols))
+  values <- read("values.f64", "double", 8)
+  if (problem$sparse) {
+    transposed <- new("matrix.csr", ra = values, ja = read("indices.i32", "integer", 4) + 1L,
+                      ia = read("starts.i32", "integer", 4) + 1L, dimension = rev(shape))
+    x <- t(transposed)
+  } else {
+    x <- matrix(values, shape[1], shape[2])
+  }
+  storage <- if (method == "sfn") as.matrix.csr else identity
+  x <- storage(x)
+  problem$x <- if (problem$intercept) cbind(x, storage(matrix(1, shape[1], 1))) else x
+  problem$y <- read("b.f64", "double", 8)
+  problem
+}
+
+# The L1 penalty as the residuals of extra rows, which holds at the median.
+with_penalty_rows <- function(problem) {
+  count <- as.integer(problem$cols)
+  rows <- new("matrix.csr", ra = rep(problem$l1, count), ja = 1:count, ia = 1:(count + 1L),
+              dimension = c(count, ncol(problem$x)))
+  list(x = rbind(problem$x, if (method == "sfn") rows else as.matrix(rows)),
+       y = c(problem$y, numeric(count)))
+}
+
+# `gap` is absolute, in quantreg's objective, which is half of ours.
+fit <- function(problem, gap) {
+  data <- if (problem$l1 > 0) with_penalty_rows(problem) else problem
+  x <- data$x
+  y <- data$y
+  tau <- problem$quantile
+  # rq.fit.fnb refuses an eps above tau or 1 - tau, and pfn also uses it as the least band width.
+  eps <- min(gap, if (method == "fn") 0.9 * min(tau, 1 - tau) else 1e-3)
+  # Room for a full Cholesky factor, which the default does not allow.
+  room <- ncol(x) * (ncol(x) + 1) / 2 + 100
+  switch(method,
+    br = rq.fit.br(x, y, tau),
+    fn = rq.fit.fnb(x, y, tau, rhs = (1 - tau) * colSums(x), eps = eps),
+    pfn = rq.fit.pfn(x, y, tau, eps = eps),
+    pfnb = rq.fit.pfnb(x, y, tau, eps = eps),
+    sfn = rq.fit.sfn(x, y, tau, control = list(small = eps, nsubmax = 2 * room, nnzlmax = room,
+                                               tmpmax = room))
+  )$coefficients
+}
+
+input <- file("stdin", "r")
+loaded <- ""
+while (length(request <- readLines(input, 1)) > 0) {
+  numbers <- as.numeric(strsplit(request, " ")[[1]][1:2])
+  folder <- sub("^([^ ]+ ){3}", "", request)
+  if (folder != loaded) {
+    problem <- read_problem(folder)
+    loaded <- folder
+    invisible(gc())
+  }
+  cat("started\n")
+  flush(stdout())
+  start <- Sys.time()
+  answer <- suppressWarnings(fit(problem, numbers[1] * numbers[2] / 2))
+  seconds <- as.numeric(Sys.time()) - as.numeric(start)
+  writeBin(as.double(answer), file.path(folder, "answer.f64"))
+  cat("finished", seconds, "0\n")
+  flush(stdout())
+}

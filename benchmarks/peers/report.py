@@ -1,0 +1,184 @@
+"""Turns the results into the tables and the picture of docs/peers.md."""
+
+import statistics
+import textwrap
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from race import FAILED, INACCURATE, SOLVED, STOPPED, Outcome
+from results import Entry, Results
+from solvers import NOT_PEERS, PEERS, PLAIN, SADDLE
+from workloads import NETLIB, TABLE
+
+BEGIN, END = "<!-- results begin -->", "<!-- results end -->"
+PLAIN_TARGET = 5
+Entries = dict[str, Entry]
+
+
+def figure(value: float) -> str:
+    """Two or three significant digits, with no exponent."""
+    return f"{value:,.0f}" if value >= 10 else f"{value:#.2g}".rstrip(".")
+
+
+def cell(outcome: Outcome | None) -> str:
+    if outcome is None:
+        return ""
+    if outcome.status == FAILED:
+        return FAILED
+    seconds = outcome.seconds
+    time = f"{figure(seconds)} s" if seconds >= 1 else f"{figure(1000 * seconds)} ms"
+    if outcome.status == INACCURATE:
+        return f"{time}, off by {outcome.error:.0e}"
+    return f"> {time}" if outcome.status == STOPPED else time
+
+
+def ratio(ours: Outcome | None, theirs: Outcome | None, target: float | None) -> str:
+    if ours is None or theirs is None or theirs.status not in (SOLVED, STOPPED):
+        return ""
+    if ours.status != SOLVED:
+        return "**missed**"
+    value = theirs.seconds / ours.seconds
+    text = f"{'> ' if theirs.status == STOPPED else ''}{figure(value)}x"
+    return f"**{text}**" if target and value < target and theirs.status == SOLVED else text
+
+
+def markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
+
+
+def label(name: str) -> str:
+    return name.removeprefix(TABLE).removeprefix(NETLIB)
+
+
+def summary(entries: Entries) -> str:
+    rows = []
+    for name, entry in entries.items():
+        ours, plain = entry.outcomes.get(SADDLE), entry.outcomes.get(PLAIN)
+        peer, best = entry.best_peer() or ("", None)
+        rows.append(
+            [
+                label(name),
+                "{:,} x {:,}".format(*entry.shape) if all(entry.shape) else "",
+                cell(ours),
+                peer if best and best.status == SOLVED else "",
+                cell(best),
+                ratio(ours, best, entry.target),
+                f"{entry.target:g}x" if entry.target else "",
+                ratio(ours, plain, PLAIN_TARGET),
+            ]
+        )
+    header = "Workload", "Size", SADDLE, "Best peer", "Its time", "Ratio", "Target", "Plain loop"
+    return markdown(header, rows)
+
+
+def every_solver(entries: Entries) -> str:
+    rows = []
+    for solver in [*NOT_PEERS, *(peer.name for peer in PEERS)]:
+        cells = [cell(entry.outcomes.get(solver)) for entry in entries.values()]
+        if any(cells):
+            rows.append([solver, *cells])
+    return markdown(["Solver", *map(label, entries)], rows)
+
+
+def netlib_pairs(entries: Entries) -> dict[str, tuple[Outcome, Outcome]]:
+    """Saddle's outcome and PDLP's better one."""
+    return {
+        label(name): (entry.outcomes[SADDLE], best[1])
+        for name, entry in entries.items()
+        if SADDLE in entry.outcomes and (best := entry.best_peer())
+    }
+
+
+def netlib_mean(entries: Entries, limit: float) -> Entry:
+    """A program that is not solved counts as the limit."""
+    means = [
+        statistics.geometric_mean(run.seconds if run.status == SOLVED else limit for run in runs)
+        for runs in zip(*netlib_pairs(entries).values(), strict=True)
+    ]
+    ours, theirs = (Outcome(SOLVED, mean, 0) for mean in means)
+    first = next(iter(entries.values()))
+    return replace(first, shape=(0, 0), outcomes={SADDLE: ours, "pdlp": theirs})
+
+
+def netlib_table(entries: Entries) -> str:
+    rows = [
+        [name, cell(ours), f"{1e-6 * ours.setting:.0e}", cell(theirs), f"{theirs.setting:.0e}"]
+        + [ratio(ours, theirs, None)]
+        for name, (ours, theirs) in netlib_pairs(entries).items()
+    ]
+    return markdown(["Program", SADDLE, "Its tolerance", "PDLP", "Its tolerance", "Ratio"], rows)
+
+
+def draw(entries: Entries, path: Path) -> None:
+    picture = Figure(figsize=(9, 1.3 + 0.33 * len(entries)), layout="constrained")
+    axes = picture.subplots()
+    styles = {
+        SADDLE: ("D", "#d1495b", 7),
+        "best peer": ("o", "#00598c", 7),
+        "other peers": ("o", "#9db4c0", 5),
+        "plain loop, best steps": ("x", "#333333", 6),
+        "stopped unfinished": (">", "#cccccc", 5),
+    }
+    points: dict[str, list[tuple[float, int]]] = {role: [] for role in styles}
+    notes = []
+    for row, entry in enumerate(entries.values()):
+        peer, best = entry.best_peer() or ("", None)
+        roles = {peer: "best peer", SADDLE: SADDLE, PLAIN: "plain loop, best steps"}
+        for solver, outcome in entry.outcomes.items():
+            if outcome.status == STOPPED:
+                points["stopped unfinished"].append((outcome.seconds, row))
+            elif outcome.status == SOLVED and (solver in roles or solver not in NOT_PEERS):
+                points[roles.get(solver, "other peers")].append((outcome.seconds, row))
+        times = ratio(entry.outcomes.get(SADDLE), best, None).strip("*")
+        notes.append(f"{times}  {peer}" if best and best.status == SOLVED else times)
+    for depth, (role, (marker, colour, size)) in enumerate(styles.items()):
+        if points[role]:
+            style = {"color": colour, "markersize": size, "zorder": 9 - depth}
+            axes.plot(*zip(*points[role], strict=True), marker, label=role, **style)
+
+    axes.set(xscale="log", xlabel="seconds to an accurate answer", ylim=(len(entries) - 0.5, -0.5))
+    axes.set_yticks(range(len(entries)), map(label, entries))
+    right = axes.secondary_yaxis("right")
+    right.set_yticks(range(len(entries)), notes)
+    right.set_ylabel("the best peer's time over saddle's")
+    axes.grid(color="#eeeeee")
+    picture.legend(loc="outside upper center", ncols=len(styles), frameon=False)
+    picture.savefig(path, dpi=110)
+
+
+def write_report(results: Results, page: Path, netlib_limit: float) -> None:
+    """Replaces what lies between the page's two marks, and draws the picture beside the page."""
+    before, begin, rest = page.read_text().partition(BEGIN)
+    _, end, after = rest.partition(END)
+    if not (begin and end):
+        raise ValueError(f"{page} needs the lines {BEGIN} and {END}")
+
+    def group(prefix: str) -> Entries:
+        return {name: entry for name, entry in results.entries.items() if name.startswith(prefix)}
+
+    netlib, tables = group(NETLIB), group(TABLE)
+    random = {name: entry for name, entry in group("").items() if name not in netlib | tables}
+    headline = random | tables
+    sections = {
+        "Every solver on the random problems": random and every_solver(random),
+        "Every solver on the real tables": tables and every_solver(tables),
+    }
+    if pairs := netlib_pairs(netlib):
+        headline[f"Netlib, mean of {len(pairs)}"] = netlib_mean(netlib, netlib_limit)
+        sections["The Netlib programs"] = netlib_table(netlib)
+
+    picture = page.with_suffix(".png")
+    draw(headline, picture)
+    setting = results.setting
+    if gaps := [gap for entry in random.values() if (gap := entry.reference_gap) is not None]:
+        setting += f" The reference optima are proved to {max(gaps):.0e} or better."
+    parts = [
+        f"![The time of each solver on each workload]({picture.name})",
+        summary(headline),
+        textwrap.fill(setting, 100, break_on_hyphens=False),
+        *(f"### {title}\n\n{table}" for title, table in sections.items() if table),
+    ]
+    page.write_text("\n\n".join([before + BEGIN, *parts, END + after]))

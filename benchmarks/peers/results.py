@@ -1,0 +1,84 @@
+"""The results file, which keeps the latest outcome of each solver on each workload."""
+
+import json
+import os
+import platform
+import re
+import subprocess
+from dataclasses import asdict, dataclass, field
+from importlib import metadata
+from pathlib import Path
+
+from race import SOLVED, Outcome
+from solvers import NOT_PEERS
+
+PACKAGES = (
+    "highspy",
+    "ortools",
+    "scs",
+    "clarabel",
+    "scikit-learn",
+    "statsmodels",
+    "pyproximal",
+    "libsvm-official",
+    "numpy",
+)
+R_VERSIONS = """cat("quantreg ", format(packageVersion("quantreg")), " on R ",
+    format(getRversion()), " with ", basename(La_library()), sep = "")"""
+
+
+@dataclass
+class Entry:
+    shape: tuple[int, int]
+    target: float | None
+    reference_gap: float | None = None
+    outcomes: dict[str, Outcome] = field(default_factory=dict)
+
+    def best_peer(self) -> tuple[str, Outcome] | None:
+        """The fastest that solved the problem, or else one that ran longest without doing so."""
+        peers = [pair for pair in self.outcomes.items() if pair[0] not in NOT_PEERS]
+        solved = [pair for pair in peers if pair[1].status == SOLVED]
+        if solved:
+            return min(solved, key=lambda pair: pair[1].seconds)
+        return max(peers, key=lambda pair: pair[1].seconds, default=None)
+
+
+@dataclass
+class Results:
+    setting: str = ""
+    entries: dict[str, Entry] = field(default_factory=dict)
+
+    def save(self, path: Path) -> None:
+        draft = path.with_suffix(".draft")
+        draft.write_text(json.dumps(asdict(self), indent=1) + "\n")
+        draft.replace(path)
+
+
+def load(path: Path) -> Results:
+    if not path.exists():
+        return Results()
+    stored = json.loads(path.read_text())
+    results = Results(stored["setting"])
+    for name, entry in stored["entries"].items():
+        outcomes = {solver: Outcome(**outcome) for solver, outcome in entry["outcomes"].items()}
+        rows, cols = entry["shape"]
+        results.entries[name] = Entry(
+            (rows, cols), entry["target"], entry["reference_gap"], outcomes
+        )
+    return results
+
+
+def describe_setting(runner: str) -> str:
+    """The hardware and the versions."""
+
+    def output(*command: str) -> str:
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    versions = ", ".join(f"{package} {metadata.version(package)}" for package in PACKAGES)
+    return (
+        f"Measured on {model[1] if model else platform.machine()} with "
+        f"{len(os.sched_getaffinity(0))} cores. saddle: {output(runner, '--version')}. "
+        f"Peers: {output('Rscript', '-e', R_VERSIONS)}; {versions} on Python "
+        f"{platform.python_version()}."
+    )
