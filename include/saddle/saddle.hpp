@@ -11,4 +11,5 @@
 #include <saddle/models/matrix_game.hpp>
 #include <saddle/models/regression.hpp>
 #include <saddle/models/svm.hpp>
+#include <saddle/models/total_variation.hpp>
 #include <saddle/operators/all.hpp>
