@@ -31,6 +31,11 @@ struct DualSteps {
     last = {};
   }
 
+  /// The weight of x_k - x_{k-1} in x_hat_k.
+  Scalar momentum(const StepParameters& now) const {
+    return as<Scalar>(now.tau * (1 - last.tau) / last.tau);
+  }
+
   /// Takes the steps on some rows, given Kx and Kx_hat there.
   void advance(Rows rows, const StepParameters& now, const auto& prox_g_star) {
     const auto on = [rows](Vector<Scalar>& v) { return rows.of(v); };

@@ -30,12 +30,29 @@ void check_accelerated(std::string_view who, const auto& schedule,
                        const ProblemConstants& problem) {
   require(schedule.gamma > 0.5 && schedule.gamma < 1, who, "gamma", schedule.gamma,
           "lie in (0.5, 1)");
-  if (!schedule.rho0) return;
+  if (!schedule.rho0) {
+    return require(problem.strong_convexity > 0, who, "the strong convexity of f",
+                   problem.strong_convexity, "be positive for rho0 to have a default");
+  }
   require_positive(who, "rho0", *schedule.rho0);
   const double limit = schedule.largest_rho0(problem);
   require(schedule.allow_large_rho0 || *schedule.rho0 <= limit * (1 + slack<double>), who, "rho0",
           *schedule.rho0, "be at most " + to_text(limit) + " unless allow_large_rho0 is set");
 }
+
+/// Nesterov's tau_k. It keeps its last term, so that asking in order takes constant time.
+class NesterovSequence {
+ public:
+  double operator()(Index k) {
+    if (k < k_) *this = {};
+    for (; k_ < k; ++k_) tau_ *= (std::sqrt(tau_ * tau_ + 4) - tau_) / 2;
+    return tau_;
+  }
+
+ private:
+  Index k_ = 0;
+  double tau_ = 1.0;
+};
 
 }  // namespace detail
 
@@ -45,20 +62,14 @@ struct NesterovSchedule {
   double gamma = 0.75;              ///< In (0.5, 1)
   bool allow_large_rho0 = false;    ///< Gives up the guarantee.
 
-  /// The last term of the recursion that was asked for.
-  struct Term {
-    Index k = 0;
-    double tau = 1.0;
-  } last = {};
+  detail::NesterovSequence taus = {};
 
   double largest_rho0(const ProblemConstants& problem) const {
     return detail::rho0_unit(gamma, problem) / 2;
   }
 
   StepParameters operator()(Index k, const ProblemConstants& problem) {
-    if (k < last.k) last = {};
-    for (; last.k < k; ++last.k) last.tau *= (std::sqrt(last.tau * last.tau + 4) - last.tau) / 2;
-    return detail::accelerated_parameters(last.tau, rho0.value_or(largest_rho0(problem)), gamma,
+    return detail::accelerated_parameters(taus(k), rho0.value_or(largest_rho0(problem)), gamma,
                                           problem.norm);
   }
 

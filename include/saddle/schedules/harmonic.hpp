@@ -8,8 +8,8 @@
 namespace saddle {
 
 /// The schedule of Algorithm 1 and of the constrained scheme. With L the smoothness of psi, if any:
-///   tau = c / (k + c),  rho = rho0 / tau,  beta = gamma / (|K|^2 rho + gamma L),  eta = (1 -
-///   gamma) rho.
+///   tau = c / (k + c),  rho = rho0 / tau,
+///   beta = gamma / (|K|^2 rho + gamma L),  eta = (1 - gamma) rho.
 struct HarmonicSchedule {
   double rho0 = 1.0;   ///< > 0
   double gamma = 0.5;  ///< In (0, 1)
