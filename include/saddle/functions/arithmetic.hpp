@@ -30,6 +30,18 @@ double sum_of(Index size, auto term) {
   return total;
 }
 
+/// The largest of `floor` and the numbers entry(i). Unlike std::max, it does not drop a NaN.
+double largest_of(Index size, double floor, auto entry) {
+  double top = floor;
+  bool any_nan = false;
+  for (Index i = 0; i < size; ++i) {
+    const double e = entry(i);
+    top = std::max(top, e);
+    any_nan |= std::isnan(e);
+  }
+  return any_nan ? std::numeric_limits<double>::quiet_NaN() : top;
+}
+
 /// The Euclidean norm of the numbers entry(i), even where their squares overflow or underflow.
 double norm_of(Index size, auto entry) {
   const auto squares = [&](double unit) {
@@ -40,8 +52,7 @@ double norm_of(Index size, auto entry) {
   };
   const double plain = squares(1.0);
   if (std::isnan(plain) || (plain > 1e-280 && plain < 1e280)) return std::sqrt(plain);
-  double top = 0;
-  for (Index i = 0; i < size; ++i) top = std::max<double>(top, std::abs(entry(i)));
+  const double top = largest_of(size, 0, [&](Index i) { return std::abs(entry(i)); });
   return top > 0 && top < infinity ? top * std::sqrt(squares(top)) : top;
 }
 

@@ -62,6 +62,7 @@ class ProxCheck {
     V v, u, y;
     double step;
     double u_error, y_error;  // How far rounding may have moved u and y.
+    double value = 0;         // h(u), if h has a value.
   };
 
   static constexpr double tolerance = sizeof(Scalar) < sizeof(double) ? 1e-4 : 1e-8;
@@ -77,10 +78,18 @@ class ProxCheck {
   V mix(const V& a, double times, const V& b) const {
     return vector([&](Index i) { return a[i] + times * b[i]; });
   }
-  double dot(const V& a, const V& b) const {
-    return sum_of(size_, [&](Index i) { return static_cast<double>(a[i]) * b[i]; });
+  // The tests compare every two pairs, often in a debug build, so these make no vectors.
+  static auto entries(const V& a) {
+    return [data = a.data()](Index i) -> double { return data[i]; };
   }
-  double distance(const V& a, const V& b) const { return euclidean_norm(mix(a, -1, b)); }
+  static auto minus(const V& a, const V& b) {
+    return [from = a.data(), to = b.data()](Index i) -> double { return from[i] - to[i]; };
+  }
+  double dot(auto a, auto b) const {
+    return sum_of(size_, [&](Index i) { return a(i) * b(i); });
+  }
+  double length(const V& a) const { return norm_of(size_, entries(a)); }
+  double distance(const V& a, const V& b) const { return norm_of(size_, minus(a, b)); }
   std::string text(const V& v) const {
     std::string result = "(";
     for (Index i = 0; i < size_ && i < 3; ++i) result += (i > 0 ? ", " : "") + to_text(v[i]);
@@ -101,8 +110,10 @@ class ProxCheck {
   Pair pair(V v, double step) const {
     V u = prox_of(v, step);
     V y = vector([&](Index i) { return (v[i] - u[i]) / step; });
-    const double error = tolerance * (euclidean_norm(v) + euclidean_norm(u));
-    return {std::move(v), std::move(u), std::move(y), step, error, error / step};
+    const double error = tolerance * (length(v) + length(u));
+    Pair p{std::move(v), std::move(u), std::move(y), step, error, error / step};
+    if constexpr (HasValue<H, Scalar>) p.value = value<Scalar>(h_, p.u);
+    return p;
   }
 
   /// How far rounding may have moved <y_p - y_q, u_p - u_q>.
@@ -111,7 +122,7 @@ class ProxCheck {
     return u_error * distance(p.y, q.y) + (p.y_error + q.y_error) * (distance(p.u, q.u) + u_error);
   }
   double product(const Pair& p, const Pair& q) const {
-    return dot(mix(p.y, -1, q.y), mix(p.u, -1, q.u));
+    return dot(minus(p.y, q.y), minus(p.u, q.u));
   }
 
   std::string test_output(const Pair& p) const {
@@ -139,7 +150,7 @@ class ProxCheck {
       const V again = prox_of(mix(p.u, times * p.step, p.y), times * p.step);
       if (distance(again, p.u) <= 4 * p.u_error) continue;
       return "prox misuses its step: u = prox(v, step) is " + text(p.u) +
-             ", but prox(u + t (v - u), " + "t step) for t = " + to_text(times) +
+             ", but prox(u + t (v - u), t step) for t = " + to_text(times) +
              ", which must equal it, is " + text(again);
     }
     return {};
@@ -167,16 +178,16 @@ class ProxCheck {
 
   std::string test_value(const Pair& p) const {
     if constexpr (HasValue<H, Scalar>) {
-      const double here = value<Scalar>(h_, p.u);
+      const double here = p.value;
       if (!std::isfinite(here)) {
         return "value is " + to_text(here) + " at the prox, " + text(p.u) +
                ", but must be finite there even after rounding";
       }
       for (const Pair& q : pairs_) {
-        const double there = value<Scalar>(h_, q.u);
-        const double floor = here + dot(p.y, mix(q.u, -1, p.u));
+        const double there = q.value;
+        const double floor = here + dot(entries(p.y), minus(q.u, p.u));
         const double error = tolerance * (std::abs(here) + std::abs(there)) + product_error(p, q) +
-                             (p.u_error + q.u_error) * euclidean_norm(p.y);
+                             (p.u_error + q.u_error) * length(p.y);
         if (!(there < floor - error)) continue;
         return "value disagrees with prox: it is " + to_text(there) + " at " + text(q.u) +
                ", where the prox implies at least " + to_text(floor);
@@ -202,13 +213,13 @@ class ProxCheck {
   bool projects(const Pair& p, V Pair::* point, double Pair::* error) const {
     if (!(distance(projection<Which>(p.*point), p.*point) <= p.*error)) return false;
     const V nearest = projection<Which>(p.v);
-    const V normal = mix(p.v, -1, nearest);
-    const double own_error = tolerance * (euclidean_norm(p.v) + euclidean_norm(nearest));
+    const double moved = distance(p.v, nearest);
+    const double own_error = tolerance * (length(p.v) + length(nearest));
     bool obtuse = true;
     for (const Pair& q : pairs_) {
-      const V chord = mix(q.*point, -1, nearest);
-      obtuse = obtuse && dot(normal, chord) <= (own_error + q.*error) * euclidean_norm(normal) +
-                                                   own_error * euclidean_norm(chord);
+      obtuse =
+          obtuse && dot(minus(p.v, nearest), minus(q.*point, nearest)) <=
+                        (own_error + q.*error) * moved + own_error * distance(q.*point, nearest);
     }
     return obtuse;
   }
@@ -228,14 +239,13 @@ class ProxCheck {
       V y = projection<Side::conjugate>(p.y);
       double given = conjugate_value<Scalar>(h_, y);
       // The rounding of y may have carried it just past the edge of the domain.
-      if (given == infinity && euclidean_norm(y) > p.y_error) {
-        y = mix(y, -p.y_error / euclidean_norm(y), y);
+      if (given == infinity && length(y) > p.y_error) {
+        y = mix(y, -p.y_error / length(y), y);
         given = conjugate_value<Scalar>(h_, y);
       }
-      const double primal = value<Scalar>(h_, p.u);
-      const double expected = dot(p.u, y) - primal;
-      const double error = tolerance * std::abs(primal) + p.u_error * euclidean_norm(y) +
-                           p.y_error * (euclidean_norm(p.u) + euclidean_norm(p.v));
+      const double expected = dot(entries(p.u), entries(y)) - p.value;
+      const double error = tolerance * std::abs(p.value) + p.u_error * length(y) +
+                           p.y_error * (length(p.u) + length(p.v));
       if (std::abs(given - expected) <= 4 * error) return {};
       return "conjugate_value is " + to_text(given) + " at " + text(y) +
              ", but the Fenchel-Young equality makes it " + to_text(expected) +

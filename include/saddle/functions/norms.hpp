@@ -63,9 +63,7 @@ class L1Ball : public detail::BoundedSet<L1Ball> {
   friend BoundedSet;
 
   static double largest(const auto& v) {
-    double top = 0;
-    for (Index i = 0; i < v.size(); ++i) top = std::max<double>(top, std::abs(v[i]));
-    return top;
+    return detail::largest_of(v.size(), 0, [&](Index i) { return std::abs(v[i]); });
   }
   static double total(const auto& v) {
     return detail::sum_of(v.size(), [&](Index i) { return std::abs(v[i]); });

@@ -45,7 +45,9 @@ class Simplex : public detail::BoundedSet<Simplex> {
   Simplex() : Simplex(1.0) {}
   explicit Simplex(double total) : total_(detail::positive_number("Simplex", "total", total)) {}
 
-  double conjugate_value(const VectorLike auto& y) const { return total_ * y.maxCoeff(); }
+  double conjugate_value(const VectorLike auto& y) const {
+    return total_ * detail::largest_of(y.size(), -infinity, [&](Index i) { return y[i]; });
+  }
 
   static void check_size(Index size) { detail::require_entries("Simplex", size, 1); }
 

@@ -37,8 +37,8 @@ class Tilted : public detail::Rule<Tilted<H>, H> {
       return detail::sum_of(y.size(), [&](Index i) {
         const double inside = this->h_.conjugate_domain_at(i).nearest(moved(i));
         const double allowed = detail::slack<Scalar> * (std::abs(slope_[i]) + std::abs(inside));
-        return std::abs(moved(i) - inside) > allowed ? infinity
-                                                     : this->h_.conjugate_value_at(i, inside);
+        return std::abs(moved(i) - inside) <= allowed ? this->h_.conjugate_value_at(i, inside)
+                                                      : infinity;
       });
     } else {
       return detail::forgiving_value<detail::Side::conjugate>(
