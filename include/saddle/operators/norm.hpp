@@ -81,8 +81,9 @@ NormEstimate lanczos_norm(Index cols,
       next[i] -= alpha * v[i] + beta * previous[i];
       if (top > 0) squares += (next[i] / top) * (next[i] / top);
     }
-    // The Krylov space is invariant, so the Ritz value is exact.
-    if (std::sqrt(squares) <= 1e3 * slack<Scalar>) return {std::sqrt(top), std::sqrt(top)};
+    // The Krylov space is invariant, so the Ritz value is exact. The test is as strict in float,
+    // since one large singular value among many equal ones leaves a residual of 1 / sqrt(cols).
+    if (std::sqrt(squares) <= 1e3 * slack<double>) return {std::sqrt(top), std::sqrt(top)};
     if (ritz.size() >= max_steps || (ritz.size() >= min_steps && rise <= settled * top)) {
       return {std::sqrt(top), std::sqrt(top * (1 + margin) + rise)};
     }
@@ -95,7 +96,7 @@ NormEstimate lanczos_norm(Index cols,
 
 }  // namespace detail
 
-/// An estimate of the spectral norm of K that errs upwards, by about 1% at most. It takes some
+/// An estimate of the spectral norm of K that errs upwards, by 1.2% at most. It takes some
 /// twenty products with K and with K^T, and gives the same answer every time.
 template <class M>
 double operator_norm(M&& matrix) {
