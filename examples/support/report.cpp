@@ -40,11 +40,6 @@ std::string_view meaning(Status status) {
   return meanings[static_cast<std::size_t>(status)];
 }
 
-bool has_no_optimum(Status status) {
-  return status == Status::infeasible || status == Status::unbounded ||
-         status == Status::infeasible_or_unbounded;
-}
-
 std::string certificate(const Summary& summary, const Report& report, double tolerance) {
   std::string text = fact("Objective", rounded(summary.objective, 10));
   if (summary.lower_bound > -infinity)
@@ -59,6 +54,11 @@ std::string certificate(const Summary& summary, const Report& report, double tol
 }
 
 }  // namespace
+
+bool has_point(Status status) {
+  return status != Status::infeasible && status != Status::unbounded &&
+         status != Status::infeasible_or_unbounded;
+}
 
 std::string rounded(double value, int digits) {
   std::array<char, 32> text{};
@@ -102,10 +102,10 @@ std::string listing(std::string_view title, const Names& names, const Eigen::Vec
 }
 
 std::string text_report(const Summary& summary, const Report& report, double tolerance) {
-  const bool has_point = !has_no_optimum(summary.status);
-  std::string text = io::terminal_safe(report.headline) + "\n\n" + (has_point ? report.answer : "");
+  const bool answered = has_point(summary.status);
+  std::string text = io::terminal_safe(report.headline) + "\n\n" + (answered ? report.answer : "");
   text += fact("Status", std::string(to_string(summary.status)).append(meaning(summary.status)));
-  if (has_point) text += certificate(summary, report, tolerance);
+  if (answered) text += certificate(summary, report, tolerance);
   return text + fact("Work", io::counted(summary.iterations, "iteration") + " of " +
                                  summary.method + " in " + rounded(summary.seconds, 3) + " s");
 }

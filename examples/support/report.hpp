@@ -19,6 +19,9 @@ struct Report {
   std::string gap_unit = "relative";
 };
 
+/// Whether a run that ends so has a point worth showing.
+bool has_point(Status status);
+
 /// `value` to so many significant digits.
 std::string rounded(double value, int digits);
 

@@ -1,0 +1,86 @@
+// A linear program from an MPS file.
+
+#include <saddle/models/linear_program.hpp>
+
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "support/io/text.hpp"
+#include "support/mps/mps.hpp"
+#include "support/program.hpp"
+
+namespace {
+
+namespace cli = saddle::cli;
+namespace io = saddle::io;
+
+saddle::LinearProgram program_of(const io::MpsModel& mps) {
+  return {.A = mps.matrix,
+          .c = mps.cost,
+          .c0 = mps.constant,
+          .row_lower = mps.row_lower,
+          .row_upper = mps.row_upper,
+          .lower = mps.lower,
+          .upper = mps.upper,
+          .maximise = mps.maximize};
+}
+
+cli::Report report_of(const std::string& source, const io::MpsModel& mps,
+                      const saddle::LinearProgramSolution& solution) {
+  return {.headline = source + (mps.maximize ? ": a maximum over " : ": a minimum over ") +
+                      io::counted(mps.matrix.cols(), "variable") + " and " +
+                      io::counted(mps.matrix.rows(), "constraint"),
+          .answer = cli::has_point(solution.status)
+                        ? cli::listing("Variables", mps.column_names, solution.x)
+                        : "",
+          .fields = {{"upper_bound", solution.upper_bound},
+                     {"names", mps.column_names},
+                     {"x", cli::numbers(solution.x)},
+                     {"reduced_costs", cli::numbers(solution.reduced_costs)},
+                     {"row_names", mps.row_names},
+                     {"y", cli::numbers(solution.y)},
+                     {"ray", cli::numbers(solution.ray)}},
+          .upper_bound = solution.upper_bound};
+}
+
+/// A variable with its value and reduced cost, then a constraint with its activity and dual.
+std::string solution_csv(const io::MpsModel& mps, const saddle::LinearProgramSolution& solution) {
+  cli::Names kinds(mps.column_names.size(), "variable");
+  kinds.resize(mps.column_names.size() + mps.row_names.size(), "constraint");
+  std::vector<double> values;
+  std::vector<double> duals;
+  if (cli::has_point(solution.status)) {
+    values = cli::joined(cli::numbers(solution.x), cli::numbers(mps.matrix * solution.x));
+    duals = cli::joined(cli::numbers(solution.reduced_costs), cli::numbers(solution.y));
+  }
+  return cli::to_csv({{"kind", kinds},
+                      {"name", cli::joined(mps.column_names, mps.row_names)},
+                      {"value", values},
+                      {"dual", duals}});
+}
+
+int run(cli::Program& program) {
+  std::string path;
+  std::string encoding;
+  program.input({"FILE", "", "An MPS file, fixed or free; - is standard input"}, path);
+  program.text({"--encoding", "NAME", "Any that iconv knows, such as CP1251"}, encoding);
+  auto& output = program.output({"--output", "FILE.csv", "Write the solution and its duals"});
+  program.parse();
+  if (path.empty()) throw std::invalid_argument("FILE is missing (--help lists the flags)");
+
+  const io::Source source = io::Source::open(path, encoding);
+  const io::MpsModel mps = io::read_mps(source);
+  program.notify(mps.notices);
+
+  const auto solution = saddle::solve_linear_program(program_of(mps), program.start());
+
+  if (output) output.write(solution_csv(mps, solution));
+  return program.finish(solution, report_of(source.name(), mps, solution));
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  return cli::Program::main("linear_program", "Solves a linear program.", argc, argv, run);
+}

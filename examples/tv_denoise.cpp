@@ -1,0 +1,72 @@
+// Total-variation denoising of a grey or colour picture.
+
+#include <saddle/models/total_variation.hpp>
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <utility>
+
+#include "support/image/picture.hpp"
+#include "support/io/text.hpp"
+#include "support/program.hpp"
+#include "support/test_card.hpp"
+
+namespace {
+
+namespace cli = saddle::cli;
+namespace io = saddle::io;
+
+void add_model_flags(cli::Program& program, saddle::DenoiseSettings& settings) {
+  program.number({"--weight", "W", "Of the total variation; more is smoother"}, settings.weight,
+                 cli::non_negative);
+  program.choice(
+      {"--loss", "l2|l1", "l2 (default) for grain; l1, with W near 1, for specks"},
+      [&](std::size_t position) { settings.loss = static_cast<saddle::DenoiseLoss>(position); });
+  program.toggle("--separate-channels", "Treat red, green and blue as three grey pictures",
+                 [&] { settings.couple_channels = false; });
+}
+
+cli::Report report_of(const std::string& source, const io::Picture& picture,
+                      const saddle::DenoiseSettings& settings) {
+  return {.headline = source + ": " + std::to_string(picture.width()) + " x " +
+                      std::to_string(picture.height()) +
+                      (picture.channels.size() == 1 ? ", grey; " : ", colour; ") +
+                      (settings.loss == saddle::DenoiseLoss::l2 ? "l2" : "l1") + " loss, weight " +
+                      io::format_number(settings.weight),
+          .fields = {{"width", std::int64_t{picture.width()}},
+                     {"height", std::int64_t{picture.height()}},
+                     {"channels", std::int64_t{std::ssize(picture.channels)}}}};
+}
+
+int run(cli::Program& program) {
+  std::string in;
+  saddle::DenoiseSettings settings;
+  program.input({"IN", "", "A PNG, JPEG, PGM or PPM picture; - is standard input"}, in);
+  auto& out =
+      program.output({"OUT,--output", "FILE", "Write the result: .png, .jpg, .pgm or .ppm"});
+  add_model_flags(program, settings);
+  program.parse();
+
+  io::Picture picture =
+      in.empty() ? io::Picture{{saddle::instances::noisy_test_card()}} : io::read_picture(in);
+  const io::PictureFormat format =
+      out ? io::format_for(out.path(), picture) : io::PictureFormat::png;
+  if (!out) program.notify({"the result is not saved; name a file as OUT or with --output"});
+
+  auto result = saddle::denoise(picture.channels, settings, program.start());
+
+  picture.channels = std::move(result.image);
+  if (out) out.write(io::encode_picture(picture, format));
+  return program.finish(result,
+                        report_of(in.empty() ? "A noisy test card" : in, picture, settings));
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  return cli::Program::main("tv_denoise",
+                            "Minimises loss + weight * total variation, for pixels in [0, 1].\n"
+                            "With no IN it denoises a generated picture.",
+                            argc, argv, run);
+}

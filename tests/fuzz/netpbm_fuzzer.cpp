@@ -1,0 +1,20 @@
+#include <cstddef>
+#include <cstdint>
+#include <cstdlib>
+#include <string>
+
+#include "support/image/picture.hpp"
+#include "support/io/error.hpp"
+
+// The leading P keeps the input to our own reader, and away from stb's.
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  const std::string bytes = 'P' + std::string(reinterpret_cast<const char*>(data), size);
+  try {
+    for (const Eigen::MatrixXd& plane : saddle::io::decode_picture("input", bytes).channels) {
+      if (!(plane.minCoeff() >= 0 && plane.maxCoeff() <= 1)) std::abort();
+    }
+  } catch (const saddle::io::FileError& error) {
+    if (!std::string(error.what()).starts_with("input: ")) std::abort();
+  }
+  return 0;
+}

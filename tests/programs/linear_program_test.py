@@ -1,0 +1,81 @@
+"""linear_program: solutions, duals, problems without an optimum, and Netlib."""
+
+from harness import DATA, WORKSHOP, ProgramTest, column, needs_data, records
+
+
+def mps(rows: str, columns: str, rest: str = "") -> str:
+    """A free MPS file. A semicolon stands for a new line within a section."""
+    text = f"NAME small\nROWS;N cost;{rows}\nCOLUMNS;{columns}\n{rest}\nENDATA\n"
+    return text.replace(";", "\n ")
+
+
+class LinearProgram(ProgramTest):
+    program = "linear_program"
+
+    def test_the_workshop_makes_30_tables_and_40_chairs(self) -> None:
+        result = self.solve(WORKSHOP, "--output", "out.csv")
+        self.assertAlmostEqual(result["objective"], 4100, delta=0.01)
+        self.assertGreaterEqual(result["upper_bound"], 4100 - 1e-9)
+        self.assertIsNone(result["lower_bound"])
+        self.assert_near(result["x"] + result["y"], [30, 40, 15, 5], 0.01)
+        output = self.folder / "out.csv"
+        self.assertEqual(
+            [r["name"] for r in records(output)], ["TABLES", "CHAIRS", "WOOD", "HOURS"]
+        )
+        self.assert_near(column(output, "value"), [30, 40, 240, 100], 0.01)
+        self.assert_near(column(output, "dual"), [0, 0, 15, 5], 0.01)
+        self.assertRegex(self.call(WORKSHOP).stdout, r"a maximum(.|\n)*TABLES(.|\n)*Upper bound")
+
+    def test_a_free_variable_held_by_a_row_is_feasible(self) -> None:
+        text = mps("G r", "x cost 1 r 1", "RHS;rhs r 1\nBOUNDS;FR bnd x")
+        self.assertAlmostEqual(self.solve("-", stdin=text)["objective"], 1, delta=1e-5)
+
+    def test_problems_without_an_optimum_say_why(self) -> None:
+        both = mps("G a;G b", "x cost -1 a 1;x b -1;y cost -1 a -1;y b 1", "RHS;rhs a 1 b 1")
+        cases = [
+            (mps("L r", "x cost 1 r 1", "RHS;rhs r -1"), {"infeasible"}),
+            (mps("G r", "x cost -1 r 1", "RHS;rhs r 1"), {"unbounded"}),
+            (both, {"infeasible", "infeasible_or_unbounded"}),
+        ]
+        for text, statuses in cases:
+            with self.subTest(text):
+                self.assertIn(
+                    self.answer("-", "--output", "out.csv", stdin=text)["status"], statuses
+                )
+                self.assertEqual({row["value"] for row in records(self.folder / "out.csv")}, {""})
+                self.assertNotIn("Objective", self.call("-", stdin=text).stdout)
+
+    def test_integer_markers_get_a_notice_and_the_relaxation(self) -> None:
+        columns = "m 'MARKER' 'INTORG';x cost 1 r 2;m 'MARKER' 'INTEND'"
+        result = self.solve("-", stdin=mps("G r", columns, "RHS;rhs r 1"))
+        self.assertAlmostEqual(result["objective"], 0.5, delta=1e-5)
+        self.assertIn("relaxation", " ".join(result["notices"]))
+
+    def test_what_is_not_a_linear_program_is_refused(self) -> None:
+        quadratic = mps("G r", "x cost 1 r 1", "RHS;rhs r 1\nQUADOBJ;x x 2")
+        self.assert_refused([self.write("qp.mps", quadratic)], "QUADOBJ")
+        self.assert_refused([self.write("table.csv", "a,b\n1,2\n")], "table.csv")
+        self.assert_refused([], "FILE")
+
+    @needs_data
+    def test_netlib(self) -> None:
+        cases = records(DATA / "lp/expected.csv")
+        self.assertEqual(len(cases), 20)
+        unsolved = []
+        for case in cases:
+            with self.subTest(case["file"]):
+                result = self.answer(DATA / "lp" / case["file"])
+                optimum = float(case["objective"])
+                if result["lower_bound"] is not None:
+                    self.assertLessEqual(result["lower_bound"], optimum + 1e-9 * abs(optimum))
+                if result["status"] == "optimal":
+                    self.assertAlmostEqual(result["objective"], optimum, delta=1e-5 * abs(optimum))
+                else:
+                    self.assertEqual(result["status"], "iteration_limit")
+                    unsolved.append(case["file"])
+        self.assertLessEqual(len(unsolved), 1, unsolved)
+
+    @needs_data
+    def test_the_infeasible_collection(self) -> None:
+        statuses = [self.answer(path)["status"] for path in DATA.glob("lp/infeasible/*.mps")]
+        self.assertEqual(statuses, ["infeasible"] * 3)

@@ -1,0 +1,113 @@
+"""tv_denoise: picture files in and out. The model's own tests are in tests/imaging."""
+
+import struct
+import zlib
+
+from harness import ProgramTest
+
+# Two pixels, 0 and 1. With weight w each moves by w, and the objective is w - w^2.
+PAIR = b"P5 2 1 255\n\x00\xff"
+
+
+def png(width: int, height: int, depth: int, colour: int, rows: list[bytes]) -> bytes:
+    def chunk(kind: bytes, data: bytes) -> bytes:
+        return (
+            struct.pack(">I", len(data)) + kind + data + zlib.crc32(kind + data).to_bytes(4, "big")
+        )
+
+    header = struct.pack(">IIBBBBB", width, height, depth, colour, 0, 0, 0)
+    pixels = zlib.compress(b"".join(b"\0" + row for row in rows))
+    return (
+        b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", header) + chunk(b"IDAT", pixels) + chunk(b"IEND", b"")
+    )
+
+
+class TvDenoise(ProgramTest):
+    program = "tv_denoise"
+
+    def convert(self, content: bytes, name: str, *flags: object) -> bytes:
+        self.solve(self.write("in", content), name, "--tol", 1e-9, *flags)
+        return (self.folder / name).read_bytes()
+
+    def test_every_form_of_a_picture_gives_the_same_answer(self) -> None:
+        forms = [
+            PAIR,
+            b"P5\r\n2 1\r\n255\r\n\x00\xff",
+            b"P5\n# made by hand\n2 1\n15\n\x00\x0f",
+            b"P5 2 1 1000\n\x00\x00\x03\xe8",
+            b"P2\n2 1\n7\n0 7",
+            png(2, 1, 8, 0, [b"\x00\xff"]),
+            png(2, 1, 1, 0, [b"\x40"]),
+            png(2, 1, 16, 0, [b"\x00\x00\xff\xff"]),
+            png(2, 1, 8, 4, [b"\x00\x10\xff\x20"]),
+        ]
+        for content in forms:
+            with self.subTest(content):
+                written = self.convert(content, "out.pgm", "--weight", 0.2)
+                self.assertEqual(written, b"P5\n2 1\n255\n" + bytes([51, 204]))
+
+    def test_the_json_describes_the_picture_and_the_default_weight_is_a_tenth(self) -> None:
+        result = self.solve(self.write("pair.pgm", PAIR))
+        self.assertEqual([result[key] for key in ("width", "height", "channels")], [2, 1, 1])
+        self.assert_certifies(result, 0.09)
+
+    def test_colours_are_coupled_unless_asked(self) -> None:
+        # The jump (0.6, 0.8, 0) has length 1.
+        path = self.write("pair.ppm", b"P3 2 1 10  0 0 0  6 8 0\n")
+        self.assert_certifies(self.solve(path), 0.09)
+        self.assert_certifies(self.solve(path, "--separate-channels"), 0.05 + 0.07)
+
+    def test_the_l1_loss_removes_a_speck(self) -> None:
+        speck = b"P5 3 3 255\n" + bytes([80, 80, 80, 80, 255, 80, 80, 80, 80])
+        written = self.convert(speck, "out.pgm", "--loss", "l1", "--weight", 1)
+        self.assertEqual(written[-9:], bytes([80] * 9))
+
+    def test_each_format_reads_back_the_right_way_up(self) -> None:
+        pixels = bytes(v for y in range(8) for x in range(16) for v in (12 * x, 20 * y, 90))
+        original = b"P6\n16 8\n255\n" + pixels
+        for name, loss in (("out.ppm", 0), ("out.PNG", 0), ("out.jpg", 6)):
+            with self.subTest(name):
+                written = self.convert(original, name, "--weight", 0)
+                self.assert_near(self.convert(written, "back.ppm", "--weight", 0), original, loss)
+
+    def test_png_keeps_transparency(self) -> None:
+        written = self.convert(png(1, 1, 8, 6, [b"\x01\x02\x03\x40"]), "out.png")
+        # No filter changes the only pixel.
+        pixels = zlib.decompressobj().decompress(written.split(b"IDAT")[1])
+        self.assertEqual(pixels[1:], b"\x01\x02\x03\x40")
+
+    def test_with_no_file_it_denoises_a_generated_picture(self) -> None:
+        self.solve("--tol", 1e-2, "--output", "card.pgm")
+        self.assertTrue((self.folder / "card.pgm").read_bytes().startswith(b"P5\n512 512\n"))
+
+    def test_a_bad_picture_is_refused_with_the_cause(self) -> None:
+        whole = png(16, 16, 8, 0, [bytes(range(16 * i, 16 * i + 16)) for i in range(16)])
+        jpeg = self.convert(whole, "whole.jpg")
+        cases = [
+            (b"", "is empty"),
+            (b"a,b\n1,2\n", "not a PNG"),
+            (whole[:-40], "cut short"),
+            (jpeg[:-10], "cut short"),
+            (PAIR[:-1], "too short"),
+            (PAIR + b"\x07", "more pixels"),
+            (b"P2 2 1 7 0 8", "a pixel is 8"),
+            (b"P2 2 1 7 0 x", '"x"'),
+            (b"P2 2 1 0 0 0", "maximum value is 0"),
+            (b"P5 0 1 255\n", "0 x 1"),
+            (b"P5 4000000000 4000000000 255\n", "100 million"),
+            (png(20_000, 20_000, 8, 0, []), "100 million"),
+            (png(9_000, 9_000, 8, 0, []), "too short"),
+        ]
+        for content, cause in cases:
+            with self.subTest(content[:40]):
+                self.assert_refused([self.write("bad", content)], "bad: ", cause)
+
+    def test_bad_usage_is_refused(self) -> None:
+        path = self.write("pair.ppm", b"P3 2 1 1  0 0 0  1 1 0\n")
+        self.assert_refused([path, path], "would overwrite")
+        self.assert_refused([path, "out.gif"], "out.gif", ".png")
+        self.assert_refused([path, "out.pgm"], "out.pgm", "colour")
+        self.assert_refused([path, "--loss", "l3"], '--loss is "l3"', "l2|l1")
+        self.assert_refused([path, "--weight", -1], '--weight is "-1"')
+        self.assert_refused(["absent.png"], "absent.png", "No such file")
+        self.assertEqual(list(self.folder.iterdir()), [path])
