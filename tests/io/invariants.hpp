@@ -3,6 +3,7 @@
 // What must hold for any bytes at all. The fuzzers and the seeded property tests share it.
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <cstddef>
 #include <functional>
@@ -17,6 +18,7 @@
 #include "support/io/libsvm.hpp"
 #include "support/io/matrix_market.hpp"
 #include "support/io/payoffs.hpp"
+#include "support/io/scan.hpp"
 #include "support/io/text.hpp"
 
 namespace saddle::test {
@@ -73,6 +75,33 @@ inline bool accepts(std::string_view bytes, const std::function<void(const io::S
   }
 }
 
+/// A number at the start of the bytes must be what the standard library makes of it.
+inline void check_number(std::string_view bytes) {
+  double value = 0;
+  const std::size_t length = io::scan_number(bytes, '.', value);
+  if (length == 0) return;
+  double expected = 0;
+  const char* const begin = bytes.data();
+  const char* const end = std::from_chars(begin, begin + bytes.size(), expected).ptr;
+  insist(end == begin + length && value == expected, "numbers are correctly rounded");
+}
+
+/// Pieces of one line each put a boundary everywhere, and keep every row off the quick path.
+inline void insist_same_in_pieces(const io::Source& source, io::DatasetOptions options,
+                                  const io::Dataset& whole) {
+  options.piece_bytes = 0;
+  options.threads = 1;
+  try {
+    const io::Dataset data = io::read_dataset(source, options);
+    insist(data.names == whole.names && data.lines == whole.lines &&
+               data.notices == whole.notices && data.features == whole.features &&
+               data.target == whole.target && data.weights == whole.weights,
+           "the size of the pieces does not change the table");
+  } catch (const io::FileError&) {
+    insist(false, "the size of the pieces does not cause an error");
+  }
+}
+
 /// The bits of `choices` set options.
 inline bool check_dataset(std::string_view bytes, unsigned choices = 0) {
   io::DatasetOptions options;
@@ -96,6 +125,7 @@ inline bool check_dataset(std::string_view bytes, unsigned choices = 0) {
     insist_finite(data.target.data(), rows);
     insist_finite(data.weights.data(), data.weights.size());
     insist_utf8(data.names);
+    insist_same_in_pieces(source, options, data);
     insist_printable(data.notices);
   });
 }

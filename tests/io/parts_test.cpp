@@ -47,7 +47,7 @@ std::vector<Outcome> read_in_parts(const Strings& paths, bool file_per_part,
   return outcomes;
 }
 
-TEST_CASE("any number of parts of one file add up to the whole") {
+TEST_CASE("any number of parts or pieces of one file add up to the whole") {
   const ScratchFolder folder;
   std::string bytes = "Title\r\nc,note,x,y\r\n";
   for (int i = 0; i < 12; ++i) {
@@ -62,6 +62,14 @@ TEST_CASE("any number of parts of one file add up to the whole") {
   const io::Dataset whole = io::read_dataset(io::Source::open(path), options);
   REQUIRE(whole.names == Strings{"c=b", "c=c", "x"});
   REQUIRE(cells(whole.target) == Numbers{0, 1, 4, 9, 16, 25, 36, 64, 81, 100, 121});
+
+  for (const std::size_t piece_bytes : {0U, 10U, 25U, 70U}) {
+    const io::Dataset data = io::read_dataset(
+        io::Source::open(path), {.ignore = {"note"}, .threads = 2, .piece_bytes = piece_bytes});
+    CHECK(cells(data.features) == cells(whole.features));
+    CHECK(data.lines == whole.lines);
+    CHECK(data.notices == whole.notices);
+  }
 
   for (const std::size_t parts : {1U, 2U, 3U, 5U, 8U, 13U, 30U}) {
     CAPTURE(parts);
@@ -89,7 +97,7 @@ TEST_CASE("every part throws the same error, with the true line") {
   for (const std::string bad : {"1x,2\n", "1\n"}) {
     const std::string path = folder.write(
         "t.csv", std::string("x,y\n").append(rows).append(bad).append(rows).append(bad));
-    const auto outcomes = read_in_parts(Strings(5, path), false);
+    const auto outcomes = read_in_parts(Strings(5, path), false, {.piece_bytes = 20});
     CHECK_THAT(outcomes[0].error, ContainsSubstring("t.csv line 52"));
     for (const Outcome& outcome : outcomes) CHECK(outcome.error == outcomes[0].error);
   }

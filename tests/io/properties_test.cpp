@@ -26,6 +26,28 @@ TEST_CASE("a written number reads back exactly, here and in the C library") {
   CHECK(io::parse_number("1e-400") == 0.0);
 }
 
+TEST_CASE("a decimal of any length rounds as in the C library") {
+  Dice dice(6);
+  for (int trial = 0; trial < 5000; ++trial) {
+    std::string number;
+    for (std::size_t left = 1 + dice.below(22); left > 0; --left) {
+      number += std::to_string(dice.below(10));
+    }
+    number.insert(dice.below(number.size() + 1), ".");
+    number.insert(0, dice.pick({"", "-"}));
+    const double expected = std::strtod(number.c_str(), nullptr);
+    CAPTURE(number);
+    REQUIRE(io::parse_number(number) == expected);
+    number[number.find('.')] = ',';
+    REQUIRE(io::parse_number(number, {.decimal = ','}) == expected);
+  }
+  CHECK(io::parse_number("9746693634363859717") == 9746693634363859717.0);  // Above 2^63.
+  // Halfway between two doubles, and just past it.
+  CHECK(io::parse_number("9007199254740993.000") == 9007199254740992.0);
+  CHECK(io::parse_number("9007199254740993.001") == 9007199254740994.0);
+  CHECK(io::parse_number("4503599627370497.5") == 4503599627370498.0);
+}
+
 TEST_CASE("a random table in a random dialect reads back exactly") {
   Dice dice(2);
   for (int trial = 0; trial < 400; ++trial) {
@@ -93,6 +115,8 @@ TEST_CASE("a damaged file gives a well-formed result or a printable error, and b
                        return check_dataset(
                            bytes, dice.below(2) == 0 ? 0U : static_cast<unsigned>(dice.below(256)));
                      });
+  dice.check_damaged("x,z,y\n1.5,-2,3\n40,5e1,.6\n7.25,80,-9\n1,2,3\n",
+                     [](const auto& bytes) { return check_dataset(bytes); });
   dice.check_damaged(";left;right\nup;1,5;-2\ndown;1.000,25;0\n", check_payoffs);
   dice.check_damaged("+1 qid:3 1:0.5 7:-2e3 # note\n-1 3:1 0:4\n",
                      [](const auto& bytes) { return check_libsvm(bytes); });

@@ -9,6 +9,7 @@
 #include <string>
 #include <system_error>
 
+#include "support/io/scan.hpp"
 #include "support/io/text.hpp"
 
 namespace saddle::io {
@@ -120,9 +121,8 @@ std::string shape_of(std::string_view text) {
 }  // namespace
 
 std::optional<double> parse_number(std::string_view text, NumberStyle style) {
-  if (style.decimal == '.') {
-    if (const auto value = parse_plain(text)) return value;
-  }
+  double value = 0;
+  if (!text.empty() && scan_number(text, style.decimal, value) == text.size()) return value;
   return parse_styled(text, style);
 }
 

@@ -11,6 +11,7 @@
 #include "support/io/error.hpp"
 #include "support/io/layout.hpp"
 #include "support/io/lines.hpp"
+#include "support/io/pieces.hpp"
 #include "support/io/rows.hpp"
 #include "support/io/schema.hpp"
 #include "support/io/selection.hpp"
@@ -24,7 +25,7 @@ namespace {
 struct Destination {
   Role role = Role::feature;
   double* column = nullptr;         ///< Its first column in the dataset.
-  std::vector<std::size_t> places;  ///< For each of this part's levels, its place among all.
+  std::vector<std::size_t> places;  ///< For each of a piece's levels, its place among all.
 
   void put(std::size_t row, std::size_t rows, double cell) const {
     if (places.empty()) {
@@ -50,47 +51,68 @@ std::vector<std::size_t> places_in(const std::vector<std::string>& all,
   return places;
 }
 
-Dataset assemble(Rows rows, const std::vector<ColumnSummary>& selection, Schema schema) {
-  rows.levels.resize(selection.size());
-  const std::size_t count = rows.lines.size();
-  Dataset data;
-  data.features.resize(std::ssize(rows.lines), std::ssize(schema.feature_names));
+/// Sizes the dataset, and returns where in it each selected column starts.
+std::vector<double*> lay_out(Dataset& data, const std::vector<ColumnSummary>& columns,
+                             const Schema& schema) {
+  const std::size_t count = data.lines.size();
+  data.features.resize(std::ssize(data.lines), std::ssize(schema.feature_names));
   data.target.resize(data.features.rows());
-
-  std::vector<Destination> destinations;
+  std::vector<double*> starts;
   double* next_feature = data.features.data();
-  for (std::size_t j = 0; j < selection.size(); ++j) {
-    const Role role = selection[j].role;
+  for (std::size_t j = 0; j < columns.size(); ++j) {
+    const Role role = columns[j].role;
     const std::vector<std::string>& levels = schema.levels[j];
-    double* column = next_feature;
+    double* start = next_feature;
     if (role == Role::target || role == Role::label) {
-      data.target_name = selection[j].name;
+      data.target_name = columns[j].name;
       data.classes = levels;
-      column = data.target.data();
+      start = data.target.data();
     } else if (role == Role::weight) {
       data.weights.resize(data.features.rows());
-      column = data.weights.data();
+      start = data.weights.data();
     } else if (levels.empty()) {
       next_feature += count;
     } else {
-      next_feature = std::fill_n(column, (levels.size() - 1) * count, 0.0);
+      next_feature = std::fill_n(start, (levels.size() - 1) * count, 0.0);
     }
-    destinations.push_back({role, column, places_in(levels, rows.levels[j])});
+    starts.push_back(start);
+  }
+  return starts;
+}
+
+Dataset assemble(std::vector<Rows> pieces, const std::vector<ColumnSummary>& columns, Schema schema,
+                 int threads) {
+  Dataset data;
+  std::vector<std::size_t> first_rows{0};
+  for (const Rows& rows : pieces) first_rows.push_back(first_rows.back() + rows.lines.size());
+  const std::size_t count = first_rows.back();
+  data.lines.reserve(count);
+  for (Rows& rows : pieces) {
+    const std::vector<std::int64_t> lines = std::move(rows.lines);
+    data.lines.insert(data.lines.end(), lines.begin(), lines.end());
   }
 
-  const std::size_t width = selection.size();
-  std::size_t first = 0;
-  for (std::vector<double>& stored : rows.blocks) {
-    const std::vector<double> block = std::move(stored);
-    const std::size_t height = block.size() / width;
+  const std::vector<double*> starts = lay_out(data, columns, schema);
+  const std::size_t width = columns.size();
+  run_tasks(pieces.size(), threads, [&](std::size_t k) {
+    std::vector<Destination> destinations;
+    destinations.reserve(width);
     for (std::size_t j = 0; j < width; ++j) {
-      for (std::size_t i = 0; i < height; ++i) {
-        destinations[j].put(first + i, count, block[(i * width) + j]);
-      }
+      destinations.push_back(
+          {columns[j].role, starts[j], places_in(schema.levels[j], pieces[k].levels[j])});
     }
-    first += height;
-  }
-  data.lines = std::move(rows.lines);
+    std::size_t first = first_rows[k];
+    for (Block& stored : pieces[k].blocks) {
+      const Block block = std::move(stored);
+      const std::size_t height = block.size() / width;
+      for (std::size_t j = 0; j < width; ++j) {
+        for (std::size_t i = 0; i < height; ++i) {
+          destinations[j].put(first + i, count, block[(i * width) + j]);
+        }
+      }
+      first += height;
+    }
+  });
   data.names = std::move(schema.feature_names);
   data.notices = std::move(schema.notices);
   return data;
@@ -118,12 +140,13 @@ class PartReader {
 
     Summary whole;
     std::int64_t first_row = 0;
+    std::int64_t lines_above = 0;
     std::int64_t most_rows = 0;
     for (std::size_t k = 0; k < summaries.size(); ++k) {
       const std::int64_t lines_before = partition_.file_per_part ? 0 : whole.lines;
       if (k == own_) {
         first_row = whole.rows;
-        for (std::int64_t& line : rows_.lines) line += lines_before + layout_.first_line - 1;
+        lines_above = lines_before + layout_.first_line - 1;
       }
       summaries[k].shift_lines(lines_before);
       summaries[k].throw_if_failed();
@@ -138,7 +161,9 @@ class PartReader {
                                       " exceed the limit of " +
                                       counted(options_.table.limits.dense_cells, "cell"));
     }
-    Dataset data = assemble(std::move(rows_), whole.columns, std::move(schema));
+    Dataset data =
+        assemble(std::move(pieces_.rows), whole.columns, std::move(schema), options_.threads);
+    for (std::int64_t& line : data.lines) line += lines_above;
     data.total_rows = whole.rows;
     data.first_row = first_row;
     return data;
@@ -150,8 +175,8 @@ class PartReader {
       stage();
     } catch (const std::exception& error) {
       if (partition_.parts == 1) throw;
-      rows_ = {};
-      rows_.summary.failure = {.count = 1, .file = {}, .line = 0, .text = error.what()};
+      pieces_ = {};
+      pieces_.summary.failure = {.count = 1, .file = {}, .line = 0, .text = error.what()};
     }
   }
 
@@ -166,15 +191,15 @@ class PartReader {
 
   void read_from(std::size_t begin) {
     if (!source_) return;
-    rows_ = read_rows(*source_, layout_, selection_, begin, boundary(*source_, partition_.part + 1),
-                      options_.table.limits);
-    rows_.summary.shift_lines(layout_.first_line - 1);
+    pieces_ = read_pieces(*source_, layout_, selection_, begin,
+                          boundary(*source_, partition_.part + 1), options_);
+    pieces_.summary.shift_lines(layout_.first_line - 1);
   }
 
   [[nodiscard]] std::vector<Summary> gather() const {
-    if (partition_.parts == 1) return {rows_.summary};
+    if (partition_.parts == 1) return {pieces_.summary};
     std::vector<Summary> summaries;
-    for (const std::string& bytes : partition_.all_gather(rows_.summary.serialize())) {
+    for (const std::string& bytes : partition_.all_gather(pieces_.summary.serialize())) {
       summaries.push_back(Summary::deserialize(bytes));
     }
     if (std::ssize(summaries) != partition_.parts) {
@@ -204,7 +229,7 @@ class PartReader {
   std::optional<Source> source_;
   Layout layout_;
   std::vector<Selected> selection_;
-  Rows rows_;
+  Pieces pieces_;
 };
 
 }  // namespace

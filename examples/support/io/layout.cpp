@@ -80,7 +80,7 @@ std::string Layout::misfit(const Record& record) const {
     return "has " + counted(static_cast<std::int64_t>(count), "field") + ", but the table has " +
            std::to_string(width()) + "; the line starts with " + in_quotes(record.at(0));
   }
-  if (columns.size() + (row_names ? 1 : 0) == width()) return {};
+  if (uses_every_field()) return {};
   auto column = columns.begin();
   for (std::size_t field = 0; field < width(); ++field) {
     if (column->field == field) {

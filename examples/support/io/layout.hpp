@@ -34,6 +34,11 @@ struct Layout {
   /// The number of fields that a row must have.
   [[nodiscard]] std::size_t width() const { return columns.back().field + 1; }
 
+  /// Whether each of those fields is a column or the row names.
+  [[nodiscard]] bool uses_every_field() const {
+    return columns.size() + (row_names ? 1 : 0) == width();
+  }
+
   /// Whether a record is blank or a comment.
   [[nodiscard]] bool skips(const Record& record) const;
 

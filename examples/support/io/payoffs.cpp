@@ -56,7 +56,7 @@ PayoffTable read_payoffs(const Source& source, const TableOptions& options) {
   const Eigen::Index columns = std::ssize(selection);
   table.payoffs.resize(std::ssize(rows.lines), columns);
   Eigen::Index cell = 0;
-  for (const std::vector<double>& block : rows.blocks) {
+  for (const Block& block : rows.blocks) {
     for (const double payoff : block) {
       table.payoffs(cell / columns, cell % columns) = payoff;
       ++cell;

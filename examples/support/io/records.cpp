@@ -1,6 +1,7 @@
 #include "support/io/records.hpp"
 
 #include "support/io/lines.hpp"
+#include "support/io/scan.hpp"
 #include "support/io/text.hpp"
 
 namespace saddle::io {
@@ -47,6 +48,23 @@ bool RecordReader::next(Record& record) {
     }
   }
   position_ = next_line(text_, position_);
+  ++line_;
+  return true;
+}
+
+bool RecordReader::next_numbers(std::span<double> values, char decimal) {
+  std::string_view rest = text_.substr(position_);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (i > 0) {
+      if (!rest.starts_with(delimiter_)) return false;
+      rest.remove_prefix(1);
+    }
+    const std::size_t length = scan_number(rest, decimal, values[i]);
+    if (length == 0) return false;
+    rest.remove_prefix(length);
+  }
+  if (rest.empty() || !is_line_end(rest.front())) return false;
+  position_ = next_line(text_, text_.size() - rest.size());
   ++line_;
   return true;
 }

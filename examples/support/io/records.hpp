@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -49,6 +50,10 @@ class RecordReader {
 
   /// Reads the next record, which has at least one field, unless the text is at its end.
   bool next(Record& record);
+
+  /// A quick way through the commonest kind of record: one bare number for each of `values`, and
+  /// nothing else. It leaves any other record unread.
+  bool next_numbers(std::span<double> values, char decimal);
 
   [[nodiscard]] std::size_t position() const { return position_; }
   [[nodiscard]] std::int64_t line() const { return line_; }

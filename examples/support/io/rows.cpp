@@ -22,16 +22,31 @@ bool labels_total(std::string_view text) {
          key == "sum";
 }
 
+/// Whether a record of bare numbers is a complete row that needs no further check.
+bool takes_bare_numbers(const Layout& layout, const std::vector<Selected>& selection) {
+  const auto plain = [&layout](const Selected& column) {
+    return column.role == Role::feature || column.role == Role::target ||
+           (column.role == Role::payoff && !layout.row_names);
+  };
+  return std::string_view(",;\t| ").find(layout.delimiter) != std::string_view::npos &&
+         layout.delimiter != layout.numbers.decimal && layout.uses_every_field() &&
+         std::all_of(selection.begin(), selection.end(), plain);
+}
+
 class RowCollector {
  public:
   RowCollector(const Source& source, const Layout& layout, const std::vector<Selected>& selection,
-               const Limits& limits)
+               const Limits& limits, std::size_t bytes)
       : layout_(layout),
         selection_(selection),
         max_levels_(static_cast<std::size_t>(limits.levels)),
+        // A cell takes two bytes or more, with its delimiter.
+        block_size_(std::min(block_cells, bytes / 2) + selection.size()),
+        bare_numbers_(takes_bare_numbers(layout, selection)),
         codes_(selection.size()),
         uses_(selection.size()),
-        row_(selection.size()) {
+        row_(selection.size()),
+        fields_(layout.width()) {
     rows_.levels.resize(selection.size());
     rows_.summary.file = source.name();
     rows_.summary.notices = layout.notices;
@@ -43,6 +58,16 @@ class RowCollector {
   }
 
   [[nodiscard]] bool failed() const { return rows_.summary.failure.count > 0; }
+
+  /// Takes the next record if, like the last complete row, it is all numbers.
+  bool add_numbers(RecordReader& reader) {
+    line_ = reader.line();
+    if (!expects_numbers_ || !reader.next_numbers(fields_, layout_.numbers.decimal)) return false;
+    for (std::size_t j = 0; j < row_.size(); ++j) row_[j] = fields_[selection_[j].field];
+    ++numeric_rows_;
+    store_row();
+    return true;
+  }
 
   void add(const Record& record) {
     line_ = record.line;
@@ -59,6 +84,7 @@ class RowCollector {
       count(rows_.summary.dropped, {});
       return;
     }
+    expects_numbers_ = bare_numbers_ && text_cells_.empty();
     if (labels_total(record.at(0))) count(rows_.summary.totals, record.at(0));
     for (const std::size_t j : text_cells_) ++uses_[j][static_cast<std::size_t>(row_[j])];
     if (layout_.row_names && selection_[0].role == Role::payoff) {
@@ -70,6 +96,7 @@ class RowCollector {
   Rows finish() {
     rows_.summary.rows = std::ssize(rows_.lines);
     for (std::size_t j = 0; j < selection_.size(); ++j) {
+      rows_.summary.columns[j].numbers.count += numeric_rows_;
       for (std::size_t code = 0; code < uses_[j].size(); ++code) {
         rows_.summary.columns[j].levels[rows_.levels[j][code]] += uses_[j][code];
       }
@@ -126,19 +153,20 @@ class RowCollector {
       return found->second;
     }
     std::vector<std::string>& levels = rows_.levels[j];
-    if (levels.size() > max_levels_) return 0;  // The column will be refused.
+    if (rows_.summary.columns[j].levels.size() > max_levels_)
+      return 0;  // The column will be refused.
     // As labels, 1, +1 and 1.0 are one class.
     const auto number = parse_number(field.text, layout_.numbers);
     const bool numeric_label = number && selection_[j].role == Role::label;
     levels.push_back(numeric_label ? format_number(*number + 0.0) : decoded(field));
     uses_[j].push_back(0);
+    rows_.summary.columns[j].levels.emplace(levels.back(), 0);
     return codes_[j][field.text] = levels.size() - 1;
   }
 
   void store_row() {
-    if (rows_.blocks.empty() || rows_.blocks.back().size() >= block_cells) {
-      rows_.blocks.emplace_back();
-      if (rows_.blocks.size() > 1) rows_.blocks.back().reserve(block_cells + row_.size());
+    if (rows_.blocks.empty() || rows_.blocks.back().size() + row_.size() > block_size_) {
+      rows_.blocks.emplace_back().reserve(block_size_);
     }
     rows_.blocks.back().insert(rows_.blocks.back().end(), row_.begin(), row_.end());
     rows_.lines.push_back(line_);
@@ -147,9 +175,14 @@ class RowCollector {
   const Layout& layout_;
   const std::vector<Selected>& selection_;
   std::size_t max_levels_;
+  std::size_t block_size_;
+  bool bare_numbers_;
+  bool expects_numbers_ = false;
+  std::int64_t numeric_rows_ = 0;  ///< Rows from `add_numbers`, which the tallies do not yet count.
   std::vector<std::unordered_map<std::string_view, std::size_t>> codes_;
   std::vector<std::vector<std::int64_t>> uses_;  ///< Complete rows with each level.
   std::vector<double> row_;
+  std::vector<double> fields_;
   std::vector<std::size_t> text_cells_;
   std::int64_t line_ = 0;
   Rows rows_;
@@ -159,14 +192,17 @@ class RowCollector {
 
 Rows read_rows(const Source& source, const Layout& layout, const std::vector<Selected>& selection,
                std::size_t begin, std::size_t end, const Limits& limits) {
-  RowCollector collector(source, layout, selection, limits);
+  RowCollector collector(source, layout, selection, limits, end - std::min(begin, end));
   RecordReader reader(source.text(), layout.delimiter, layout.max_fields, begin);
   Record record;
   std::size_t released = begin;
-  while (!collector.failed() && reader.position() < end && reader.next(record)) {
-    if (!layout.skips(record)) collector.add(record);
+  while (!collector.failed() && reader.position() < end) {
+    if (!collector.add_numbers(reader) && reader.next(record) && !layout.skips(record)) {
+      collector.add(record);
+    }
     source.release(released, reader.position());
   }
+  source.drop_pages(released, reader.position());
   Rows rows = collector.finish();
   rows.summary.begin = begin;
   rows.summary.end = reader.position();

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "support/io/block.hpp"
 #include "support/io/layout.hpp"
 #include "support/io/limits.hpp"
 #include "support/io/selection.hpp"
@@ -17,7 +18,7 @@ namespace saddle::io {
 struct Rows {
   /// Whole rows of the selected columns, in blocks so that growing copies nothing. A text cell is
   /// held as its index in `levels`.
-  std::vector<std::vector<double>> blocks;
+  std::vector<Block> blocks;
   std::vector<std::vector<std::string>> levels;  ///< For each selected column.
   std::vector<std::int64_t> lines;
   std::vector<std::string> names;  ///< Of the rows of a payoff table.

@@ -156,6 +156,7 @@ void Source::decode(const std::string& encoding) {
 }
 
 void Source::drop_pages(std::size_t begin, std::size_t end) const {
+  if (!mapped_) return;
   const auto page = static_cast<std::size_t>(::sysconf(_SC_PAGESIZE));
   begin -= begin % page;
   ::madvise(static_cast<char*>(storage_.get()) + begin, (end - begin) / page * page, MADV_DONTNEED);

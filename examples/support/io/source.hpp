@@ -27,17 +27,19 @@ class Source {
   /// memory. They stay readable. `released` is the reader's own mark, at first where it starts.
   void release(std::size_t& released, std::size_t position) const {
     constexpr std::size_t stride = std::size_t{1} << 22U;
-    if (mapped_ && position > released + stride) {
+    if (position > released + stride) {
       drop_pages(released, position);
       released = position;
     }
   }
 
+  /// The same for a range that a reader has finished with.
+  void drop_pages(std::size_t begin, std::size_t end) const;
+
  private:
   Source() = default;
   void own(std::string bytes);
   void decode(const std::string& encoding);
-  void drop_pages(std::size_t begin, std::size_t end) const;
 
   std::string name_;
   std::shared_ptr<void> storage_;

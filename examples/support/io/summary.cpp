@@ -120,6 +120,7 @@ void Summary::merge(const Summary& later) {
   rows += later.rows;
   add(dropped, later.dropped);
   add(totals, later.totals);
+  add(failure, later.failure);
   for (std::size_t j = 0; j < columns.size(); ++j) {
     add(columns[j].numbers, later.columns[j].numbers);
     add(columns[j].texts, later.columns[j].texts);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -32,6 +33,9 @@ struct DatasetOptions {
   std::vector<std::string> ignore{};       ///< --ignore
   std::vector<std::string> categorical{};  ///< --categorical: levels, whatever they look like.
   TableOptions table{};
+  int threads = 0;  ///< 0 for OpenMP's default.
+  /// Threads take the file in pieces of about this size. The result does not depend on it.
+  std::size_t piece_bytes = std::size_t{1} << 21U;
 };
 
 }  // namespace saddle::io
