@@ -6,6 +6,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
+#include <utility>
 
 namespace saddle::detail {
 
@@ -34,28 +36,36 @@ class DualBound {
     pinned_.setZero(u_.size());
     goal_.setZero(u_.size());
     const double rounding = std::min(noise_, 1e8) * slack<Scalar> * K.norm() * K.dual_norm(moved_);
+    weigh_rows();
     for (int round = 0;; ++round) {
       pin_violations();
       combine(1, u_, -1, goal_, error_);
       keep_pinned(error_);
-      if (error_.norm() <= rounding) break;
+      const bool settled = error_.norm() <= rounding;
+      if (settled) {
+        for (Index j = 0; j < u_.size(); ++j) u_[j] = pinned_[j] != 0 ? goal_[j] : u_[j];
+        // What is left is rounding. Its first-order effect counts against the bound.
+        const double bound = shrink(moved_) - absolute_dot(point.x, error_);
+        if (bound > -infinity) return bound;
+      }
       if (round == max_rounds || budget <= 0) return -infinity;
-      cancel_error(budget);
+      if (!settled) {
+        cancel_error(budget);
+      } else if (!reflect_into_domain()) {
+        return -infinity;
+      }
       K.apply_adjoint_exactly(moved_, u_);
       rescale(-1, u_, u_);
       budget -= 2;
     }
-    for (Index j = 0; j < u_.size(); ++j) u_[j] = pinned_[j] != 0 ? goal_[j] : u_[j];
-    // What is left is rounding. Its first-order effect counts against the bound.
-    return shrink(moved_) - absolute_dot(point.x, error_);
   }
 
   /// The feasible y behind the last finite bound.
   const Vec& y() const { return y_; }
 
  private:
-  /// Each round gains about five digits, or pins more coordinates.
-  static constexpr int max_rounds = 6;
+  /// Each round gains about five digits, pins more coordinates, or reflects y.
+  static constexpr int max_rounds = 24;
   /// A y that must shrink by more than this power of two says nothing.
   static constexpr double deepest = 12;
 
@@ -105,6 +115,53 @@ class DualBound {
     }
   }
 
+  /// Marks the rows in which the domain of g* ends at 0, as a cone's does.
+  void find_one_sided_rows() {
+    one_sided_.setZero(moved_.size());
+    bool any = false;
+    for (const double nudge : {-1e-20, 1e-20}) {
+      weights_.setConstant(moved_.size(), static_cast<Scalar>(nudge));
+      problem_.g_star.project_domain(weights_, y_);
+      for (Index i = 0; i < y_.size(); ++i) {
+        if (y_[i] != 0) continue;
+        one_sided_[i] = 1;
+        any = true;
+      }
+    }
+    weighted_ = problem_.K.ranks().any(any);
+  }
+
+  /// Shrinking cannot bring back an entry that crosses an edge at 0, so an entry near such an edge
+  /// moves only in proportion to its distance from it.
+  void weigh_rows() {
+    if (!weighted_.has_value()) find_one_sided_rows();
+    if (!*weighted_) return;
+    const double rows = problem_.sum(static_cast<double>(moved_.size()));
+    const double near = 1e-2 * problem_.K.dual_norm(moved_) / std::sqrt(rows);
+    for (Index i = 0; i < moved_.size(); ++i) {
+      const double distance = std::abs(moved_[i]);
+      weights_[i] =
+          static_cast<Scalar>(one_sided_[i] != 0 && distance < near ? distance / near : 1);
+    }
+  }
+
+  /// Sends a y that has left the domain of g* as far inside as it is outside, which leaves room for
+  /// the next move. Returns whether it was outside.
+  bool reflect_into_domain() {
+    problem_.g_star.project_domain(moved_, y_);
+    combine(1, y_, -1, moved_, y_);
+    combine(1, moved_, 2, y_, moved_);
+    return problem_.K.dual_norm(y_) > 0;
+  }
+
+  /// y_ = W K work_ and gram_ = K^T y_, for the rows' weights W.
+  void apply_weighted_gram() {
+    if (!*weighted_) return problem_.K.apply_gram(work_, y_, gram_);
+    problem_.K.apply(work_, y_);
+    for (Index i = 0; i < y_.size(); ++i) y_[i] *= weights_[i];
+    problem_.K.apply_adjoint(y_, gram_);
+  }
+
   void keep_pinned(Vec& v) const {
     for (Index j = 0; j < v.size(); ++j) v[j] *= pinned_[j];
   }
@@ -118,7 +175,7 @@ class DualBound {
     work_ = error_;
     y_.resize(moved_.size());
     for (; squares > target && budget > 0; --budget) {
-      problem_.K.apply_gram(work_, y_, gram_);
+      apply_weighted_gram();
       keep_pinned(gram_);
       const double step = squares / work_.dot(gram_);
       if (!(step > 0 && step < infinity)) return;
@@ -131,7 +188,9 @@ class DualBound {
 
   const AnyProblem<Scalar>& problem_;
   double noise_;
-  Vec y_, moved_;
+  /// Whether any row is one-sided, once the first projection has looked.
+  std::optional<bool> weighted_;
+  Vec y_, moved_, one_sided_, weights_;
   Vec u_, pinned_, goal_, error_, work_, gram_;
 };
 

@@ -5,6 +5,7 @@
 #include <saddle/core/ranks.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/driver/model.hpp>
+#include <saddle/driver/probed_scaling.hpp>
 #include <saddle/sweep/sweep.hpp>
 
 #include <algorithm>
@@ -187,16 +188,6 @@ class Equilibration {
     return sizes;
   }
 
-  static double spread(const Vec& v, const Ranks& ranks) {
-    double largest = 0;
-    double inverse_least = 0;
-    for (Index i = 0; i < v.size(); ++i) {
-      largest = std::max<double>(largest, v[i]);
-      inverse_least = std::max<double>(inverse_least, 1 / v[i]);
-    }
-    return ranks.max(largest) * ranks.max(inverse_least);
-  }
-
   static void multiply(Vec& v, const Vec& by) {
     for (Index i = 0; i < v.size(); ++i) v[i] *= by[i];
   }
@@ -226,7 +217,10 @@ Sweep<Scalar> scaled_sweep(const Operator& K, const Scaling<Scalar>& scaling, in
     return sparse_sweep<Scalar>(std::make_shared<SparseRows<Scalar>>(K.rows(), K.cols(), entries),
                                 norm, threads, ranks_of(K));
   } else {
-    return make_sweep(K, threads);
+    if (!scaled) return make_sweep(K, threads);
+    auto kernel = std::make_unique<PolicyKernel<RescaledOperator<Operator>>>(
+        RescaledOperator<Operator>(K, scaling));
+    return {K.rows(), K.cols(), std::move(kernel), norm, threads, ranks_of(K)};
   }
 }
 

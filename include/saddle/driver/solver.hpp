@@ -4,6 +4,7 @@
 #include <saddle/core/problem.hpp>
 #include <saddle/driver/model.hpp>
 #include <saddle/driver/plain_run.hpp>
+#include <saddle/driver/probed_scaling.hpp>
 #include <saddle/driver/rescaled.hpp>
 #include <saddle/driver/restart.hpp>
 #include <saddle/driver/restarted_run.hpp>
@@ -94,15 +95,20 @@ class Solver {
 
  private:
   static constexpr bool is_matrix = detail::DenseMatrix<Operator> || detail::SparseMatrix<Operator>;
+  template <class H>
+  static constexpr bool takes_steps = Separable<H> || BlockSeparable<H, Scalar>;
 
   void tie_rows(Vector<Scalar>& v) const { detail::tie_steps<Scalar>(problem_.g_star, v); }
   void tie_cols(Vector<Scalar>& v) const { detail::tie_steps<Scalar>(problem_.f, v); }
 
   void prepare(int threads) {
     const Operator& K = problem_.K;
+    [[maybe_unused]] const auto rows = [&](Vector<Scalar>& v) { tie_rows(v); };
+    [[maybe_unused]] const auto cols = [&](Vector<Scalar>& v) { tie_cols(v); };
     if constexpr (is_matrix) {
-      scaling_ = detail::Equilibration<Scalar>::of(
-          K, [&](Vector<Scalar>& v) { tie_rows(v); }, [&](Vector<Scalar>& v) { tie_cols(v); });
+      scaling_ = detail::Equilibration<Scalar>::of(K, rows, cols);
+    } else if constexpr (takes_steps<F> || takes_steps<GStar>) {
+      scaling_ = detail::ProbedScaling<Scalar>::of(detail::make_sweep(K, threads), rows, cols);
     }
     if constexpr (is_matrix && std::is_same_v<F, Simplex> && std::is_same_v<GStar, Simplex>) {
       // A game's gap is relative to the range of its payoffs. A simplex's total is its support
@@ -114,7 +120,7 @@ class Solver {
     }
     sweep_.reset();
     sweep_ = detail::scaled_sweep(K, scaling_, threads);
-    if (detail::norm_bound(K) < infinity) {
+    if (scaling_.cols.size() == 0 && detail::norm_bound(K) < infinity) {
       // A few Lanczos steps expose a supplied norm that is far off. The restarts catch the rest.
       const double least = sweep_->estimate_norm(3).lower;
       if (sweep_->norm() < 0.999 * least || sweep_->norm() > 2 * least) sweep_->set_norm(infinity);
