@@ -5,20 +5,19 @@ import os
 import signal
 import sys
 import time
-from dataclasses import replace
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from problem import Problem
 from process import Process
-from race import REFERENCE_SETTING, Limits, Race
+from race import REFERENCE_SETTING, Limits, Race, Reference, find_reference
 from report import cell, write_report
 from results import Entry, Results, describe_setting, load
-from solvers import NOT_PEERS, PEERS, own_solvers
+from solvers import NAMES, PEERS, SADDLE, own_solvers
 from workloads import Workload, workloads
 
 ROOT = Path(__file__).resolve().parents[2]
-NETLIB_CAP = 3.0
 
 
 def positive(text: str) -> float:
@@ -28,15 +27,15 @@ def positive(text: str) -> float:
 
 
 def parser() -> argparse.ArgumentParser:
-    names = [*NOT_PEERS, *(peer.name for peer in PEERS)]
     result = argparse.ArgumentParser(prog="benchmarks/run.sh peers", description=__doc__)
     add = result.add_argument
     add("runner", help="the compiled peers.cpp, which run.sh supplies")
     add("--data", default=os.environ.get("SADDLE_DATA"), help="the reference data (SADDLE_DATA)")
     add("--only", nargs="+", default=[""], metavar="WORKLOAD", help="names, or their beginnings")
-    add("--solvers", nargs="+", choices=names, default=names, metavar="NAME", help=" ".join(names))
+    add("--solvers", nargs="+", choices=NAMES, default=NAMES, metavar="NAME", help=" ".join(NAMES))
     add("--cap", type=positive, default=40, metavar="SECONDS", help="on any one run (40)")
-    add("--multiple", type=positive, default=1.5, help="of the best time, in the limits (1.5)")
+    add("--netlib-cap", type=positive, default=3, metavar="SECONDS", help="on a Netlib run (3)")
+    add("--multiple", type=positive, default=1.2, help="of the best time, in the limits (1.2)")
     add("--quick", action="store_true", help="shrink the random problems, to try the set-up")
     add("--work", type=Path, metavar="FOLDER", help="for problems, logs and results.json")
     add("--write-only", action="store_true", help="write the problems and solve nothing")
@@ -65,29 +64,42 @@ def chosen_workloads(options: argparse.Namespace) -> list[Workload]:
 
 
 def compare(options: argparse.Namespace, results: Results, path: Path) -> None:
-    solvers = own_solvers(options.runner) + PEERS
-    processes = {s.name: Process(s.command, path.with_name(f"{s.name}.log")) for s in solvers}
-    solvers = [solver for solver in solvers if solver.name in options.solvers]
-    limits = Limits(options.cap, options.multiple)
+    own = own_solvers(options.runner)
+    processes = {s.name: Process(s.command, path.with_name(f"{s.name}.log")) for s in own + PEERS}
+
+    def measure(workload: Workload, problem: Problem, folder: Path) -> None:
+        cap = options.netlib_cap if problem.kind == "lp" else options.cap
+        description = (folder / "problem.txt").read_text()
+        entry = results.entries.get(workload.name)
+        trusted = 2 * REFERENCE_SETTING * problem.accuracy
+        if entry is None or entry.description != description:
+            unknown = Reference(0, float("inf"))
+            entry = Entry(description, problem.matrix.shape, workload.target, cap, unknown)
+        if entry.reference.gap > trusted:
+            old = entry.reference.optimum
+            entry.reference = find_reference(problem, folder, processes[SADDLE], cap)
+            if entry.reference.optimum < old * (1 - trusted):
+                entry.outcomes.clear()  # They were judged too kindly.
+        if entry.reference.gap > trusted:
+            print(f"  warning: the reference optimum is proved only to {entry.reference.gap:.0e}")
+        entry.cap, results.entries[workload.name] = cap, entry
+
+        ordered = own + sorted(PEERS, key=lambda peer: peer.name != workload.favourite)
+        solvers = [solver for solver in ordered if solver.name in options.solvers]
+        race = Race(problem, folder, entry.reference.optimum, processes)
+        for name, outcome in race.run(solvers, Limits(cap, options.multiple), entry.outcomes):
+            entry.outcomes[name] = outcome
+            results.save(path)
+            print(f"  {name:18}{cell(outcome):>10}  with setting {outcome.setting:g}", flush=True)
+
     start = time.monotonic()
     try:
         for workload in chosen_workloads(options):
+            print(f"{workload.name}, at {time.monotonic() - start:.0f} s", flush=True)
             problem, folder = workload.make(), path.with_name(workload.name)
             problem.write(folder)
-            print(f"{workload.name}, at {time.monotonic() - start:.0f} s", flush=True)
-            if options.write_only:
-                continue
-            fresh = Entry(problem.matrix.shape, workload.target)
-            entry = results.entries.setdefault(workload.name, fresh)
-            race = Race(problem, folder, processes)
-            entry.reference_gap = gap = race.find_optimum(options.cap)
-            if gap is not None and not gap <= 10 * REFERENCE_SETTING * problem.accuracy:
-                print(f"  warning: the reference optimum is proved only to {gap:.0e}")
-            own = replace(limits, cap=NETLIB_CAP) if problem.kind == "lp" else limits
-            for name, outcome in race.run(solvers, own, entry.outcomes):
-                entry.outcomes[name] = outcome
-                results.save(path)
-                print(f"  {name:18}{cell(outcome):>12}  at {outcome.setting:g}", flush=True)
+            if not options.write_only:
+                measure(workload, problem, folder)
     finally:
         for process in processes.values():
             process.stop()
@@ -95,13 +107,15 @@ def compare(options: argparse.Namespace, results: Results, path: Path) -> None:
 
 def main() -> None:
     options = parser().parse_args()
+    if options.multiple < 1:
+        raise ValueError(f"--multiple is {options.multiple}, but must be at least 1")
     work = options.work or ROOT / "build" / ("peers-quick" if options.quick else "peers")
     path = work.resolve() / "results.json"
     results = load(path)
     if options.report:
         if not results.entries:
             raise ValueError(f"there are no results in {path}; run the comparison first")
-        write_report(results, options.report, NETLIB_CAP)
+        write_report(results, options.report)
         return
     if not options.write_only:
         results.setting = describe_setting(options.runner)
@@ -118,3 +132,5 @@ if __name__ == "__main__":
         main()
     except (OSError, ValueError) as error:
         sys.exit(f"peers: {error}")
+    except KeyboardInterrupt:
+        sys.exit("peers: interrupted; the results so far are kept")

@@ -46,6 +46,7 @@ def highs(method: str) -> Solve:
         options = {
             "solver": method,
             "threads": CORES,
+            "parallel": "on" if method == "hipo" else "choose",
             "presolve": "off",
             "run_crossover": "off",
             "ipm_optimality_tolerance": run.setting,
@@ -53,7 +54,8 @@ def highs(method: str) -> Solve:
             "dual_feasibility_tolerance": run.setting,
         }
         for option, value in options.items():
-            solver.setOptionValue(option, value)
+            if solver.setOptionValue(option, value) != highspy.HighsStatus.kOk:
+                raise ValueError(f"HiGHS refuses {option} = {value}")
         by_columns = minimise = triangular = 1
         sizes = cols, rows, A.nnz, by_columns, minimise, program.constant
         bounds = program.lower, program.upper, program.row_lower, program.row_upper
@@ -96,7 +98,7 @@ def pdlp(*options: str) -> Solve:
     return solve
 
 
-def scs(linear_solver: str) -> Solve:
+def scs() -> Solve:
     import scs as library
 
     def solve(problem: Problem, run: Run) -> Vector:
@@ -107,7 +109,6 @@ def scs(linear_solver: str) -> Solve:
             eps_abs=run.setting,
             eps_rel=run.setting,
             max_iters=NO_LIMIT,
-            linear_solver=linear_solver,
             verbose=False,
         ).solve()
         return conic.answer(found["x"], found["y"])

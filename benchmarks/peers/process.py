@@ -70,4 +70,4 @@ class Process:
                 raise ChildProcessError(f"the solver died; see {self.log}")
             if line.startswith(word):
                 return line
-        raise TimeoutError
+        raise TimeoutError(f"{self.command[0]} gave no answer in {seconds:g} s")

@@ -4,6 +4,8 @@
 suppressMessages(library(quantreg))
 method <- commandArgs(trailingOnly = TRUE)[1]
 set.seed(0)
+# By default R scans both factors of a product for NaN before it calls the BLAS.
+options(matprod = "blas")
 
 read_problem <- function(folder) {
   read <- function(name, type, size) {

@@ -1,7 +1,7 @@
 """Times the solvers on one problem."""
 
 import statistics
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -13,7 +13,9 @@ from process import Process
 from solvers import NOT_PEERS, PLAIN, SADDLE, TUNED, Solver
 
 SOLVED, STOPPED, INACCURATE, FAILED = "solved", "stopped", "inaccurate", "failed"
-REFERENCE_SETTING = 0.01
+REFERENCE_SETTING = 0.1
+# The dual step times |K|. Likely winners are first, so that they cut the others short.
+DUAL_STEPS = (100.0, 1000.0, 10.0, 10_000.0, 1.0, 0.1, 0.01)
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,7 @@ class Outcome:
     status: str
     seconds: float  # The limit, for a run that was stopped.
     setting: float
-    error: float | None = None
+    error: float = float("inf")
     iterations: int = 0
     runs: int = 1
 
@@ -32,27 +34,35 @@ class Limits:
     multiple: float
 
     def for_peer(self, best_peer: float) -> float:
-        return min(self.cap, self.multiple * best_peer + 1)
+        return min(self.cap, self.multiple * best_peer + 0.5)
 
     def for_baseline(self, saddle: float) -> float:
         """Long enough to show whether saddle is five times as fast."""
-        return min(self.cap, 4 * self.multiple * saddle + 0.25)
+        return min(self.cap, 5 * self.multiple * saddle + 0.25)
 
 
+@dataclass(frozen=True)
+class Reference:
+    optimum: float
+    gap: float = 0  # How far it may lie above the true optimum, relatively.
+
+
+def find_reference(problem: Problem, folder: Path, saddle: Process, limit: float) -> Reference:
+    """A published optimum, or the objective of a tight run with the judge's own dual bound."""
+    if problem.optimum is not None or problem.kind == "game":
+        return Reference(problem.optimum or 0)
+    saddle.solve(folder, REFERENCE_SETTING, 0, limit, 2 * limit + 5)
+    optimum = judge.objective(problem, np.fromfile(folder / "answer.f64"))
+    bound = judge.lower_bound(problem, np.fromfile(folder / "dual.f64"))
+    return Reference(optimum, 1 - bound / optimum)
+
+
+@dataclass
 class Race:
-    def __init__(self, problem: Problem, folder: Path, processes: dict[str, Process]) -> None:
-        self.problem, self.folder, self.processes = problem, folder, processes
-        self.optimum = problem.optimum or 0.0
-
-    def find_optimum(self, limit: float) -> float | None:
-        """Where no optimum is published or needed, takes the objective of a tight run of saddle,
-        and returns how far above the optimum that may be, by the judge's own dual bound."""
-        if self.problem.optimum is not None or self.problem.kind == "game":
-            return None
-        self.processes[SADDLE].solve(self.folder, REFERENCE_SETTING, 0, limit, 2 * limit + 5)
-        self.optimum = judge.objective(self.problem, np.fromfile(self.folder / "answer.f64"))
-        bound = judge.lower_bound(self.problem, np.fromfile(self.folder / "dual.f64"))
-        return 1 - bound / self.optimum
+    problem: Problem
+    folder: Path
+    optimum: float
+    processes: dict[str, Process]
 
     def once(self, solver: Solver, setting: float, limit: float) -> Outcome:
         answer = self.folder / "answer.f64"
@@ -66,28 +76,39 @@ class Race:
             return Outcome(STOPPED, limit, setting)
         except OSError:
             return Outcome(FAILED, 0, setting)
-        if seconds >= limit:
-            return Outcome(STOPPED, limit, setting)
         error = judge.error(self.problem, np.fromfile(answer), self.optimum)
+        if seconds >= limit:
+            return Outcome(STOPPED, limit, setting, error)
         status = SOLVED if error <= self.problem.accuracy else INACCURATE
         return Outcome(status, seconds, setting, error, iterations)
 
     def loosest_tolerance(self, solver: Solver, limit: float) -> Outcome:
-        for setting in solver.settings:
-            outcome = self.once(solver, setting, limit)
-            if outcome.status != INACCURATE:
-                break
-        return outcome
+        """Tightens by decades, and by half decades once the error is within one."""
+        decades = 0.0
+        while True:
+            outcome = self.once(solver, float(f"{solver.first * 0.1**decades:.0e}"), limit)
+            if outcome.status != INACCURATE or outcome.setting <= solver.tightest:
+                return outcome
+            decades += 0.5 if outcome.error <= 10 * self.problem.accuracy else 1
 
     def best_step(self, solver: Solver, limit: float) -> Outcome:
-        best = Outcome(STOPPED, limit, solver.settings[0])
-        for setting in solver.settings:
-            outcome = self.once(solver, setting, best.seconds)
-            if outcome.status == FAILED:
-                return outcome
-            if outcome.status == SOLVED:
-                best = outcome
-        return best
+        """Each step gets a heat. If none finishes in it, the two that came closest run on."""
+
+        def race(steps: Iterable[float], seconds: float) -> list[Outcome]:
+            outcomes = []
+            for step in steps:
+                outcomes.append(self.once(solver, step, seconds))
+                if outcomes[-1].status == SOLVED:
+                    seconds = outcomes[-1].seconds
+            return sorted(
+                outcomes, key=lambda o: (0, o.seconds) if o.status == SOLVED else (1, o.error)
+            )
+
+        heat = min(limit, max(1, limit / 10))
+        ranked = race(DUAL_STEPS, heat)
+        if ranked[0].status != SOLVED and heat < limit:
+            ranked = race([outcome.setting for outcome in ranked[:2]], limit)
+        return ranked[0]
 
     def repeated(self, solver: Solver, first: Outcome, limit: float, rival: float) -> Outcome:
         """The median of up to 21 runs in 0.2 s. A contender that takes under 3 s gets 3 runs."""
@@ -113,7 +134,7 @@ class Race:
             if solver.name == SADDLE:
                 limit = limits.cap
             elif solver.name in (PLAIN, TUNED):
-                limit = limits.for_baseline(times.get(SADDLE, 0))
+                limit = limits.for_baseline(times.get(SADDLE, np.inf))
             else:
                 peers = times.keys() - NOT_PEERS
                 rival = min((times[name] for name in peers), default=np.inf)

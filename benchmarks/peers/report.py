@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from race import FAILED, INACCURATE, SOLVED, STOPPED, Outcome
 from results import Entry, Results
-from solvers import NOT_PEERS, PEERS, PLAIN, SADDLE
-from workloads import NETLIB, TABLE
+from solvers import NAMES, NOT_PEERS, PLAIN, SADDLE
+from workloads import NETLIB, TABLE, workloads
 
 BEGIN, END = "<!-- results begin -->", "<!-- results end -->"
 PLAIN_TARGET = 5
@@ -76,7 +76,7 @@ def summary(entries: Entries) -> str:
 
 def every_solver(entries: Entries) -> str:
     rows = []
-    for solver in [*NOT_PEERS, *(peer.name for peer in PEERS)]:
+    for solver in NAMES:
         cells = [cell(entry.outcomes.get(solver)) for entry in entries.values()]
         if any(cells):
             rows.append([solver, *cells])
@@ -92,14 +92,16 @@ def netlib_pairs(entries: Entries) -> dict[str, tuple[Outcome, Outcome]]:
     }
 
 
-def netlib_mean(entries: Entries, limit: float) -> Entry:
-    """A program that is not solved counts as the limit."""
+def netlib_mean(entries: Entries) -> Entry:
+    """A program that is not solved counts as the cap."""
+    first = next(iter(entries.values()))
     means = [
-        statistics.geometric_mean(run.seconds if run.status == SOLVED else limit for run in runs)
+        statistics.geometric_mean(
+            run.seconds if run.status == SOLVED else first.cap for run in runs
+        )
         for runs in zip(*netlib_pairs(entries).values(), strict=True)
     ]
     ours, theirs = (Outcome(SOLVED, mean, 0) for mean in means)
-    first = next(iter(entries.values()))
     return replace(first, shape=(0, 0), outcomes={SADDLE: ours, "pdlp": theirs})
 
 
@@ -149,7 +151,7 @@ def draw(entries: Entries, path: Path) -> None:
     picture.savefig(path, dpi=110)
 
 
-def write_report(results: Results, page: Path, netlib_limit: float) -> None:
+def write_report(results: Results, page: Path) -> None:
     """Replaces what lies between the page's two marks, and draws the picture beside the page."""
     before, begin, rest = page.read_text().partition(BEGIN)
     _, end, after = rest.partition(END)
@@ -160,20 +162,21 @@ def write_report(results: Results, page: Path, netlib_limit: float) -> None:
         return {name: entry for name, entry in results.entries.items() if name.startswith(prefix)}
 
     netlib, tables = group(NETLIB), group(TABLE)
-    random = {name: entry for name, entry in group("").items() if name not in netlib | tables}
+    names = [workload.name for workload in workloads(None, 1)]
+    random = {name: results.entries[name] for name in names if name in results.entries}
     headline = random | tables
     sections = {
         "Every solver on the random problems": random and every_solver(random),
         "Every solver on the real tables": tables and every_solver(tables),
     }
     if pairs := netlib_pairs(netlib):
-        headline[f"Netlib, mean of {len(pairs)}"] = netlib_mean(netlib, netlib_limit)
+        headline[f"Netlib, mean of {len(pairs)}"] = netlib_mean(netlib)
         sections["The Netlib programs"] = netlib_table(netlib)
 
     picture = page.with_suffix(".png")
     draw(headline, picture)
     setting = results.setting
-    if gaps := [gap for entry in random.values() if (gap := entry.reference_gap) is not None]:
+    if gaps := [entry.reference.gap for entry in random.values() if entry.reference.gap > 0]:
         setting += f" The reference optima are proved to {max(gaps):.0e} or better."
     parts = [
         f"![The time of each solver on each workload]({picture.name})",

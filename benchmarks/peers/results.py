@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass, field
 from importlib import metadata
 from pathlib import Path
 
-from race import SOLVED, Outcome
+from race import SOLVED, Outcome, Reference
 from solvers import NOT_PEERS
 
 PACKAGES = (
@@ -29,9 +29,11 @@ R_VERSIONS = """cat("quantreg ", format(packageVersion("quantreg")), " on R ",
 
 @dataclass
 class Entry:
+    description: str  # The problem's problem.txt. If that changes, the outcomes are dropped.
     shape: tuple[int, int]
     target: float | None
-    reference_gap: float | None = None
+    cap: float
+    reference: Reference
     outcomes: dict[str, Outcome] = field(default_factory=dict)
 
     def best_peer(self) -> tuple[str, Outcome] | None:
@@ -60,11 +62,9 @@ def load(path: Path) -> Results:
     stored = json.loads(path.read_text())
     results = Results(stored["setting"])
     for name, entry in stored["entries"].items():
-        outcomes = {solver: Outcome(**outcome) for solver, outcome in entry["outcomes"].items()}
-        rows, cols = entry["shape"]
-        results.entries[name] = Entry(
-            (rows, cols), entry["target"], entry["reference_gap"], outcomes
-        )
+        entry["outcomes"] = {key: Outcome(**fields) for key, fields in entry["outcomes"].items()}
+        entry["reference"] = Reference(**entry["reference"])
+        results.entries[name] = Entry(**entry)
     return results
 
 

@@ -28,6 +28,7 @@ class Workload:
     name: str
     target: float | None  # The best peer's time over saddle's that the project aims for.
     make: Callable[[], Problem]
+    favourite: str = ""  # The peer to run first, because the best time so far limits the others.
 
 
 def regression(X: Matrix, b: Vector, **settings: float) -> Problem:
@@ -146,13 +147,14 @@ def workloads(data: Path | None, shrink: int) -> Iterator[Workload]:
         return partial(make, rows // shrink, max(cols // shrink, 20), *rest)
 
     yield Workload("paper-l1", 8, sized(paper, 2000, 640, False))
-    yield Workload("paper-elastic", 8, sized(paper, 2000, 640, True))
-    yield Workload("heavy-tailed", 3, sized(heavy_tailed, 20_000, 500))
+    yield Workload("paper-elastic", 8, sized(paper, 2000, 640, True), "pdlp")
+    yield Workload("heavy-tailed", 3, sized(heavy_tailed, 20_000, 500), "pdlp")
     for quantile in (0.5, 0.9):
-        yield Workload(f"tall-{quantile}", 3, sized(tall, 1_000_000 // shrink, 20, quantile))
-    yield Workload("sparse", 3, sized(heavy_tailed, 100_000, 10_000, 10))
+        make = partial(tall, 1_000_000 // shrink**2, 20, quantile)
+        yield Workload(f"tall-{quantile}", 3, make, "quantreg-pfn")
+    yield Workload("sparse", 3, sized(heavy_tailed, 100_000, 10_000, 10), "pdlp")
     for gap in ("1e-6", "1e-8"):
-        yield Workload(f"game-{gap}", 5, sized(game, 1000, 2000, float(gap)))
+        yield Workload(f"game-{gap}", 5, sized(game, 1000, 2000, float(gap)), "highs-hipo")
     yield Workload("svm", None, sized(svm, 10_000, 50))
     if data is None:
         return
