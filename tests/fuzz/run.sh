@@ -1,33 +1,36 @@
 #!/usr/bin/env bash
 # Fuzzes the readers under the address and undefined-behaviour sanitizers.
 #
-#   tests/fuzz/run.sh [SECONDS [table|libsvm|matrix_market|mps ...]]
+#   tests/fuzz/run.sh [SECONDS [table|libsvm|matrix_market|mps|netpbm ...]]
 #
 # By default each runs for ten minutes. Builds, corpora and findings stay in FUZZ_DIR
 # (build/fuzz), so a later run goes on from the last. It needs Clang with libFuzzer, named by CXX,
-# and CoinUtils for the target mps.
+# and CoinUtils and stb for the targets mps and netpbm.
 set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+support=$root/examples/support
 work=${FUZZ_DIR:-$root/build/fuzz}
 compiler=${CXX:-clang++-19}
 seconds=${1:-600}
 targets=("${@:2}")
-((${#targets[@]})) || targets=(table libsvm matrix_market mps)
+((${#targets[@]})) || targets=(table libsvm matrix_market mps netpbm)
 
 read -ra eigen <<<"$(pkg-config --cflags eigen3 2>/dev/null || echo -I/usr/include/eigen3)"
 flags=(-std=c++20 -O1 -gline-tables-only "-fsanitize=address,undefined,fuzzer"
   -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS "-I$root/examples" "-I$root/tests" "${eigen[@]}"
-  -isystem /usr/include/coin)
+  -isystem /usr/include/coin -isystem /usr/include/stb)
 
-# Compiles a source unless its object is newer than it and every header; adds it to `objects`.
+# compile NAME SOURCE... compiles the sources as one unit, unless its object is newer than them and
+# every header, and adds the object to `inputs`.
 compile() {
-  local object
-  object=$work/$(basename "$1" .cpp).o
-  if [[ ! -e $object || -n $(find "$1" "$root"/{examples/support,tests}/{io,mps}/*.hpp -newer "$object") ]]; then
-    "$compiler" "${flags[@]}" -c "$1" -o "$object"
+  local unit=$work/$1
+  shift
+  if [[ ! -e $unit.o || -n $(find "$@" "$support"/*/*.hpp "$root"/tests/*/invariants.hpp -newer "$unit.o") ]]; then
+    printf '#include "%s"\n' "$@" >"$unit.cpp"
+    "$compiler" "${flags[@]}" -c "$unit.cpp" -o "$unit.o"
   fi
-  objects+=("$object")
+  inputs+=("$unit.o")
 }
 
 seed() {
@@ -48,20 +51,26 @@ seed() {
         ' UP s x 4' ' MI s y' ENDATA >"$2/free"
       printf '%s\n' ROWS ' G  R 1' COLUMNS '    X 1       R 1                1.5' ENDATA >"$2/fixed"
       ;;
+    netpbm)
+      printf '2 2 1 7 0 7' >"$2/plain"
+      printf '6\n# c\n1 1\n300\n\0\1\0\2\0\3' >"$2/raw"
+      ;;
   esac
 }
 
 mkdir -p "$work"
 for target in "${targets[@]}"; do
-  sources=("$root/tests/fuzz/${target}_fuzzer.cpp" "$root"/examples/support/io/*.cpp)
-  libraries=()
-  if [[ $target == mps ]]; then
-    sources+=("$root"/examples/support/mps/*.cpp)
-    libraries=(-lCoinUtils)
-  fi
-  objects=()
-  for source in "${sources[@]}"; do compile "$source"; done
-  "$compiler" "${flags[@]}" "${objects[@]}" "${libraries[@]}" -o "$work/${target}_fuzzer"
+  inputs=()
+  compile "${target}_fuzzer" "$root/tests/fuzz/${target}_fuzzer.cpp"
+  compile io "$support"/io/*.cpp
+  case $target in
+    mps)
+      compile mps "$support"/mps/*.cpp
+      inputs+=(-lCoinUtils)
+      ;;
+    netpbm) compile image "$support/image/decode.cpp" ;;
+  esac
+  "$compiler" "${flags[@]}" "${inputs[@]}" -o "$work/${target}_fuzzer"
   mkdir -p "$work/corpus/$target"
   seed "$target" "$work/corpus/$target"
   "$work/${target}_fuzzer" "$work/corpus/$target" "-dict=$root/tests/fuzz/words.dict" \
