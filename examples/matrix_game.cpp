@@ -23,10 +23,11 @@ cli::Report report_of(const cli::Game& game, const saddle::GameSolution& solutio
   return {.headline = game.source + ": a game of " + std::to_string(game.rows.size()) + " x " +
                       std::to_string(game.columns.size()) +
                       " payoffs to the row player, who maximises",
-          .answer = cli::listing("Row strategy", game.rows, solution.row_strategy) +
-                    cli::listing("Column strategy", game.columns, solution.column_strategy) +
-                    cli::fact("Value", cli::rounded(solution.value, 10)) +
-                    cli::fact("Exploitability", cli::rounded(exploitability, 2)),
+          .answer =
+              cli::listing("Row strategy", game.rows, solution.row_strategy) +
+              cli::listing("Column strategy", game.columns, solution.column_strategy) +
+              cli::fact("Value", cli::shortest_between(solution.lower_bound, solution.objective)) +
+              cli::fact("Exploitability", cli::rounded(exploitability, 2)),
           .fields = {{"value", solution.value},
                      {"row_labels", game.rows},
                      {"row_strategy", cli::numbers(solution.row_strategy)},

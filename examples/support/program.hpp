@@ -46,6 +46,8 @@ class Program : public CommandLine {
   /// Reads the command line, and makes sure that each output can be written.
   void parse();
 
+  [[nodiscard]] int threads() const { return options_.threads; }
+
   /// Tells the user what was dropped or assumed.
   void notify(const Names& notices);
 

@@ -17,7 +17,8 @@ inline void add_regression_flags(Program& program, RegressionSettings& settings)
   program.number({"--quantile", "Q", "The quantile of the target to fit"}, settings.quantile,
                  between_0_and_1);
   program.number({"--l1", "WEIGHT", "Add WEIGHT * |beta|_1"}, settings.l1, non_negative);
-  program.number({"--l2", "WEIGHT", "Add WEIGHT / 2 * |beta|^2"}, settings.l2, non_negative);
+  program.number({"--l2", "WEIGHT", "Add WEIGHT / 2 * |beta|^2, as algorithm2 needs"}, settings.l2,
+                 non_negative);
   program.toggle("--no-intercept", "Fit no intercept", [&settings] { settings.intercept = false; });
   program.group(heading);
 }

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstdio>
+#include <cstdlib>
 
 #include "support/io/text.hpp"
 
@@ -64,6 +65,16 @@ std::string rounded(double value, int digits) {
   std::array<char, 32> text{};
   std::snprintf(text.data(), text.size(), "%.*g", digits, value + 0.0);
   return text.data();
+}
+
+std::string shortest_between(double lower, double upper) {
+  if (lower <= 0 && upper >= 0) return "0";
+  const double value = lower / 2 + upper / 2;
+  for (int digits = 1; digits < 10; ++digits) {
+    const double shorter = std::strtod(rounded(value, digits).c_str(), nullptr);
+    if (shorter >= lower && shorter <= upper) return rounded(shorter, 10);
+  }
+  return rounded(value, 10);
 }
 
 std::string fact(std::string_view label, const std::string& value) {

@@ -25,6 +25,9 @@ bool has_point(Status status);
 /// `value` to so many significant digits.
 std::string rounded(double value, int digits);
 
+/// The shortest number in [lower, upper], which has no more digits than the bounds justify.
+std::string shortest_between(double lower, double upper);
+
 /// One line of a report, with its value in line with the others.
 std::string fact(std::string_view label, const std::string& value);
 

@@ -52,6 +52,7 @@ bool SampleFlags::given() const {
 io::DatasetOptions SampleFlags::table_options() const {
   io::DatasetOptions options = columns_;
   options.table = file_.table;
+  options.threads = program_.threads();
   return options;
 }
 
@@ -67,6 +68,11 @@ Samples SampleFlags::read() const {
   if (format == io::Format::table) {
     io::Dataset table = io::read_dataset(source, table_options());
     program_.notify(table.notices);
+    if (table.names.empty()) {
+      throw io::FileError(source.name(),
+                          "has no column to predict the target from; if its lines were not split, "
+                          "give the --delimiter");
+    }
     samples = Samples(source.name(), std::move(table));
   } else {
     samples.source = source.name();

@@ -3,12 +3,15 @@
 #include <cstdlib>
 #include <string>
 
+#include "support/image/exif.hpp"
 #include "support/image/picture.hpp"
 #include "support/io/error.hpp"
 
-// The leading P keeps the input to our own reader, and away from stb's.
+// The leading P keeps the input to the parsers that are ours, and away from stb's.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   const std::string bytes = 'P' + std::string(reinterpret_cast<const char*>(data), size);
+  const std::size_t orientation = saddle::io::exif_orientation(bytes);
+  if (orientation < 1 || orientation > 8) std::abort();
   try {
     for (const Eigen::MatrixXd& plane : saddle::io::decode_picture("input", bytes).channels) {
       if (!(plane.minCoeff() >= 0 && plane.maxCoeff() <= 1)) std::abort();

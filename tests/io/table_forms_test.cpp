@@ -118,7 +118,7 @@ TEST_CASE("a quoted field may hold delimiters, quotes and line breaks") {
 TEST_CASE("a header may hold numbers, or start with a hash") {
   for (const std::string header :
        {"2021,2022,2023", "y,900,950", "a,b,7", "#id,b,y", "# of m2,b,y"}) {
-    const io::Dataset data = io::read_dataset(text(header + '\n' + house_rows));
+    const io::Dataset data = io::read_dataset(text((header + '\n').append(house_rows)));
     check_houses(data);
     CHECK(header.starts_with(data.names[0] + ','));
   }

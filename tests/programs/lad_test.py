@@ -126,9 +126,11 @@ class Files(ProgramTest):
         self.write("rows.svm", "1 1:2\n2 1:3\n")
         self.write("typo.csv", "area,y\n" + "1,2\n" * 10 + "12..5,3\n")
         self.write("empty.csv", "")
+        self.write("alone.csv", "y\n1\n2\n")
         cases: list[tuple[list[object], list[str]]] = [
             (["typo.csv"], ["typo.csv line 12", '"area"', "12..5"]),
             (["empty.csv"], ["empty.csv"]),
+            (["alone.csv"], ["alone.csv", "no column"]),
             (["absent.csv"], ["absent.csv"]),
             ([RENTS, "--target", "price"], ['"price"']),
             (["--target", "y"], ["--target", "FILE"]),

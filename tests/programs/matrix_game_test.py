@@ -35,6 +35,7 @@ class Games(GameTest):
     def test_labels_reach_the_report_and_the_output(self) -> None:
         report = self.call(WELL, "--output", "out.csv").stdout
         self.assertRegex(report, r"Row strategy\n  rock +.*\n  paper +0\.3333")
+        self.assertRegex(report, r"Value +0\n")
         output = self.folder / "out.csv"
         moves = ["rock", "paper", "scissors", "well"]
         self.assertEqual(

@@ -14,6 +14,7 @@
 #include <system_error>
 #include <utility>
 
+#include "support/image/exif.hpp"
 #include "support/image/picture.hpp"
 #include "support/io/cell.hpp"
 #include "support/io/error.hpp"
@@ -164,14 +165,25 @@ Picture decode_with_stb(const std::string& name, std::string_view bytes) {
                      [next = values.get()]() mutable { return *next++ / 65535.0; });
 }
 
+/// A camera stores the pixels as its sensor saw them, with a note on how to turn them.
+Picture upright(Picture picture, std::size_t orientation) {
+  const std::size_t flips = (orientation - 1) % 4;
+  for (Eigen::MatrixXd& plane : picture.channels) {
+    if (orientation > 4) plane.transposeInPlace();
+    if (flips == 1 || flips == 2) plane.rowwise().reverseInPlace();
+    if (flips >= 2) plane.colwise().reverseInPlace();
+  }
+  return picture;
+}
+
 }  // namespace
 
 Picture decode_picture(const std::string& name, std::string_view bytes) {
   if (bytes.empty()) throw FileError(name, "is empty");
   if (bytes.size() > most_bytes) throw FileError(name, "is larger than 2 GB");
-  if (bytes.starts_with("\x89PNG") || bytes.starts_with("\xFF\xD8")) {
-    return decode_with_stb(name, bytes);
-  }
+  if (bytes.starts_with("\x89PNG")) return decode_with_stb(name, bytes);
+  if (bytes.starts_with("\xFF\xD8"))
+    return upright(decode_with_stb(name, bytes), exif_orientation(bytes));
   if (bytes.starts_with("\xEF\xBB\xBFP")) bytes.remove_prefix(3);
   for (const char* magic : {"P2", "P3", "P5", "P6"}) {
     if (bytes.starts_with(magic)) return NetpbmReader(name, bytes).read();

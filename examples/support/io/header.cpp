@@ -57,7 +57,7 @@ std::vector<Record> regular_rows(const Head& head, std::size_t from) {
   std::copy_if(head.records.begin() + static_cast<std::ptrdiff_t>(from), head.records.end(),
                std::back_inserter(rows), [&](const Record& record) {
                  return record.fields.size() == head.fields &&
-                        !(head.fields == 1 && record.starts_with_hash());
+                        (head.fields != 1 || !record.starts_with_hash());
                });
   return rows;
 }

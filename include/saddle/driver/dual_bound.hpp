@@ -178,7 +178,7 @@ class DualBound {
       apply_weighted_gram();
       keep_pinned(gram_);
       const double step = squares / work_.dot(gram_);
-      if (!(step > 0 && step < infinity)) return;
+      if (!std::isfinite(step) || step <= 0) return;
       combine(1, moved_, step, y_, moved_);
       combine(1, error_, -step, gram_, error_);
       const double previous = std::exchange(squares, error_.squaredNorm());

@@ -1,0 +1,90 @@
+"""Draws the error of runs against iterations and against time.
+
+    benchmarks/run.sh plot HISTORY.csv... [--output FILE.png]
+
+Each file is the --history of an example program, and becomes one curve.
+"""
+
+import argparse
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+COLUMNS = ["iterations", "seconds", "error"]
+
+
+@dataclass
+class Curve:
+    label: str
+    table: pd.DataFrame
+    colour: str | None = None
+    dashes: str = "-"
+
+
+def drawable(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows that have a place on logarithmic axes."""
+    values = table[COLUMNS].astype(float)
+    return values[(np.isfinite(values) & (values > 0)).all(axis=1)]
+
+
+def draw(
+    panels: Mapping[str, Sequence[Curve]], measure: str, output: Path, floor: float | None = None
+) -> None:
+    """One row of two plots for each panel. The legend is that of the first."""
+    figure = Figure(figsize=(11, 0.4 + 3.6 * len(panels)), layout="constrained")
+    grid = figure.subplots(len(panels), 2, sharey="row", squeeze=False)
+    for row, (title, curves) in zip(grid, panels.items(), strict=True):
+        for axes, across in zip(row, ["iterations", "seconds"], strict=True):
+            for curve in curves:
+                points = drawable(curve.table)
+                axes.loglog(
+                    points[across],
+                    points["error"],
+                    label=curve.label,
+                    color=curve.colour,
+                    linestyle=curve.dashes,
+                    linewidth=1.3,
+                    marker="o" if len(points) == 1 else "",
+                )
+            axes.set(title=title, xlabel=across)
+            axes.grid(color="0.9")
+        row[0].set_ylabel(measure)
+        if floor is not None:
+            row[0].set_ylim(bottom=max(floor, row[0].get_ylim()[0]))
+    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside right upper", frameon=False)
+    figure.savefig(output, dpi=90)
+
+
+def read_history(file: Path) -> Curve:
+    try:
+        table = pd.read_csv(file)
+        if missing := [column for column in COLUMNS if column not in table]:
+            raise ValueError(f"there is no column {', '.join(missing)}, so it is no --history file")
+        if drawable(table).empty:
+            raise ValueError("no check after the start has a positive, finite error to draw")
+    except ValueError as error:
+        raise ValueError(f"{file}: {error}") from error
+    return Curve(str(file.with_suffix("")), table)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("histories", nargs="+", type=Path, metavar="HISTORY.csv")
+    parser.add_argument("--output", type=Path, help="default: the first history's name, as .png")
+    arguments = parser.parse_args()
+    output = arguments.output or arguments.histories[0].with_suffix(".png")
+    try:
+        draw({"": [read_history(file) for file in arguments.histories]}, "relative error", output)
+    except (OSError, ValueError) as error:
+        parser.exit(2, f"plot: {error}\n")
+    print(output)
+
+
+if __name__ == "__main__":
+    main()
