@@ -51,12 +51,12 @@ class Certifier {
     if (feasible) keep_primal(point, now.objective, size);
 
     const bool shrinks = has_dual_ && keep_dual(dual_.shrink(point));
-    bool may_project = has_dual_ && !shrinks && (feasible || thorough);
+    bool may_project = has_dual_ && !shrinks;
     const auto project = [&] {
       if (std::exchange(may_project, false)) project_dual(point, iterations);
     };
     if (may_project &&
-        (thorough || (iterations >= next_projection_ && promising(point, now, size)))) {
+        (thorough || (feasible && iterations >= next_projection_ && promising(point, now, size)))) {
       project();
     }
 

@@ -74,6 +74,8 @@ struct Run {
   Stopwatch stopwatch = {};
   /// The iterations of an earlier stage, which reports count in.
   Index earlier_iterations = 0;
+  /// Afterwards, where another run should start.
+  Vector<Scalar> x = {}, y = {};
 };
 
 /// The one loop: it steps a method, and now and then checks the iterate, reports it and restarts.
@@ -91,13 +93,10 @@ class Loop {
         rays_(problem) {}
 
   BasicResult<Scalar> solve() && {
+    method_.read(point_);
     std::optional<Status> status = check();
     while (!status) {
-      if (restarter_.due(point_, state_.iterations)) {
-        method_.restart(restarter_.x(), restarter_.y(), restarter_.weight());
-        ++state_.restarts;
-      }
-      advance();
+      if (!leap()) iterate();
       status = check();
     }
     return conclude(*status);
@@ -108,6 +107,35 @@ class Loop {
   Index interval() const {
     if (options_.check_interval > 0) return options_.check_interval;
     return std::clamp<Index>(state_.iterations / 4, 10, 64);
+  }
+
+  /// Lets the model make the next iterations on a part of the problem, unless the user has asked
+  /// for checks at even intervals.
+  bool leap() {
+    if (options_.check_interval > 0) return false;
+    const BasicOptions<Scalar> rest{.tolerance = options_.tolerance,
+                                    .max_iterations = options_.max_iterations - state_.iterations,
+                                    .time_limit = options_.time_limit - run_.stopwatch.seconds(),
+                                    .method = options_.method,
+                                    .threads = options_.threads,
+                                    .interrupt = options_.interrupt};
+    const auto [iterations, solved] = run_.model.leap(point_, run_.weight, state_, rest);
+    state_.iterations += iterations;
+    leapt_ = leapt_ || iterations > 0;
+    check_thoroughly_ = solved;
+    return iterations > 0;
+  }
+
+  void iterate() {
+    if (leapt_) restarter_.begin_at(point_, run_.weight, state_.iterations);
+    if (std::exchange(leapt_, false) || restarter_.due(point_, state_.iterations)) {
+      run_.weight = restarter_.weight();
+      method_.restart(restarter_.x(), restarter_.y(), run_.weight);
+      ++state_.restarts;
+    }
+    advance();
+    std::swap(point_, previous_);
+    method_.read(point_);
   }
 
   /// Steps until the next check. Ranks must stop together, so they look at limits only there.
@@ -129,8 +157,6 @@ class Loop {
 
   std::optional<Status> check() {
     const Ranks& ranks = problem_.K.ranks();
-    std::swap(point_, previous_);
-    method_.read(point_);
     if (!std::isfinite(point_.x.squaredNorm() + problem_.K.dual_norm(point_.y))) {
       return Status::numerical_error;
     }
@@ -138,7 +164,7 @@ class Loop {
     const bool watched = ranks.any(options_.keep_history || options_.callback);
     const bool refresh = watched && state_.iterations >= 2 * refreshed_;
     if (refresh) refreshed_ = state_.iterations;
-    static_cast<Certificate&>(state_) = review(point_, true, refresh);
+    static_cast<Certificate&>(state_) = review(point_, true, refresh || check_thoroughly_);
     if (!certifier_.optimal()) improve(false);
     const bool go_on = publish();
 
@@ -157,7 +183,7 @@ class Loop {
     problem_.g_star.project_domain(point.y, point.Kx);
     point.y.swap(point.Kx);
     problem_.K.evaluate(point, anchor);
-    return certifier_.review(point, state_.iterations, restarter_.weight(), thorough);
+    return certifier_.review(point, state_.iterations, run_.weight, thorough);
   }
 
   void improve(bool last) {
@@ -207,7 +233,7 @@ class Loop {
   BasicResult<Scalar> conclude(Status status) {
     const bool limited = status == Status::iteration_limit || status == Status::time_limit ||
                          status == Status::interrupted;
-    if (limited) certifier_.review(point_, state_.iterations, restarter_.weight(), true);
+    if (limited) certifier_.review(point_, state_.iterations, run_.weight, true);
     if (certifier_.optimal()) {
       status = Status::optimal;
       improve(true);
@@ -218,7 +244,9 @@ class Loop {
     certifier_.report(result_);
     if (result_.x.size() == 0) result_.x.setZero(problem_.K.cols());
     result_.status = status;
-    run_.weight = restarter_.weight();
+    // A run that was cut short is best resumed from its last iterate.
+    run_.x = limited && status != Status::optimal ? std::move(point_.x) : result_.x;
+    run_.y = limited && status != Status::optimal ? std::move(point_.y) : result_.y;
     return std::move(result_);
   }
 
@@ -234,6 +262,7 @@ class Loop {
   Point<Scalar> point_, previous_;
   Vector<Scalar> shown_x_, shown_y_;
   Index refreshed_ = 0, next_ray_search_ = 1;
+  bool leapt_ = false, check_thoroughly_ = false;
   BasicResult<Scalar> result_;
 };
 

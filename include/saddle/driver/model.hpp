@@ -1,6 +1,7 @@
 #pragma once
 
 #include <saddle/core/function_ref.hpp>
+#include <saddle/core/options.hpp>
 #include <saddle/core/result.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/sweep/sweep.hpp>
@@ -14,6 +15,13 @@ struct Scaling {
   Vector<Scalar> rows, cols;
   /// The largest entry of the scaled K, in magnitude.
   double magnitude = 1;
+};
+
+/// Iterations that a model made on a part of the problem.
+struct Leap {
+  Index iterations = 0;
+  /// The part ended optimal, so the whole problem deserves a thorough check.
+  bool solved = false;
 };
 
 /// What a model knows beyond f, g and K. The defaults suit any problem.
@@ -38,6 +46,13 @@ class Model {
   /// A chance, at each check and once at the end, to offer better points than the iterate.
   virtual void improve(const Point<Scalar>& /*point*/, const Record& /*state*/, bool /*last*/,
                        Offer /*offer*/) {}
+
+  /// A chance, at each check, to replace the next iterations by cheaper ones on a part of the
+  /// problem, within the limits of `rest`. It moves x, y and the primal weight.
+  virtual Leap leap(Point<Scalar>& /*point*/, double& /*weight*/, const Record& /*state*/,
+                    const BasicOptions<Scalar>& /*rest*/) {
+    return {};
+  }
 
   Scaling<Scalar> scaling;
   /// What the gap is relative to, or 0 for the objective.

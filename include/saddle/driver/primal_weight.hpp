@@ -80,11 +80,22 @@ class PrimalWeight {
 
   double value() const { return value_; }
 
-  void update(double x_moved, double y_moved) {
-    if (!(x_moved + y_moved > 0)) return;
-    // One side may stand still, at a bound or by rounding, and then says little.
-    const double change =
-        clamp(std::sqrt(y_moved / (x_moved * value_)), 1 / max_change, max_change);
+  /// How far a variable moved in an epoch, and the move that its rounding alone could make.
+  struct Move {
+    double length, rounding;
+
+    bool real() const { return length > rounding; }
+  };
+
+  void update(Move x, Move y) {
+    if (!x.real() && !y.real()) return;
+    // One side may stand still at a bound, and then says little.
+    const double ratio = y.length / (x.length * value_);
+    const bool drifting = (ratio - 1) * (std::exchange(ratio_, ratio) - 1) > 0;
+    double change = clamp(std::pow(ratio, drifting ? 1 : 0.5), 1 / max_change, max_change);
+    // If it trembles by rounding, a longer step on the other side would only amplify that.
+    if (x.length > 0 && !x.real()) change = 0.5;
+    if (y.length > 0 && !y.real()) change = 2;
     value_ = clamp(value_ * change, initial_ / max_drift, initial_ * max_drift);
   }
 
@@ -92,7 +103,7 @@ class PrimalWeight {
   static constexpr double max_change = 8;
   static constexpr double max_drift = 1e12;
 
-  double initial_, value_;
+  double initial_, value_, ratio_ = 1;
 };
 
 }  // namespace saddle::detail

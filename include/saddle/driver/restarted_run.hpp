@@ -74,7 +74,7 @@ BasicResult<Scalar> run_restarted(const Problem<F, GStar, Sweep<Scalar>>& proble
     run_with(Halpern(problem), set_weight);
   }
   result.method = to_string(method);
-  start = {result.x, result.y, run.weight};
+  start = {std::move(run.x), std::move(run.y), run.weight};
   return result;
 }
 

@@ -45,10 +45,19 @@ class Restarter {
 
     combine(1, point.x, -1, x_, dx_);
     combine(1, point.y, -1, y_, dy_);
-    weight_.update(dx_.norm(), problem_.K.dual_norm(dy_));
+    constexpr double rounding = 4 * slack<Scalar>;
+    weight_.update({dx_.norm(), rounding * x_.norm()},
+                   {problem_.K.dual_norm(dy_), rounding * problem_.K.dual_norm(y_)});
     epoch_.residual = residual(point);
     begin_epoch(point, iterations);
     return true;
+  }
+
+  /// Begins an epoch at a point, and with a weight, that the method did not lead to.
+  void begin_at(const Point<Scalar>& point, double weight, Index iterations) {
+    weight_ = PrimalWeight(weight);
+    epoch_.residual = residual(point);
+    begin_epoch(point, iterations);
   }
 
  private:

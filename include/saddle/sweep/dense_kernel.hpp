@@ -42,7 +42,8 @@ class DenseKernel final : public Kernel<Scalar> {
         panels_(rows_, cols_),
         moves_{AlignedArray<Storage>(cols_), AlignedArray<Storage>(cols_)} {
     DenseKernel::set_threads(allowed_threads);
-    pack();
+    // A run that takes shortcuts may need only the exact products.
+    if (!narrowed) pack();
   }
 
   void set_threads(int allowed) override {
@@ -52,6 +53,7 @@ class DenseKernel final : public Kernel<Scalar> {
   }
 
   void run(const Pass<Scalar>& pass) override {
+    if (!packed_) pack();
     const bool anchored = narrowed && pass.near_anchor && anchor_x_.size() > 0;
     std::array<Scalar, 2> x_units{1, 1};
     for (std::size_t k = 0; k < 2; ++k) {
@@ -109,6 +111,7 @@ class DenseKernel final : public Kernel<Scalar> {
   Index sums_stride() const { return whole_cache_lines(cols_ * lanes); }
 
   void pack() {
+    packed_ = true;
     // Long runs of rows read a column-major source well.
     const Index run = std::max<Index>(1, 32768 / (height * cols_)) * 2;
     const Index stride = std::min(run * height, rows_) * cols_;
@@ -197,6 +200,7 @@ class DenseKernel final : public Kernel<Scalar> {
   std::array<AlignedArray<Storage>, 2> moves_;
   AlignedArray<Storage> sums_;
   int threads_ = 1;
+  bool packed_ = false;
   Vector<Scalar> anchor_x_, anchor_Kx_, anchor_y_, anchor_Kty_;
   Scalar anchor_y_unit_ = 1;
 };

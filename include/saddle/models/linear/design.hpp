@@ -6,10 +6,10 @@
 #include <saddle/models/linear/whitening.hpp>
 #include <saddle/sweep/sweep.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <optional>
-#include <span>
 #include <utility>
 #include <vector>
 
@@ -81,7 +81,6 @@ struct Design {
 template <class Real>
 class DenseDesign final : public DenseSource<Real> {
   using Vec = Vector<Real>;
-  using Block = Eigen::Map<Matrix<Real>>;
 
  public:
   /// Borrows the design, which may be completed until the sweep is made.
@@ -95,11 +94,23 @@ class DenseDesign final : public DenseSource<Real> {
     fill(rows.count, [&](Index i) { return rows.first + i; }, block);
   }
 
-  /// Any rows of K.
-  Matrix<Real> gather(std::span<const Index> rows) const {
-    Matrix<Real> block(std::ssize(rows), cols());
-    fill(block.rows(), [&](Index i) { return rows[static_cast<std::size_t>(i)]; }, block.data());
-    return block;
+  /// Any rows and columns of K. A whitened K has no columns to leave out.
+  void gather(const Selection& rows, const Selection& columns, Eigen::Ref<Matrix<Real>> out,
+              int allowed_threads) const {
+    const int threads = threads_for(static_cast<double>(out.size()), allowed_threads);
+    if (!design_.whitening) {
+      for_each_run(columns.size(), 1, threads, [&](Rows one, int) {
+        fill_scaled(
+            columns[one.first], rows.size(), [&](Index k) { return rows[k]; },
+            out.col(one.first).data());
+      });
+      return;
+    }
+    for_each_run(rows.size(), 256, threads, [&](Rows run, int) {
+      Matrix<Real> block(run.count, cols());
+      fill(run.count, [&](Index k) { return rows[run.first + k]; }, block.data());
+      for (Index j = 0; j < cols(); ++j) std::copy_n(&block(0, j), run.count, &out(run.first, j));
+    });
   }
 
   /// The lower triangle of (B T)^T (B T) over the first `count` rows of B = [D (X - mean); C].
@@ -194,39 +205,48 @@ class DenseDesign final : public DenseSource<Real> {
       out[n + j] = design_.penalty_scale[j] * beta[j];
   }
 
-  /// Rows of B. `row(i)` rises with i, so the penalty rows come last.
-  void fill_untransformed(Index count, auto row, Real* block) const {
+  /// Part of column j of B. `row(i)` rises with i, so the penalty rows come last.
+  void fill_column(Index j, Index count, auto row, Real* out) const {
     const Index n = design_.data_rows;
     Index data = count;
-    while (data > 0 && row(data - 1) >= n) --data;
-    for (Index j = 0; j < design_.features; ++j, block += count) {
-      if (data > 0 && row(data - 1) - row(0) == data - 1) {
-        X_.copy({row(0), data}, j, block);
-      } else {
-        for (Index i = 0; i < data; ++i) block[i] = X_(row(i), j);
-      }
-      for (Index i = 0; design_.row_scale.size() > 0 && i < data; ++i)
-        block[i] *= design_.row_scale[row(i)];
-      for (Index i = data; i < count; ++i)
-        block[i] = row(i) - n == j ? design_.penalty_scale[j] : 0;
+    for (; data > 0 && row(data - 1) >= n; --data)
+      out[data - 1] = row(data - 1) - n == j ? design_.penalty_scale[j] : 0;
+    if (data > 0 && row(data - 1) - row(0) == data - 1) {
+      X_.copy({row(0), data}, j, out);
+    } else {
+      for (Index i = 0; i < data; ++i) out[i] = X_(row(i), j);
+    }
+    for (Index i = 0; design_.row_scale.size() > 0 && i < data; ++i)
+      out[i] *= design_.row_scale[row(i)];
+  }
+
+  void fill_untransformed(Index count, auto row, Real* block) const {
+    for (Index j = 0; j < design_.features; ++j) fill_column(j, count, row, block + j * count);
+  }
+
+  /// Part of a column of K that whitening has not touched.
+  void fill_scaled(Index j, Index count, auto row, Real* out) const {
+    if (j < design_.slopes()) {
+      fill_column(j, count, row, out);
+      Eigen::Map<Vec>(out, count) *= design_.col_scale[j];
+      return;
+    }
+    for (Index i = 0; i < count; ++i) {
+      out[i] =
+          row(i) < design_.data_rows ? design_.intercept_scale * design_.row_factor(row(i)) : 0;
     }
   }
 
   void fill(Index count, auto row, Real* block) const {
-    Block K(block, count, cols());
+    Index j = 0;
     if (design_.whitening) {
       Matrix<Real> B(count, design_.features);
       fill_untransformed(count, row, B.data());
       B = times_triangle(B, design_.whitening->T);
-      for (Index k = 0; k < design_.slopes(); ++k) K.col(k) = B.col(design_.kept(k));
-    } else {
-      fill_untransformed(count, row, block);
-      for (Index j = 0; j < design_.features; ++j) K.col(j) *= design_.col_scale[j];
+      for (; j < design_.slopes(); ++j)
+        std::copy_n(&B(0, design_.kept(j)), count, block + j * count);
     }
-    for (Index i = 0; cols() > design_.slopes() && i < count; ++i) {
-      K(i, design_.slopes()) =
-          row(i) < design_.data_rows ? design_.intercept_scale * design_.row_factor(row(i)) : 0;
-    }
+    for (; j < cols(); ++j) fill_scaled(j, count, row, block + j * count);
   }
 
   CentredProducts<Real> X_;

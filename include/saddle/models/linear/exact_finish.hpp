@@ -2,150 +2,92 @@
 
 #include <saddle/core/types.hpp>
 #include <saddle/driver/model.hpp>
-#include <saddle/models/linear/crossover.hpp>
-#include <saddle/models/linear/design.hpp>
-#include <saddle/models/linear/row_loss.hpp>
+#include <saddle/models/linear/band.hpp>
+#include <saddle/models/linear/linear_problem.hpp>
+#include <saddle/models/parts/crossover.hpp>
 
 #include <algorithm>
 #include <cmath>
-#include <cstddef>
-#include <vector>
+#include <utility>
 
 namespace saddle::detail {
 
-/// Turns a nearly optimal fit with a piecewise linear objective into an exact vertex.
-///
-/// Most rows are settled long before the iteration ends: their residual is clearly off 0 and their
-/// dual sits at the matching bound. As Portnoy and Koenker saw, those add only a linear term. The
-/// crossover runs on the band of the others, and the driver judges its answer on the whole problem.
-/// It may spend about as much as the iterations have.
+/// Turns a nearly optimal fit with a piecewise linear objective into an exact vertex. The crossover
+/// runs on the band of undecided rows and columns, and the driver judges its answer on them all.
 template <class Real>
 class ExactFinish {
   using Vec = Vector<Real>;
 
  public:
-  /// `l1` is f's weight on each unknown. All arguments are borrowed.
-  ExactFinish(const DenseDesign<Real>& K, const Design<Real>& design, const RowLoss<Real>& loss,
-              const Vec& l1)
-      : K_(K), design_(design), loss_(loss), l1_(l1) {}
+  /// Borrows the problem.
+  explicit ExactFinish(const LinearProblem<Real>& problem) : p_(problem) {}
 
-  void operator()(const Point<Real>& iterate, Index iterations, bool last,
-                  typename Model<Real>::Offer offer) {
-    if (at_vertex_) return;
-    const double earned = static_cast<double>(iterations) * static_cast<double>(K_.rows()) *
-                          (0.5 * static_cast<double>(K_.cols()) + 12);
-    double work = last ? std::max(earned, last_allowance) : earned + allowance - spent_;
-    const double granted = work;
+  /// Whether it has found the optimal vertex.
+  bool done() const { return done_; }
+
+  /// Makes about `work` multiplications at most, and subtracts those it made.
+  void attempt(const Point<Real>& iterate, double& work, typename Model<Real>::Offer offer) {
     const Point<Real>* from = &iterate;
+    bool optimal = false;
     // A row outside the band that changes side joins it for the next round.
-    for (int round = 0; round < max_rounds && choose_band(*from, work); ++round) {
-      const bool solved = cross_over(*from, work);
+    for (int round = 0; round <= max_rounds; ++round) {
+      Band<Real> band(p_, *from);
+      done_ = optimal && band.wrong_rows + band.wrong_cols == 0;
+      if (done_ || round == max_rounds || !choose(band, work)) return;
+      const bool solved = cross_over(band, *from, work);
       from = &candidate_;
-      const bool optimal = offer(candidate_);
-      work -= 3 * static_cast<double>(K_.rows() * (K_.cols() + 8));
-      at_vertex_ = optimal && solved && count_unsettled(candidate_) == 0;
-      if (at_vertex_) break;
+      optimal = offer(candidate_) && solved;
+      work -= 6 * p_.K.pass_cost();
       if (!solved) widening_ *= 2;
     }
-    spent_ += granted - work;
   }
 
  private:
-  /// Multiplications that are always allowed, and those allowed to make a certified fit a vertex.
-  static constexpr double allowance = 1e6;
-  static constexpr double last_allowance = 1e8;
   static constexpr int max_rounds = 5;
 
-  double residual(const Point<Real>& point, Index i) const { return point.Kx[i] - loss_.target[i]; }
-
-  bool unsettled(const Point<Real>& point, Index i) const {
-    const double r = residual(point, i);
-    return std::max((loss_.upper[i] - point.y[i]) * r, (loss_.lower[i] - point.y[i]) * r) >
-           tie_ * (loss_.upper[i] - loss_.lower[i]);
-  }
-
-  Index count_unsettled(const Point<Real>& point) const {
-    Index count = 0;
-    for (Index i = 0; i < K_.rows(); ++i) count += Index{unsettled(point, i)};
-    return count;
-  }
-
-  /// Takes the unsettled rows, and as many again of those nearest to changing side. Returns false
-  /// if the crossover is likely to cost more than `work`.
-  bool choose_band(const Point<Real>& point, double work) {
-    const auto n = static_cast<double>(K_.rows());
-    const auto size = static_cast<double>(K_.cols());
-    double moving = 0;
-    for (Index j = 0; j < K_.cols(); ++j) moving += point.x[j] != 0 || l1_[j] == 0 ? 1 : 0;
-    const auto cost = [&](double rows) {
-      const double gathering = rows * size * (design_.whitening ? 4 + size / 2 : 4);
-      return gathering + 3 * (moving + 1) * ((moving + 24) * rows + 4 * moving * size);
+  /// Returns false if the crossover is likely to cost more than `work`.
+  bool choose(Band<Real>& band, double work) const {
+    const double moving = band.moving_cols;
+    const auto cost = [&](double rows, double cols) {
+      return (p_.K.gather_cost() * rows + 8 * cols) * cols +
+             3 * (moving + 1) * ((moving + 24) * rows + 4 * moving * cols);
     };
-    if (cost(std::min(n, 2 * moving)) > work) return false;
-
-    const double condition = design_.whitening ? design_.whitening->condition : 1;
-    tie_ = 1e-13 * std::max(10.0, std::sqrt(condition)) * point.Kx.norm() / std::sqrt(n);
-    const double wanted =
-        widening_ * (2.0 * static_cast<double>(count_unsettled(point)) + 2 * size + 32);
-    if (cost(std::min(n, wanted)) > work) return false;
-
-    const double reach = wanted < n ? nearest_share(point, wanted / n) : infinity;
-    band_.clear();
-    for (Index i = 0; i < K_.rows(); ++i) {
-      if (std::abs(residual(point, i)) <= reach || unsettled(point, i)) band_.push_back(i);
-    }
-    return cost(static_cast<double>(band_.size())) <= 2 * work;
-  }
-
-  /// The size of residual that about this share of the rows is within.
-  double nearest_share(const Point<Real>& point, double share) const {
-    const auto stride =
-        std::max<Index>(1, static_cast<Index>(share * static_cast<double>(K_.rows()) / 64));
-    std::vector<double> sample;
-    for (Index i = 0; i < K_.rows(); i += stride) sample.push_back(std::abs(residual(point, i)));
-    const auto nth =
-        sample.begin() + static_cast<Index>(share * static_cast<double>(sample.size()));
-    std::nth_element(sample.begin(), nth, sample.end());
-    return std::max(*nth, tie_);
+    const double rows = band.usual_rows(widening_);
+    const double cols = band.usual_cols(widening_);
+    if (cost(rows, cols) > work) return false;
+    band.choose(rows, cols);
+    return cost(static_cast<double>(band.rows.size()), static_cast<double>(band.cols.size())) <=
+           2 * work;
   }
 
   /// Leaves the vertex in `candidate_`, which `point` may be. Returns whether it solves the band.
-  bool cross_over(const Point<Real>& point, double& work) {
-    const Index m = std::ssize(band_);
-    const Index size = K_.cols();
-    LocalProblem<Real> local{K_.gather(band_), Vec::Zero(m + size), Vec(m + size),
-                             Vec(m + size),    point.Kty,           tie_};
-    work -= static_cast<double>(m * size * (design_.whitening ? 4 + size / 2 : 4));
-    Vec y(m);
-    for (Index k = 0; k < m; ++k) {
-      const Index i = band_[static_cast<std::size_t>(k)];
-      y[k] = point.y[i];
-      local.target[k] = loss_.target[i];
-      local.lower[k] = loss_.lower[i];
-      local.upper[k] = loss_.upper[i];
-    }
-    for (Index j = 0; j < size; ++j) {
-      local.outside[j] -= local.A.col(j).dot(y);
-      local.lower[m + j] = -l1_[j];
-      local.upper[m + j] = l1_[j];
+  bool cross_over(const Band<Real>& band, const Point<Real>& point, double& work) {
+    const auto& [rows, cols] = std::tie(band.rows, band.cols);
+    const Index size = cols.size();
+    if (&point != &candidate_) candidate_.y = point.y;
+    LocalProblem<Real> local{Matrix<Real>(rows.size(), size), rows.of(p_.loss.target, size),
+                             rows.of(p_.loss.lower, size),    rows.of(p_.loss.upper, size),
+                             band.settle(candidate_.y),       band.tie};
+    p_.K.gather(rows, cols, local.A);
+    work -= p_.K.gather_cost() * static_cast<double>(local.A.size());
+    const Vec y = rows.of(point.y);
+    for (Index l = 0; l < size; ++l) {
+      local.outside[l] -= local.A.col(l).dot(y);
+      local.lower[rows.size() + l] = -p_.l1[cols[l]];
+      local.upper[rows.size() + l] = p_.l1[cols[l]];
     }
 
-    Crossover<Real> crossover(local, point.x, y);
+    Crossover<Real> crossover(local, cols.of(point.x), y);
     const bool solved = crossover.run(work);
-    candidate_.x = crossover.z();
-    if (&point != &candidate_) candidate_.y = point.y;
-    for (Index k = 0; k < m; ++k)
-      candidate_.y[band_[static_cast<std::size_t>(k)]] = crossover.y()[k];
+    candidate_.x.setZero(p_.K.cols());
+    cols.put(crossover.z(), candidate_.x);
+    rows.put(crossover.y(), candidate_.y);
     return solved;
   }
 
-  const DenseDesign<Real>& K_;
-  const Design<Real>& design_;
-  const RowLoss<Real>& loss_;
-  const Vec& l1_;
-  double spent_ = 0, widening_ = 1, tie_ = 0;
-  bool at_vertex_ = false;
-  std::vector<Index> band_;
+  const LinearProblem<Real>& p_;
+  double widening_ = 1;
+  bool done_ = false;
   Point<Real> candidate_;
 };
 

@@ -2,14 +2,12 @@
 
 #include <saddle/core/types.hpp>
 #include <saddle/driver/model.hpp>
-#include <saddle/functions/penalties.hpp>
-#include <saddle/models/linear/exact_finish.hpp>
 #include <saddle/models/linear/prepared.hpp>
 #include <saddle/models/linear/row_loss.hpp>
+#include <saddle/models/linear/shortcuts.hpp>
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 
 namespace saddle::detail {
 
@@ -25,32 +23,22 @@ struct LinearObjective {
 
 /// A linear objective in a design's coordinates, with what the driver needs to know about it.
 template <class Real>
-class LinearModel final : public Model<Real> {
+class LinearModel final : public Shortcuts<Real> {
   using Vec = Vector<Real>;
 
  public:
   /// The intercept is measured from `origin`. The first two arguments are borrowed.
   LinearModel(const Prepared<Real>& prepared, const LinearObjective<Real>& objective, double origin)
-      : prepared_(prepared), design_(prepared.design()), objective_(objective), origin_(origin) {
-    this->gap_only = true;
-    if (design_.whitening) this->noise = design_.whitening->condition;
-    transform_loss();
-    l1_.setZero(design_.cols());
-    l2_.setZero(design_.cols());
-    for (Index j = 0; j < design_.col_scale.size(); ++j) {
-      l1_[j] = objective.l1 * design_.col_scale[j];
-      l2_[j] = objective.l2 * design_.col_scale[j] * design_.col_scale[j];
-    }
-    this->partial_strong_convexity =
-        *std::min_element(l2_.data(), l2_.data() + std::max<Index>(design_.slopes(), 1));
-    if (prepared.dense() != nullptr && objective.l2 == 0 && !design_.ranks.distributed()) {
-      finish_.emplace(*prepared.dense(), design_, loss_, l1_);
-    }
-  }
+      : Shortcuts<Real>(transformed(prepared, objective, origin)),
+        prepared_(prepared),
+        design_(prepared.design()),
+        objective_(objective),
+        origin_(origin) {}
 
-  ElasticNet f() const { return {l1_, l2_}; }
-  RowLossConjugate<Real> g_star() const { return RowLossConjugate<Real>(loss_); }
-  const RowLoss<Real>& loss() const { return loss_; }
+  /// The loss, with the penalty rows, at these fitted values.
+  double loss_at(const Vec& fitted) const {
+    return design_.ranks.sum(RowLossConjugate<Real>(this->problem().loss).conjugate_value(fitted));
+  }
 
   /// x becomes the coefficients and then the intercept, if there is one.
   void to_user(Vec& x, Vec& y) const override {
@@ -78,14 +66,14 @@ class LinearModel final : public Model<Real> {
 
   Vec dual_from_user(const Vec& user_y) const {
     Vec y = Vec::Zero(design_.rows());
-    for (Index i = 0; i < user_y.size(); ++i) y[i] = per_row(user_y[i], i);
+    for (Index i = 0; i < user_y.size(); ++i) y[i] = per_row(design_, user_y[i], i);
     prepared_.balance_penalty_rows(y);
     return y;
   }
 
   void improve(const Point<Real>& point, const Record& state, bool last,
                typename Model<Real>::Offer offer) override {
-    if (finish_) (*finish_)(point, state.iterations, last, offer);
+    Shortcuts<Real>::improve(point, state, last, offer);
     if (objective_.one_sided && !last && state.iterations >= next_balance_) {
       next_balance_ = state.iterations + state.iterations / 16;
       balance(point, offer);
@@ -94,28 +82,41 @@ class LinearModel final : public Model<Real> {
 
  private:
   /// A slope in the user's fit, as a slope in the scaled one.
-  double per_row(double slope, Index i) const {
-    return slope != 0 ? slope / design_.row_factor(i) : 0;
+  static double per_row(const Design<Real>& design, double slope, Index i) {
+    return slope != 0 ? slope / design.row_factor(i) : 0;
   }
 
-  void transform_loss() {
-    const RowLoss<Real>& user = objective_.loss;
-    const Index n = design_.data_rows;
-    for (Vec* v : {&loss_.target, &loss_.lower, &loss_.upper}) v->resize(design_.rows());
+  static LinearProblem<Real> transformed(const Prepared<Real>& prepared,
+                                         const LinearObjective<Real>& objective, double origin) {
+    const Design<Real>& design = prepared.design();
+    LinearProblem<Real> problem{.K = prepared.K(),
+                                .l1 = Vec::Zero(design.cols()),
+                                .l2 = Vec::Zero(design.cols()),
+                                .noise = design.whitening ? design.whitening->condition : 1};
+    for (Index j = 0; j < design.col_scale.size(); ++j) {
+      problem.l1[j] = objective.l1 * design.col_scale[j];
+      problem.l2[j] = objective.l2 * design.col_scale[j] * design.col_scale[j];
+    }
+
+    const RowLoss<Real>& user = objective.loss;
+    RowLoss<Real>& loss = problem.loss;
+    const Index n = design.data_rows;
+    for (Vec* v : {&loss.target, &loss.lower, &loss.upper}) v->resize(design.rows());
     for (Index i = 0; i < n; ++i) {
-      loss_.target[i] = (user.target[i] - origin_) * design_.row_factor(i);
-      loss_.lower[i] = per_row(user.lower[i], i);
-      loss_.upper[i] = per_row(user.upper[i], i);
+      loss.target[i] = (user.target[i] - origin) * design.row_factor(i);
+      loss.lower[i] = per_row(design, user.lower[i], i);
+      loss.upper[i] = per_row(design, user.upper[i], i);
     }
-    loss_.uniform = user.uniform && design_.row_scale.size() == 0;
-    loss_.curvature.resize(design_.penalty_rows());
-    for (Index j = 0; j < design_.penalty_rows(); ++j) {
-      const double scale = design_.penalty_scale[j];
-      loss_.target[n + j] = 0;
-      loss_.upper[n + j] = objective_.l1 / scale;
-      loss_.lower[n + j] = -objective_.l1 / scale;
-      loss_.curvature[j] = objective_.l2 / (scale * scale);
+    loss.uniform = user.uniform && design.row_scale.size() == 0;
+    loss.curvature.resize(design.penalty_rows());
+    for (Index j = 0; j < design.penalty_rows(); ++j) {
+      const double scale = design.penalty_scale[j];
+      loss.target[n + j] = 0;
+      loss.upper[n + j] = objective.l1 / scale;
+      loss.lower[n + j] = -objective.l1 / scale;
+      loss.curvature[j] = objective.l2 / (scale * scale);
     }
+    return problem;
   }
 
   /// A free intercept needs duals that sum to 0. Shrinking the heavier sign gets there without
@@ -143,9 +144,6 @@ class LinearModel final : public Model<Real> {
   const Design<Real>& design_;
   const LinearObjective<Real>& objective_;
   double origin_;
-  RowLoss<Real> loss_;
-  Vec l1_, l2_;
-  std::optional<ExactFinish<Real>> finish_;
   Point<Real> candidate_;
   Index next_balance_ = 0;
 };

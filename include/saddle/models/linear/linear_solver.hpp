@@ -104,33 +104,32 @@ class LinearSolver {
           table_, typename Prepared<Real>::Request{weights_, intercept_, whiten, scale, threads});
       penalty_scale_ = scale;
     }
-    prepared_->sweep().set_threads(threads);
+    prepared_->set_threads(threads);
   }
 
-  /// The last fit if there is one. Otherwise least squares where whitening makes that free, unless
-  /// outliers make it worse than a constant.
-  Start<Real> start(const LinearModel<Real>& model) const {
+  /// The last fit if there is one, or else that of a sample. Otherwise least squares where
+  /// whitening makes that free, unless outliers make it worse than a constant.
+  Start<Real> start(LinearModel<Real>& model, const BasicOptions<Real>& options) const {
     const Sweep<Real>& K = prepared_->sweep();
-    const Vec& target = model.loss().target;
-    Start<Real> start{Vec::Zero(K.cols()), Vec::Zero(K.rows())};
+    const Vec& target = model.problem().loss.target;
+    // A typical residual should carry its dual across the box in about one step.
+    Start<Real> start{Vec::Zero(K.cols()), Vec::Zero(K.rows()), slope_ / spread_};
+    if (x_.size() + y_.size() == 0 && model.start_from_sample(start, options)) return start;
+
     Vec fitted = Vec::Zero(K.rows());
     if (table_.ranks.any(y_.size() > 0)) start.y = model.dual_from_user(y_);
     if (x_.size() > 0) {
       start.x = model.primal_from_user(x_);
       K.apply(start.x, fitted);
     } else if (prepared_->design().whitening) {
-      const auto loss_at = [&](const Vec& u) {
-        return K.ranks().sum(model.g_star().conjugate_value(u));
-      };
-      const double constant = loss_at(fitted);
+      const double constant = model.loss_at(fitted);
       K.apply_adjoint(target, start.x);
       K.apply(start.x, fitted);
-      if (!(loss_at(fitted) < 2 * constant)) {
+      if (!(model.loss_at(fitted) < 2 * constant)) {
         start.x.setZero();
         fitted.setZero();
       }
     }
-    // A typical residual should carry its dual across the box in about one step.
     const double residual =
         typical_size(table_.rows, [&](Index i) { return fitted[i] - target[i]; });
     start.weight = slope_ / std::max(residual, 1e-3 * spread_);
@@ -140,11 +139,10 @@ class LinearSolver {
   LinearFit run(const LinearObjective<Real>& objective, const BasicOptions<Real>& options,
                 const Stopwatch& stopwatch, Index earlier_iterations) {
     LinearModel<Real> model(*prepared_, objective, origin_);
-    const Problem<ElasticNet, RowLossConjugate<Real>, Sweep<Real>> problem{
-        model.f(), model.g_star(), prepared_->sweep()};
-    Start<Real> from = start(model);
-    BasicResult<Real> result = run_restarted(
-        problem, from, {options, model, AdaptiveRestart{}, 1, stopwatch, earlier_iterations});
+    Start<Real> from = start(model, options);
+    BasicResult<Real> result =
+        run_restarted(model.problem().saddle_form(), from,
+                      {options, model, AdaptiveRestart{}, 1, stopwatch, earlier_iterations});
 
     x_ = result.x;
     y_ = result.y;
@@ -165,14 +163,13 @@ class LinearSolver {
       for (Index j = 0; j < design.penalty_rows(); ++j) {
         const Index i = design.data_rows + j;
         const double noise = 1e-12 * result.x.norm() * design.whitening->T.row(j).norm();
-        const bool zero =
-            std::abs(result.y[i]) < inside * model.loss().upper[i] || std::abs(beta[j]) <= noise;
+        const bool zero = std::abs(result.y[i]) < inside * model.problem().loss.upper[i] ||
+                          std::abs(beta[j]) <= noise;
         zeroed[j] = zero ? 0 : beta[j];
       }
       table_.ranks.reduce(zeroed.data(), zeroed.size());
       if (zeroed == beta) return;
-      const double objective =
-          table_.ranks.sum(model.g_star().conjugate_value(prepared_->fitted(zeroed, level)));
+      const double objective = model.loss_at(prepared_->fitted(zeroed, level));
       const double error = result.error + (objective - result.objective) / std::abs(objective);
       if (!(error <= std::max(tolerance, result.error))) continue;
       result.objective = objective;

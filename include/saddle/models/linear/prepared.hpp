@@ -40,9 +40,13 @@ class Prepared {
   ~Prepared() = default;
 
   const Design<Real>& design() const { return design_; }
-  const Sweep<Real>& sweep() const { return *sweep_; }
-  /// Null for a sparse table.
-  DenseDesign<Real>* dense() const { return dense_.get(); }
+  const Divisible<Real>& K() const { return *K_; }
+  const Sweep<Real>& sweep() const { return K_->sweep(); }
+
+  void set_threads(int allowed) {
+    threads_ = allowed;
+    sweep().set_threads(allowed);
+  }
 
   /// K z for the z with these coefficients and this fit at X = mean.
   Vec fitted(const Vec& beta, double level) const {
@@ -50,7 +54,7 @@ class Prepared {
     if (design_.whitening) {
       dense_->fitted(beta, level, fit.data(), pass_threads());
     } else {
-      sweep_->apply_exactly(coordinates(beta, level), fit);
+      sweep().apply_exactly(coordinates(beta, level), fit);
     }
     return fit;
   }
@@ -58,7 +62,7 @@ class Prepared {
   Vec coordinates(const Vec& beta, double level) const {
     Vec z = Vec::Zero(design_.cols());
     if (design_.whitening) {
-      sweep_->apply_adjoint_exactly(fitted(beta, level), z);
+      sweep().apply_adjoint_exactly(fitted(beta, level), z);
       return z;
     }
     for (Index j = 0; j < beta.size(); ++j) z[j] = beta[j] / design_.col_scale[j];
@@ -129,7 +133,12 @@ class Prepared {
     }
     // Orthonormal columns have norm 1, to within the rounding of the whitening.
     const double norm = request.whiten ? 1.0005 : infinity;
-    sweep_ = dense_sweep<float, Real>(dense_, norm, threads_, table_.ranks);
+    K_.emplace(
+        dense_sweep<float, Real>(dense_, norm, threads_, table_.ranks),
+        [this](const Selection& rows, const Selection& cols, Eigen::Ref<Matrix<Real>> out) {
+          dense_->gather(rows, cols, out, threads_);
+        },
+        4 + (request.whiten ? static_cast<double>(table_.cols) / 2 : 0));
   }
 
   void whiten_with(double penalty_scale) {
@@ -191,16 +200,15 @@ class Prepared {
         visit(i, p, rows[i] * design_.intercept_scale);
       }
     };
-    sweep_ =
-        sparse_sweep<Real>(std::make_shared<SparseRows<Real>>(table_.rows, design_.cols(), entries),
-                           infinity, threads_, ranks);
+    K_.emplace(std::make_shared<SparseRows<Real>>(table_.rows, design_.cols(), entries), threads_,
+               ranks);
   }
 
   Table<Real> table_;
   Design<Real> design_;
   int threads_;
   std::shared_ptr<DenseDesign<Real>> dense_;
-  std::optional<Sweep<Real>> sweep_;
+  std::optional<Divisible<Real>> K_;
 };
 
 }  // namespace saddle::detail

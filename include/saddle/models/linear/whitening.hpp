@@ -2,15 +2,13 @@
 
 #include <saddle/core/function_ref.hpp>
 #include <saddle/core/types.hpp>
+#include <saddle/models/parts/divisible.hpp>
 
 #include <algorithm>
 #include <cmath>
 #include <vector>
 
 namespace saddle::detail {
-
-template <class Real>
-using Matrix = Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic>;
 
 /// Gram-Schmidt on the columns of a matrix B, knowing only the lower triangle of B^T B. Returns the
 /// upper triangular T for which B T has orthonormal columns, or a zero column wherever the squared

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <saddle/core/types.hpp>
-#include <saddle/models/linear/whitening.hpp>
+#include <saddle/models/parts/divisible.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -49,7 +49,7 @@ class Crossover {
     hint_.head(m_) = y;
     for (Index j = 0; j < size_; ++j) {
       unit_at_[j] = j;
-      basis_[j] = z_[j] == 0 && p_.upper[m_ + j] > 0 ? m_ + j : held;
+      basis_[j] = z_[j] == 0 && p_.upper[m_ + j] > p_.lower[m_ + j] ? m_ + j : held;
       if (basis_[j] != held) position_[m_ + j] = j;
     }
   }
@@ -183,6 +183,11 @@ class Crossover {
       for (Index k = 0; k < size_; ++k) {
         if (basis_[k] != held) y_[basis_[k]] += duals_[k];
       }
+    }
+    // At a degenerate vertex an unknown can be 0 without being in the basis.
+    const double rounding = 1e2 * slack<Real> * z_.cwiseAbs().maxCoeff();
+    for (Index j = 0; j < size_; ++j) {
+      if (p_.upper[m_ + j] > p_.lower[m_ + j] && std::abs(z_[j]) <= rounding) z_[j] = 0;
     }
   }
 

@@ -1,0 +1,112 @@
+#pragma once
+
+#include <saddle/core/types.hpp>
+#include <saddle/models/linear/linear_problem.hpp>
+#include <saddle/models/parts/divisible.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace saddle::detail {
+
+/// The rows and columns of a linear problem that are still undecided at a point.
+///
+/// Most rows are settled long before the iteration ends: their residual is clearly off 0 and their
+/// dual sits at the matching bound. As Portnoy and Koenker saw, those add only a linear term.
+/// Likewise most coefficients that an L1 penalty makes 0 are known early.
+template <class Real>
+class Band {
+  using Vec = Vector<Real>;
+
+ public:
+  /// Borrows both arguments.
+  Band(const LinearProblem<Real>& problem, const Point<Real>& point)
+      : p_(problem), loss_(problem.loss), point_(point) {
+    const auto n = static_cast<double>(point.Kx.size());
+    tie = 1e-13 * std::max(10.0, std::sqrt(problem.noise)) * point.Kx.norm() / std::sqrt(n);
+    Index open = 0;
+    Index wrong = 0;
+    for (Index i = 0; i < point.Kx.size(); ++i) {
+      open += Index{is_open(i)};
+      wrong += Index{is_open(i)} & Index{std::abs(residual(i)) > tie};
+    }
+    open_rows = static_cast<double>(open);
+    wrong_rows = static_cast<double>(wrong);
+    for (Index j = 0; j < point.x.size(); ++j) {
+      moving_cols += point.x[j] != 0 || p_.l1[j] == 0 ? 1 : 0;
+      wrong_cols +=
+          point.x[j] == 0 && std::abs(point.Kty[j]) > p_.l1[j] * (1 + 1e-9) && p_.l1[j] > 0 ? 1 : 0;
+    }
+  }
+
+  /// The usual numbers of rows and columns to choose, times a widening of their margins.
+  double usual_rows(double widening) const {
+    const double wanted = open_rows + widening * (open_rows + moving_cols + 32);
+    return std::min(wanted, static_cast<double>(point_.y.size()));
+  }
+  double usual_cols(double widening) const {
+    const double wanted = moving_cols + widening * (0.125 * moving_cols + 2 * wrong_cols + 16);
+    return std::min(wanted, static_cast<double>(point_.x.size()));
+  }
+
+  /// Takes the open rows and the moving columns, and then those nearest to joining them. Without
+  /// `trust_duals`, rows go by their residuals alone.
+  void choose(double row_count, double col_count, bool trust_duals = true) {
+    const Index data_rows = loss_.data_rows();
+    rows = Selection(point_.y.size(), row_count, tie, [&](Index i) {
+      return i >= data_rows || (trust_duals && is_open(i)) ? 0 : std::abs(residual(i));
+    });
+    cols = Selection(point_.x.size(), col_count, 0, [&](Index j) {
+      return point_.x[j] != 0 || p_.l1[j] == 0 ? 0 : 1 - std::abs(point_.Kty[j]) / p_.l1[j];
+    });
+  }
+
+  /// Puts the dual of each row that was not chosen at its bound. `y` starts as the point's, and may
+  /// be it. Returns K^T y on the chosen columns.
+  Vec settle(Vec& y) const {
+    bool moved = false;
+    rows.for_each_other(y.size(), [&](Index i) {
+      moved |= y[i] != bound(i);
+      y[i] = bound(i);
+    });
+    Vec Kty = point_.Kty;
+    if (moved) p_.K.sweep().apply_adjoint_exactly(y, Kty);
+    return cols.of(Kty);
+  }
+
+  /// Whether a row or column that is outside these selections is not settled.
+  bool reaches_beyond(const Selection& some_rows, const Selection& some_cols) const {
+    bool beyond = false;
+    some_rows.for_each_other(point_.y.size(), [&](Index i) { beyond |= is_open(i); });
+    some_cols.for_each_other(point_.x.size(),
+                             [&](Index j) { beyond |= std::abs(point_.Kty[j]) > p_.l1[j]; });
+    return beyond;
+  }
+
+  /// A residual this small is taken for 0.
+  double tie = 0;
+  /// Rows whose dual is off the bound that their residual calls for, and those of them that are no
+  /// tie.
+  double open_rows = 0, wrong_rows = 0;
+  /// Columns that are not held at 0, and those that are but should not be.
+  double moving_cols = 0, wrong_cols = 0;
+  Selection rows, cols;
+
+ private:
+  double residual(Index i) const { return point_.Kx[i] - loss_.target[i]; }
+  double bound(Index i) const {
+    const double lower = loss_.lower[i];
+    const double upper = loss_.upper[i];
+    return residual(i) > 0 ? upper : lower;
+  }
+  /// A certified y has been shrunk a little, which opens no row.
+  bool is_open(Index i) const {
+    return std::abs(point_.y[i] - bound(i)) > 1e-4 * (loss_.upper[i] - loss_.lower[i]);
+  }
+
+  const LinearProblem<Real>& p_;
+  const RowLoss<Real>& loss_;
+  const Point<Real>& point_;
+};
+
+}  // namespace saddle::detail
