@@ -54,30 +54,18 @@ class DenseKernel final : public Kernel<Scalar> {
 
   void run(const Pass<Scalar>& pass) override {
     if (!packed_) pack();
-    const bool anchored = narrowed && pass.near_anchor && anchor_x_.size() > 0;
-    std::array<Scalar, 2> x_units{1, 1};
+    Units units{.anchored = narrowed && pass.near_anchor && anchor_x_.size() > 0};
     for (std::size_t k = 0; k < 2; ++k) {
-      if (pass.forward[k]) x_units[k] = narrow_x(pass.forward[k].in, anchored, moves_[k].data());
+      if (!pass.forward[k]) continue;
+      units.Kx[k] = unit_ * narrow_x(pass.forward[k].in, units.anchored, moves_[k].data());
     }
-    Scalar y_unit = 1;
     if (narrowed && pass.near_anchor) {
-      y_unit = anchor_y_unit_;
+      units.y = anchor_y_unit_;
     } else if (narrowed && pass.adjoint) {
-      y_unit = pass.forward[0] ? x_units[0] * unit_ : unit_of(largest(pass.adjoint.in, rows_));
+      units.y = pass.forward[0] ? units.Kx[0] : unit_of(largest(pass.adjoint.in, rows_));
     }
-
-    if (pass.adjoint) std::fill_n(sums_.data(), threads_ * sums_stride(), Storage{0});
-    for_each_run(panels_.count(), tile_panels_, threads_, [&](Rows tile, int part) {
-      const Rows rows{tile.first * height,
-                      std::min(tile.end() * height, rows_) - tile.first * height};
-      for (std::size_t k = 0; k < 2; ++k) {
-        if (!pass.forward[k]) continue;
-        multiply(tile, rows, moves_[k].data(), x_units[k] * unit_, anchored, pass.forward[k].out);
-      }
-      if (pass.update) pass.update(rows);
-      if (pass.adjoint) accumulate(tile, rows, pass.adjoint.in, y_unit, anchored, part);
-    });
-    if (pass.adjoint) collect(y_unit * unit_, anchored, pass.adjoint.out);
+    in_parallel(threads_, [&](int part) { run_share(pass, units, part); });
+    if (pass.adjoint) collect(units.y * unit_, units.anchored, pass.adjoint.out);
   }
 
   void run_exactly(Product<Scalar> forward, Product<Scalar> adjoint, bool anchor) override {
@@ -97,6 +85,52 @@ class DenseKernel final : public Kernel<Scalar> {
 
  private:
   using Buffer = std::array<Storage, max_tile_rows>;
+
+  /// How the working copy's numbers stand for those of a pass.
+  struct Units {
+    bool anchored = false;
+    std::array<Scalar, 2> Kx{1, 1};
+    Scalar y = 1;
+  };
+
+  /// One thread's tiles. Each tile's product with K^T goes along with the next one's with K.
+  void run_share(const Pass<Scalar>& pass, const Units& units, int part) const {
+    using Forward = typename Panels<Storage>::Forward;
+    using Adjoint = typename Panels<Storage>::Adjoint;
+    alignas(64) Buffer image;
+    alignas(64) Buffer y;
+    Storage* const sums = sums_.data() + part * sums_stride();
+    if (pass.adjoint) std::fill_n(sums, sums_stride(), Storage{0});
+
+    // The panels whose product with K^T is still to be made, with their duals in `y`.
+    Rows owed;
+    Index paid = 0;
+    const auto next_owed = [&] {
+      const Index k = paid++;
+      return Adjoint{owed.first + k, y.data() + k * height, sums};
+    };
+    const Rows mine = share(panels_.count(), part, threads_);
+    for (Index first = mine.first; first < mine.end(); first += tile_panels_) {
+      const Rows tile{first, std::min(tile_panels_, mine.end() - first)};
+      const Rows rows{first * height, std::min(tile.end() * height, rows_) - first * height};
+      for (std::size_t v = 0; v < 2; ++v) {
+        if (!pass.forward[v]) continue;
+        for (Index k = 0; k < tile.count; ++k) {
+          const Forward forward{first + k, moves_[v].data(), image.data() + k * height};
+          paid < owed.count ? panels_.multiply(forward, next_owed()) : panels_.multiply(forward);
+        }
+        widen(rows, image.data(), units.Kx[v], units.anchored, pass.forward[v].out);
+      }
+      while (paid < owed.count) panels_.multiply(next_owed());
+      if (pass.update) pass.update(rows);
+      if (!pass.adjoint) continue;
+      narrow_y(rows, pass.adjoint.in, units, y.data());
+      std::fill(y.data() + rows.count, y.data() + tile.count * height, Storage{0});
+      owed = tile;
+      paid = 0;
+    }
+    while (paid < owed.count) panels_.multiply(next_owed());
+  }
 
   /// Vectors and entries are divided by a power of two near their size, to fit the range of float.
   static Scalar unit_of(double magnitude) {
@@ -145,13 +179,7 @@ class DenseKernel final : public Kernel<Scalar> {
     return unit;
   }
 
-  void multiply(Rows tile, Rows rows, const Storage* move, Scalar unit, bool anchored,
-                Scalar* Kx) const {
-    alignas(64) Buffer image;
-    for (Index k = 0; k < tile.count; ++k) {
-      panels_.multiply(tile.first + k, move, image.data() + k * height);
-    }
-    const Storage* const from = image.data();
+  void widen(Rows rows, const Storage* from, Scalar unit, bool anchored, Scalar* Kx) const {
     Scalar* const to = Kx + rows.first;
     if (anchored) {
       const Scalar* const base = anchor_Kx_.data() + rows.first;
@@ -161,22 +189,15 @@ class DenseKernel final : public Kernel<Scalar> {
     }
   }
 
-  void accumulate(Rows tile, Rows rows, const Scalar* y, Scalar unit, bool anchored, int part) {
-    alignas(64) Buffer move;
+  void narrow_y(Rows rows, const Scalar* y, const Units& units, Storage* to) const {
     const Scalar* const from = y + rows.first;
-    Storage* const to = move.data();
-    const Scalar inverse = 1 / unit;
-    if (anchored) {
+    const Scalar inverse = 1 / units.y;
+    if (units.anchored) {
       const Scalar* const base = anchor_y_.data() + rows.first;
       for (Index i = 0; i < rows.count; ++i)
         to[i] = static_cast<Storage>((from[i] - base[i]) * inverse);
     } else {
       for (Index i = 0; i < rows.count; ++i) to[i] = static_cast<Storage>(from[i] * inverse);
-    }
-    std::fill(to + rows.count, to + tile.count * height, Storage{0});
-    for (Index k = tile.first; k < tile.end(); ++k) {
-      panels_.accumulate(k, to + (k - tile.first) * height, sums_.data() + part * sums_stride(),
-                         std::min(k + tile.count, panels_.count() - 1));
     }
   }
 

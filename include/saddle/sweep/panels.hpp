@@ -58,7 +58,9 @@ class Panels {
   static constexpr Index height = 4 * lanes;
 
   Panels(Index rows, Index cols)
-      : count_((rows + height - 1) / height), cols_(cols), entries_(count_ * height * cols) {}
+      : count_((rows + height - 1) / height),
+        cols_(cols),
+        entries_(count_ * height * cols + ahead * lanes) {}
 
   Index count() const { return count_; }
 
@@ -66,47 +68,55 @@ class Panels {
   T* panel(Index k) const { return entries_.data() + k * height * cols_; }
 
   /// out = panel * x, for `height` aligned numbers.
-  void multiply(Index k, const T* x, T* out) const {
-    const auto* column = reinterpret_cast<const Register*>(panel(k));
-    Register a{};
-    Register b{};
-    Register c{};
-    Register d{};
-    for (Index j = 0; j < cols_; ++j, column += 4) {
-      a += column[0] * x[j];
-      b += column[1] * x[j];
-      c += column[2] * x[j];
-      d += column[3] * x[j];
-    }
-    auto* result = reinterpret_cast<Register*>(out);
-    result[0] = a;
-    result[1] = b;
-    result[2] = c;
-    result[3] = d;
-  }
+  struct Forward {
+    Index panel = 0;
+    const T* x = nullptr;
+    T* out = nullptr;
+  };
+  /// Adds panel^T y to `sums`, which has `lanes` partial sums for each column.
+  struct Adjoint {
+    Index panel = 0;
+    const T* y = nullptr;
+    T* sums = nullptr;
+  };
 
-  /// Adds panel^T y to `sums`, which has `lanes` partial sums for each column. Meanwhile it fetches
-  /// the panel `upcoming`, so that memory stays busy while this one is read again from the cache.
-  void accumulate(Index k, const T* y, T* sums, Index upcoming) const {
-    const auto* column = reinterpret_cast<const Register*>(panel(k));
-    [[maybe_unused]] const auto* ahead = reinterpret_cast<const Register*>(panel(upcoming));
-    const auto* weights = reinterpret_cast<const Register*>(y);
-    const Register a = weights[0];
-    const Register b = weights[1];
-    const Register c = weights[2];
-    const Register d = weights[3];
-    auto* sum = reinterpret_cast<Register*>(sums);
-    const Index cols = cols_;
-    for (Index j = 0; j < cols; ++j, column += 4) {
-#ifdef __GNUC__
-      __builtin_prefetch(ahead + 4 * j, 0, 2);
-      __builtin_prefetch(ahead + 4 * j + 2, 0, 2);
-#endif
-      sum[j] = sum[j] + column[0] * a + column[1] * b + column[2] * c + column[3] * d;
-    }
-  }
+  void multiply(Forward forward) const { run<true, false>(forward, {}); }
+  void multiply(Adjoint adjoint) const { run<false, true>({}, adjoint); }
+  /// Both in one loop, so that memory delivers the new panel while the cache delivers the old.
+  void multiply(Forward forward, Adjoint adjoint) const { run<true, true>(forward, adjoint); }
 
  private:
+  /// How many registers ahead the new panel is fetched. The array has room for them at its end.
+  static constexpr Index ahead = 32;
+
+  template <bool with_forward, bool with_adjoint>
+  void run(Forward forward, Adjoint adjoint) const {
+    const auto* fresh = reinterpret_cast<const Register*>(panel(forward.panel));
+    const auto* old = reinterpret_cast<const Register*>(panel(adjoint.panel));
+    auto* const sums = reinterpret_cast<Register*>(adjoint.sums);
+    Register image[4]{};  // NOLINT(*-avoid-c-arrays): std::array would drop the vector attribute.
+    Register y[4]{};      // NOLINT(*-avoid-c-arrays)
+    if constexpr (with_adjoint) std::memcpy(y, adjoint.y, sizeof y);
+    const Index cols = cols_;
+    for (Index j = 0; j < cols; ++j, fresh += 4, old += 4) {
+#ifdef __GNUC__
+      __builtin_prefetch((with_forward ? fresh : old) + ahead);
+      __builtin_prefetch((with_forward ? fresh : old) + ahead + 2);
+#endif
+      if constexpr (with_forward) {
+        const T x = forward.x[j];
+        image[0] += fresh[0] * x;
+        image[1] += fresh[1] * x;
+        image[2] += fresh[2] * x;
+        image[3] += fresh[3] * x;
+      }
+      if constexpr (with_adjoint) {
+        sums[j] = sums[j] + old[0] * y[0] + old[1] * y[1] + old[2] * y[2] + old[3] * y[3];
+      }
+    }
+    if constexpr (with_forward) std::memcpy(forward.out, image, sizeof image);
+  }
+
   Index count_, cols_;
   AlignedArray<T> entries_;
 };
