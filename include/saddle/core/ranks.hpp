@@ -2,10 +2,13 @@
 
 #include <saddle/core/types.hpp>
 
-#include <cmath>
+#include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <map>
+#include <type_traits>
 #include <utility>
+#include <vector>
 
 namespace saddle::detail {
 
@@ -48,6 +51,27 @@ class Ranks {
     return local;
   }
   bool any(bool local) const { return max(local ? 1 : 0) > 0; }
+
+  /// The weighted median of one number from each rank, or 0 if none has any weight.
+  double median(double local, double weight) const {
+    const auto count = static_cast<std::size_t>(size_);
+    std::vector<double> all(2 * count);
+    all[static_cast<std::size_t>(rank_)] = local;
+    all[count + static_cast<std::size_t>(rank_)] = weight;
+    reduce(all.data(), std::ssize(all));
+
+    std::multimap<double, double> sorted;
+    double remaining = 0;
+    for (std::size_t k = 0; k < count; ++k) {
+      sorted.emplace(all[k], all[count + k]);
+      remaining += all[count + k] / 2;
+    }
+    for (const auto& [value, share] : sorted) {
+      remaining -= share;
+      if (remaining < 0) return value;
+    }
+    return 0;
+  }
 
  private:
   int rank_ = 0;
