@@ -2,30 +2,13 @@
 
 #include <saddle/models/regression.hpp>
 
-#include <utility>
 #include <variant>
 
-#include "support/instances.hpp"
 #include "support/regression_program.hpp"
 
 namespace {
 
 namespace cli = saddle::cli;
-
-/// The paper's instance has no intercept, and its own penalty unless the user gives one.
-cli::Samples paper_samples(const cli::Program& program, saddle::RegressionSettings& settings) {
-  auto paper = saddle::instances::paper_lad();
-  settings.intercept = false;
-  if (!program.given("--l1")) settings.l1 = paper.l1;
-
-  cli::Samples samples;
-  samples.source = "The paper's instance";
-  samples.names = cli::numbered(paper.K.cols());
-  samples.rows_used = paper.K.rows();
-  samples.X = std::move(paper.K);
-  samples.target = std::move(paper.b);
-  return samples;
-}
 
 int run(cli::Program& program) {
   saddle::RegressionSettings settings;
@@ -35,7 +18,7 @@ int run(cli::Program& program) {
   auto& predictions = program.output({"--predictions", "FILE.csv", "Write each row's fit"});
   program.parse();
 
-  const cli::Samples samples = file.given() ? file.read() : paper_samples(program, settings);
+  const cli::Samples samples = file.given() ? file.read() : cli::paper_samples(program, settings);
   settings.weights = samples.weights;
 
   const saddle::LinearFit fit = std::visit(

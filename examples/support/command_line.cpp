@@ -33,12 +33,13 @@ CommandLine::CommandLine(const std::string& name, const std::string& description
 
 CommandLine::~CommandLine() = default;
 
-void CommandLine::add(const Flag& flag, std::function<void(const std::vector<std::string>&)> take) {
+CLI::Option* CommandLine::add(const Flag& flag,
+                              std::function<void(const std::vector<std::string>&)> take) {
   const CLI::callback_t callback = [take = std::move(take)](const CLI::results_t& values) {
     take(values);
     return true;
   };
-  app_->add_option(flag.name, callback, flag.help)
+  return app_->add_option(flag.name, callback, flag.help)
       ->type_name(flag.placeholder)
       ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)
       ->group(group_);
@@ -60,7 +61,13 @@ void CommandLine::text(const Flag& flag, std::string& value) {
 }
 
 void CommandLine::texts(const Flag& flag, std::vector<std::string>& values) {
-  add(flag, [&values](const std::vector<std::string>& words) { values = words; });
+  repeated(flag, [&values](const std::vector<std::string>& words) { values = words; });
+}
+
+void CommandLine::repeated(const Flag& flag,
+                           std::function<void(const std::vector<std::string>&)> take) {
+  CLI::Option* const added = add(flag, std::move(take));
+  if (added->get_positional()) added->expected(1, -1)->allow_extra_args();
 }
 
 void CommandLine::number(Flag flag, double& value, const Range& range) {

@@ -11,7 +11,8 @@
 
 namespace CLI {
 class App;
-}
+class Option;
+}  // namespace CLI
 
 namespace saddle::cli {
 
@@ -54,6 +55,8 @@ class CommandLine {
   void text(const Flag& flag, std::string& value);
   /// A flag that may be repeated.
   void texts(const Flag& flag, std::vector<std::string>& values);
+  /// The same, or an argument that takes several words.
+  void repeated(const Flag& flag, std::function<void(const std::vector<std::string>&)> take);
   /// The help shows a finite `value` as the default.
   void number(Flag flag, double& value, const Range& range);
   void count(const Flag& flag, std::int64_t most, std::function<void(std::int64_t)> take);
@@ -71,7 +74,7 @@ class CommandLine {
   void forbid(const std::string& group, const std::string& subject) const;
 
  private:
-  void add(const Flag& flag, std::function<void(const std::vector<std::string>&)> take);
+  CLI::Option* add(const Flag& flag, std::function<void(const std::vector<std::string>&)> take);
 
   std::unique_ptr<CLI::App> app_;
   std::string group_ = "Options";

@@ -89,6 +89,9 @@ struct LadOptions {
   Index rows = setup == LadSetup::text ? 2000 : 640;
   Index cols = setup == LadSetup::text ? 640 : 2000;
   std::uint64_t seed = 1;
+  /// K and b hold only this one of so many blocks of the rows.
+  int part = 0;
+  int parts = 1;
 };
 
 /// min l1 |x|_1 + l2 / 2 |x|^2 + |K x - b|_1
@@ -102,22 +105,26 @@ struct Lad {
 };
 
 inline Lad paper_lad(const LadOptions& options = {}) {
-  const auto [setup, correlated, rows, cols, seed] = options;
+  const auto [setup, correlated, rows, cols, seed, part, parts] = options;
   detail::require_positive("paper_lad", "rows", static_cast<double>(rows));
   detail::require_positive("paper_lad", "cols", static_cast<double>(cols));
 
   Random random(seed);
   Lad lad;
-  lad.K = random.normal(rows, cols);
+  const Index first = rows * part / parts;
+  const Index kept = rows * (part + 1) / parts - first;
+  lad.K.resize(kept, cols);
+  for (Index j = 0; j < cols; ++j) lad.K.col(j) = random.normal(rows, 1).middleRows(first, kept);
   if (correlated) {
     for (Index j = 1; j < cols; ++j) lad.K.col(j) = 0.5 * (lad.K.col(j - 1) + lad.K.col(j));
     lad.l2 = 0.1;
   }
   if (setup == LadSetup::scripts) {
-    for (Index i = 0; i < rows; ++i) lad.K.row(i) /= lad.K.row(i).norm();
+    for (Index i = 0; i < kept; ++i) lad.K.row(i) /= lad.K.row(i).norm();
   }
   lad.x_true = random.sparse_normal(cols, std::max<Index>(cols / 10, 1));
-  lad.b = (setup == LadSetup::text ? 0.1 : 0.01) * random.sparse_normal(rows, rows / 10);
+  lad.b = (setup == LadSetup::text ? 0.1 : 0.01) *
+          random.sparse_normal(rows, rows / 10).segment(first, kept);
   for (Index j = 0; j < cols; ++j) lad.b += lad.x_true[j] * lad.K.col(j);
   return lad;
 }

@@ -47,8 +47,8 @@ Eigen::VectorXd fitted_values(const Samples& samples, const LinearFit& fit) {
 }
 
 Field row_places(const Samples& samples) {
-  if (samples.lines.empty()) return {"row", numbered(samples.target.size())};
-  return {"line", std::vector<double>(samples.lines.begin(), samples.lines.end())};
+  if (!samples.lines) return {"row", numbered(samples.target.size(), samples.rows_above + 1)};
+  return {"line", std::vector<double>(samples.lines->begin(), samples.lines->end())};
 }
 
 }  // namespace saddle::cli

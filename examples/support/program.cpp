@@ -4,6 +4,8 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <csignal>
+#include <cstddef>
 #include <cstdint>
 #include <cstdio>
 #include <exception>
@@ -37,44 +39,93 @@ bool is_standard_output(const std::string& path) {
           file.st_dev == out.st_dev && file.st_ino == out.st_ino && !S_ISCHR(file.st_mode));
 }
 
+constexpr std::string_view rank_mark = "{rank}";
+
+std::string with_rank(std::string path, int rank) {
+  for (std::size_t at = 0; (at = path.find(rank_mark, at)) != std::string::npos;) {
+    path.replace(at, rank_mark.size(), std::to_string(rank));
+  }
+  return path;
+}
+
 }  // namespace
 
 void Output::write(std::string_view bytes) {
+  if (!file_) return;  // Another rank writes it.
   try {
-    file_.value().write(bytes);
-    file_.value().commit();
+    file_->write(bytes);
+    file_->commit();
   } catch (const io::FileError& error) {
     failure_ = error.what();
   }
 }
 
 int Program::main(const std::string& name, const std::string& description, int argc,
-                  const char* const* argv, int (*body)(Program&)) {
+                  const char* const* argv, const std::function<int(Program&)>& body,
+                  const Team& team) {
+  const bool speaks = !team || team->part == 0;
   try {
-    Program program(name, description, argc, argv);
+    Program program(name, description, argc, argv, team);
     return body(program);
   } catch (const HelpRequest& help) {
-    std::fputs(help.text.c_str(), stdout);
+    if (speaks) std::fputs(help.text.c_str(), stdout);
     return 0;
   } catch (const std::bad_alloc&) {
-    tell(name, "there is not enough memory for this problem");
+    if (speaks) tell(name, "there is not enough memory for this problem");
   } catch (const std::exception& error) {
-    tell(name, error.what());
+    if (speaks) tell(name, error.what());
   }
   return exit_bad_input;
 }
 
 Program::Program(const std::string& name, const std::string& description, int argc,
-                 const char* const* argv)
-    : CommandLine(name, description), name_(name), argc_(argc), argv_(argv) {}
+                 const char* const* argv, Team team)
+    : CommandLine(name, description),
+      name_(name),
+      argc_(argc),
+      argv_(argv),
+      team_(std::move(team)) {}
 
 void Program::input(const Flag& flag, std::string& path) {
-  option(flag, [this, &path](const std::string& word) {
-    if (word == "-" && std::ranges::count(paths_, word) > 0) {
+  const auto take = [this, &path, name = flag.name](const Names& words) {
+    path = take_input(name, words);
+  };
+  if (team_) {
+    repeated(flag, take);
+  } else {
+    option(flag, [take](const std::string& word) { take({word}); });
+  }
+}
+
+/// Notes the files of an input, and returns the one that this process reads.
+std::string Program::take_input(const std::string& name, const Names& words) {
+  const int ranks = team_ ? team_->parts : 1;
+  Names files = words;
+  if (team_ && words.size() == 1 && words[0].find(rank_mark) != std::string::npos) {
+    files.clear();
+    for (int rank = 0; rank < ranks; ++rank) files.push_back(with_rank(words[0], rank));
+  }
+  if (files.size() > 1 && std::ssize(files) != ranks) {
+    throw std::invalid_argument(name + " names " + io::counted(std::ssize(files), "file") +
+                                " for " + io::counted(ranks, "rank") +
+                                ", but must name one to share or one for each rank");
+  }
+  for (const std::string& file : files) {
+    if (file.empty()) throw std::invalid_argument(name + " is empty, but needs a value");
+    if (file == "-" && std::ranges::count(paths_, file) > 0) {
       throw std::invalid_argument("only one input can be \"-\", which is standard input");
     }
-    paths_.push_back(path = word);
-  });
+    paths_.push_back(file);
+  }
+  if (files.size() == 1) return files[0];
+  inputs_per_rank_.push_back(name);
+  return files[static_cast<std::size_t>(team_->part)];
+}
+
+io::Partition Program::partition(const std::string& input_name) const {
+  io::Partition partition = team_.value_or(io::Partition{});
+  partition.file_per_part = std::ranges::count(inputs_per_rank_, input_name) > 0;
+  return partition;
 }
 
 Output& Program::output(const Flag& flag) {
@@ -110,7 +161,11 @@ void Program::add_common_flags() {
 void Program::parse() {
   add_common_flags();
   CommandLine::parse(argc_, argv_);
-  open_outputs();
+  if (speaks()) {
+    open_outputs();
+  } else {
+    quiet_ = true;
+  }
 }
 
 void Program::open_outputs() {
@@ -134,7 +189,9 @@ void Program::notify(const Names& notices) {
 }
 
 const Options& Program::start() {
-  options_.interrupt = &catch_interrupts();
+  options_.interrupt = &catch_interrupts(SIGINT);
+  // mpiexec keeps SIGINT to itself, but passes this one on.
+  if (team_) catch_interrupts(SIGUSR1);
   options_.keep_history = static_cast<bool>(*history_);
   if (!quiet_ && ProgressLine::available()) {
     options_.callback = [this](const Progress& state) {
@@ -146,6 +203,9 @@ const Options& Program::start() {
 }
 
 int Program::finish(const Summary& summary, const Report& report) {
+  int status = summary.status == Status::optimal ? exit_optimal : exit_not_optimal;
+  if (!speaks()) return status;
+
   progress_.erase();
   if (*history_) history_->write(history_csv(summary.history));
   if (json_) {
@@ -156,7 +216,6 @@ int Program::finish(const Summary& summary, const Report& report) {
     std::fputs(text_report(summary, report, options_.tolerance).c_str(), stderr);
   }
 
-  int status = summary.status == Status::optimal ? exit_optimal : exit_not_optimal;
   for (const Output& written : outputs_) {
     if (written.failure_.empty()) continue;
     tell(name_, written.failure_);

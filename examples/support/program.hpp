@@ -2,6 +2,7 @@
 
 #include <saddle/core/options.hpp>
 
+#include <functional>
 #include <list>
 #include <optional>
 #include <string>
@@ -10,6 +11,7 @@
 
 #include "support/command_line.hpp"
 #include "support/io/output_file.hpp"
+#include "support/io/partition.hpp"
 #include "support/report.hpp"
 #include "support/terminal.hpp"
 
@@ -35,12 +37,19 @@ class Output {
 /// A program declares its own flags, and then calls `parse`, `start` and `finish`.
 class Program : public CommandLine {
  public:
+  /// The ranks of a parallel program. Only the first prints and writes files.
+  using Team = std::optional<io::Partition>;
+
   /// Runs `body` and returns the exit status: its own, or 2 with a message if it throws.
   static int main(const std::string& name, const std::string& description, int argc,
-                  const char* const* argv, int (*body)(Program&));
+                  const char* const* argv, const std::function<int(Program&)>& body,
+                  const Team& team = {});
 
-  /// A flag or an argument that names a file to read, which no output may then replace.
+  /// A flag or an argument that names a file to read, which no output may then replace. A team
+  /// may be given a file for each rank, as a list or as a name with {rank} in it.
   void input(const Flag& flag, std::string& path);
+  /// How the ranks share the file that an input names.
+  [[nodiscard]] io::Partition partition(const std::string& input_name) const;
   Output& output(const Flag& flag);
 
   /// Reads the command line, and makes sure that each output can be written.
@@ -59,16 +68,19 @@ class Program : public CommandLine {
 
  private:
   Program(const std::string& name, const std::string& description, int argc,
-          const char* const* argv);
+          const char* const* argv, Team team);
+  [[nodiscard]] bool speaks() const { return !team_ || team_->part == 0; }
+  std::string take_input(const std::string& name, const Names& words);
   void add_common_flags();
   void open_outputs();
 
   std::string name_;
   int argc_;
   const char* const* argv_;
+  Team team_;
   Options options_;
   bool json_ = false, quiet_ = false, standard_output_taken_ = false;
-  std::vector<std::string> paths_;
+  Names paths_, inputs_per_rank_;
   std::list<Output> outputs_;
   Output* history_ = nullptr;
   Names notices_;

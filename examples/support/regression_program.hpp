@@ -1,11 +1,14 @@
 #pragma once
 
-// What `lad` shares with any other program that fits the same model.
+// What `lad` and `lad_mpi` share.
 
 #include <saddle/models/regression.hpp>
 
+#include <cstddef>
 #include <string>
+#include <utility>
 
+#include "support/instances.hpp"
 #include "support/io/text.hpp"
 #include "support/linear_report.hpp"
 #include "support/program.hpp"
@@ -23,6 +26,24 @@ inline void add_regression_flags(Program& program, RegressionSettings& settings)
   program.group(heading);
 }
 
+/// The paper's instance has no intercept, and its own penalty unless the user gives one.
+inline Samples paper_samples(const Program& program, RegressionSettings& settings) {
+  const io::Partition partition = program.partition("FILE");
+  const instances::LadOptions options{.part = partition.part, .parts = partition.parts};
+  instances::Lad paper = instances::paper_lad(options);
+  settings.intercept = false;
+  if (!program.given("--l1")) settings.l1 = paper.l1;
+
+  Samples samples;
+  samples.source = "The paper's instance";
+  samples.names = numbered(options.cols);
+  samples.rows_used = options.rows;
+  samples.rows_above = partition.sum_above(paper.K.rows());
+  samples.X = std::move(paper.K);
+  samples.target = std::move(paper.b);
+  return samples;
+}
+
 inline Report regression_report(const Samples& samples, const RegressionSettings& settings,
                                 const LinearFit& fit) {
   std::string model = settings.quantile == 0.5
@@ -36,10 +57,15 @@ inline Report regression_report(const Samples& samples, const RegressionSettings
 
 inline std::string predictions_csv(const Samples& samples, const LinearFit& fit) {
   const Eigen::VectorXd fitted = fitted_values(samples, fit);
-  return to_csv({row_places(samples),
+  Fields columns{row_places(samples),
                  {"observed", numbers(samples.target)},
                  {"predicted", numbers(fitted)},
-                 {"residual", numbers(samples.target - fitted)}});
+                 {"residual", numbers(samples.target - fitted)}};
+  if (!samples.own_file.empty()) {
+    const auto rows = static_cast<std::size_t>(fitted.size());
+    columns.insert(columns.begin(), {"file", Names(rows, samples.own_file)});
+  }
+  return to_csv(columns);
 }
 
 }  // namespace saddle::cli

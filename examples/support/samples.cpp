@@ -1,29 +1,42 @@
 #include "support/samples.hpp"
 
+#include <filesystem>
 #include <stdexcept>
+#include <string_view>
+#include <system_error>
 #include <utility>
 
 #include "support/io/error.hpp"
 #include "support/io/libsvm.hpp"
 #include "support/io/matrix_market.hpp"
+#include "support/io/text.hpp"
 
 namespace saddle::cli {
 namespace {
 
 constexpr const char* column_group = "A table's columns (by name, or by number from 1)";
 
-}  // namespace
+/// Several ranks cannot read one stream, and a table is opened twice.
+void require_ordinary_file(const std::string& path, const io::Partition& partition) {
+  if (partition.parts == 1) return;
+  std::error_code ignored;
+  if (path == "-" || std::filesystem::is_other(path, ignored)) {
+    throw io::FileError(path == "-" ? "standard input" : io::terminal_safe(path),
+                        "is a stream, but several ranks need an ordinary file");
+  }
+}
 
-Samples::Samples(std::string file, io::Dataset table)
-    : source(std::move(file)),
-      X(std::move(table.features)),
-      target(std::move(table.target)),
-      weights(std::move(table.weights)),
-      names(std::move(table.names)),
-      target_name(std::move(table.target_name)),
-      classes(std::move(table.classes)),
-      lines(std::move(table.lines)),
-      rows_used(table.total_rows) {}
+/// A name may lead to another file on each machine, whose shares would not fit together.
+void require_same_size(const io::Source& source, const io::Partition& partition) {
+  if (partition.file_per_part) return;
+  const std::int64_t size = std::ssize(source.text());
+  if (const std::int64_t most = partition.max(size); most != size) {
+    throw io::FileError(source.name(), "has " + io::counted(size, "byte") + " here, but " +
+                                           std::to_string(most) + " on another rank");
+  }
+}
+
+}  // namespace
 
 SampleFlags::SampleFlags(Program& program, io::Task task)
     : program_(program),
@@ -49,45 +62,78 @@ bool SampleFlags::given() const {
   return false;
 }
 
-io::DatasetOptions SampleFlags::table_options() const {
-  io::DatasetOptions options = columns_;
-  options.table = file_.table;
-  options.threads = program_.threads();
-  return options;
-}
-
 Samples SampleFlags::read() const {
   if (!given()) throw std::invalid_argument("FILE is missing (--help lists the flags)");
+  const io::Partition partition = program_.partition("FILE");
+  require_ordinary_file(file_.path, partition);
   const io::Source source = file_.open();
-  const io::Format format = file_.format_of(source);
+  require_same_size(source, partition);
+  const io::Format format = agreed_format(source, partition);
   if (!rhs_.empty() && format != io::Format::matrix_market) {
     throw io::FileError(source.name(), "is not a MatrixMarket file, so --rhs does not apply");
   }
 
   Samples samples;
   if (format == io::Format::table) {
-    io::Dataset table = io::read_dataset(source, table_options());
-    program_.notify(table.notices);
-    if (table.names.empty()) {
-      throw io::FileError(source.name(),
-                          "has no column to predict the target from; if its lines were not split, "
-                          "give the --delimiter");
-    }
-    samples = Samples(source.name(), std::move(table));
+    read_table(source, partition, samples);
+  } else if (format == io::Format::libsvm) {
+    read_libsvm(source, partition, samples);
   } else {
-    samples.source = source.name();
-    format == io::Format::libsvm ? read_libsvm(source, samples)
-                                 : read_matrix_market(source, samples);
-    samples.rows_used = samples.target.size();
+    read_matrix_market(source, partition, samples);
+  }
+  samples.source = source.name();
+  samples.rows_used = partition.sum(samples.target.size());
+  if (partition.file_per_part) {
+    samples.own_file = source.name();
+    samples.source += " and " + io::counted(partition.parts - 1, "more file");
   }
   return samples;
 }
 
-void SampleFlags::read_libsvm(const io::Source& source, Samples& samples) const {
+/// An empty file of one rank has the format of the others.
+io::Format SampleFlags::agreed_format(const io::Source& source,
+                                      const io::Partition& partition) const {
+  const io::Format own = file_.format_of(source);
+  if (!partition.file_per_part) return own;
+  const bool empty = source.text().find_first_not_of(" \t\r\n") == std::string_view::npos;
+  const auto agreed = static_cast<io::Format>(partition.max(empty ? 0 : static_cast<int>(own)));
+  if (!empty && own != agreed) {
+    throw io::FileError(source.name(),
+                        "is not in the format of the other ranks' files; --format names it");
+  }
+  return agreed;
+}
+
+void SampleFlags::read_table(const io::Source& source, const io::Partition& partition,
+                             Samples& samples) const {
+  io::DatasetOptions options = columns_;
+  options.table = file_.table;
+  options.threads = program_.threads();
+  io::Dataset table = partition.parts == 1
+                          ? io::read_dataset(source, options)
+                          : io::read_dataset_part(file_.path, options, partition, file_.encoding);
+  program_.notify(table.notices);
+  if (table.names.empty()) {
+    throw io::FileError(source.name(),
+                        "has no column to predict the target from; if its lines were not split, "
+                        "give the --delimiter");
+  }
+  samples.X = std::move(table.features);
+  samples.target = std::move(table.target);
+  samples.weights = std::move(table.weights);
+  samples.names = std::move(table.names);
+  samples.target_name = std::move(table.target_name);
+  samples.classes = std::move(table.classes);
+  samples.lines = std::move(table.lines);
+}
+
+void SampleFlags::read_libsvm(const io::Source& source, const io::Partition& partition,
+                              Samples& samples) const {
   for (const char* group : {column_group, MatrixFile::table_group}) {
     program_.forbid(group, "a table, and " + source.name() + " is a LIBSVM file");
   }
-  io::SparseDataset data = io::read_libsvm(source, columns_.task);
+  io::SparseDataset data = partition.parts == 1 ? io::read_libsvm(source, columns_.task)
+                                                : io::read_libsvm_part(source, partition);
   program_.notify(data.notices);
   samples.names = numbered(data.features.cols(), data.first_index);
   samples.X.emplace<io::SparseMatrix>().swap(data.features);
@@ -96,7 +142,8 @@ void SampleFlags::read_libsvm(const io::Source& source, Samples& samples) const 
   samples.lines = std::move(data.lines);
 }
 
-void SampleFlags::read_matrix_market(const io::Source& source, Samples& samples) const {
+void SampleFlags::read_matrix_market(const io::Source& source, const io::Partition& partition,
+                                     Samples& samples) const {
   program_.forbid(column_group, "a table, and " + source.name() + " is a MatrixMarket file");
   if (rhs_.empty()) {
     throw io::FileError(source.name(),
@@ -104,10 +151,16 @@ void SampleFlags::read_matrix_market(const io::Source& source, Samples& samples)
                             ? "a MatrixMarket file has no target; give it with --rhs FILE"
                             : "a MatrixMarket file has no labels; use a table or LIBSVM");
   }
-  io::MarketMatrix data = io::read_matrix_market(source);
+  if (program_.partition("--rhs").file_per_part != partition.file_per_part) {
+    throw std::invalid_argument("--rhs must name as many files as FILE does");
+  }
+  require_ordinary_file(rhs_, partition);
+  io::MarketMatrix data = io::read_matrix_market(source, {}, partition);
   program_.notify(data.notices);
-  samples.target = io::read_right_hand_side(io::Source::open(rhs_, file_.encoding),
-                                            data.matrix.rows(), file_.table);
+  samples.target =
+      io::read_right_hand_side(io::Source::open(rhs_, file_.encoding), data.file_rows, file_.table)
+          .segment(data.first_row, data.matrix.rows());
+  samples.rows_above = data.first_row;
   samples.names = numbered(data.matrix.cols());
   samples.X.emplace<io::SparseMatrix>().swap(data.matrix);
 }

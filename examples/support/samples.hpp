@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -14,18 +15,18 @@ namespace saddle::cli {
 
 /// The rows that a linear model is fitted to, from a file of any format.
 struct Samples {
-  Samples() = default;
-  Samples(std::string file, io::Dataset table);
-
   std::string source;
   Matrix X;
   Eigen::VectorXd target;
   Eigen::VectorXd weights;  ///< Empty for all ones.
   Names names;              ///< Of the columns of X.
   std::string target_name;
-  Names classes;                    ///< For classification, the labels of -1 and of +1.
-  std::vector<std::int64_t> lines;  ///< Where each row is in the file, if it has a line of its own.
-  std::int64_t rows_used = 0;
+  Names classes;  ///< For classification, the labels of -1 and of +1.
+  /// Where each row is in the file, unless rows have no lines of their own.
+  std::optional<std::vector<std::int64_t>> lines;
+  std::int64_t rows_used = 0;   ///< Over all ranks.
+  std::int64_t rows_above = 0;  ///< Without `lines`, the number of rows before this rank's.
+  std::string own_file;         ///< This rank's file, if each has its own.
 };
 
 /// The flags that say where the samples are.
@@ -36,15 +37,17 @@ class SampleFlags {
   /// Whether the user named a file. Throws if there are flags about one but no file.
   [[nodiscard]] bool given() const;
 
-  /// Reads the file and passes its notices on.
+  /// Reads the file, or this rank's share of it, and passes its notices on.
   [[nodiscard]] Samples read() const;
 
-  [[nodiscard]] const MatrixFile& file() const { return file_; }
-  [[nodiscard]] io::DatasetOptions table_options() const;
-
  private:
-  void read_libsvm(const io::Source& source, Samples& samples) const;
-  void read_matrix_market(const io::Source& source, Samples& samples) const;
+  [[nodiscard]] io::Format agreed_format(const io::Source& source,
+                                         const io::Partition& partition) const;
+  void read_table(const io::Source& source, const io::Partition& partition, Samples& samples) const;
+  void read_libsvm(const io::Source& source, const io::Partition& partition,
+                   Samples& samples) const;
+  void read_matrix_market(const io::Source& source, const io::Partition& partition,
+                          Samples& samples) const;
 
   Program& program_;
   MatrixFile file_;

@@ -38,17 +38,18 @@ constexpr const char* erase_line = "\r\x1b[K";
 
 }  // namespace
 
-const std::atomic<bool>& catch_interrupts() {
+const std::atomic<bool>& catch_interrupts(int signal) {
   struct sigaction action{};
   action.sa_handler = on_interrupt;
   action.sa_flags = SA_RESTART;
-  ::sigaction(SIGINT, &action, nullptr);
+  ::sigaction(signal, &action, nullptr);
   return interrupted;
 }
 
 bool ProgressLine::available() {
   const char* const kind = std::getenv("TERM");
-  return ::isatty(STDERR_FILENO) != 0 && (kind == nullptr || std::string_view(kind) != "dumb");
+  const bool terminal = ::isatty(STDERR_FILENO) != 0 || std::getenv("SADDLE_TERMINAL") != nullptr;
+  return terminal && (kind == nullptr || std::string_view(kind) != "dumb");
 }
 
 void ProgressLine::show(const Record& state) {

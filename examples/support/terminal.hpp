@@ -6,14 +6,15 @@
 
 namespace saddle::cli {
 
-/// From now on Ctrl-C only sets the flag returned. Another one, a second or more later, ends the
-/// process.
-const std::atomic<bool>& catch_interrupts();
+/// From now on the signal only sets the flag returned. Another one, a second or more later, ends
+/// the process.
+const std::atomic<bool>& catch_interrupts(int signal);
 
 /// One line on standard error that is written again as a run goes on.
 class ProgressLine {
  public:
-  /// Whether standard error is a terminal that can do that.
+  /// Whether standard error is a terminal that can do that, or a launcher says that it leads to
+  /// one.
   static bool available();
 
   ProgressLine() = default;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <exception>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string_view>
@@ -10,7 +11,6 @@
 
 #include "support/io/error.hpp"
 #include "support/io/layout.hpp"
-#include "support/io/lines.hpp"
 #include "support/io/pieces.hpp"
 #include "support/io/rows.hpp"
 #include "support/io/schema.hpp"
@@ -180,13 +180,8 @@ class PartReader {
     }
   }
 
-  /// The start of the first line in a part's share of the bytes.
   [[nodiscard]] std::size_t boundary(const Source& source, int part) const {
-    const std::string_view text = source.text();
-    if (partition_.file_per_part) return part == partition_.part ? layout_.begin : text.size();
-    const std::size_t offset = (text.size() - layout_.begin) * static_cast<std::size_t>(part) /
-                               static_cast<std::size_t>(partition_.parts);
-    return offset == 0 ? layout_.begin : next_line(text, layout_.begin + offset - 1);
+    return partition_.boundary(source.text(), layout_.begin, part);
   }
 
   void read_from(std::size_t begin) {

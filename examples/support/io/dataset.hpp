@@ -3,10 +3,10 @@
 #include <Eigen/Core>
 
 #include <cstdint>
-#include <functional>
 #include <string>
 #include <vector>
 
+#include "support/io/partition.hpp"
 #include "support/io/source.hpp"
 #include "support/io/table_options.hpp"
 
@@ -29,17 +29,6 @@ struct Dataset {
 /// Reads a delimited table. A text column becomes 0/1 columns, without its alphabetically first
 /// level, and a row is dropped if a column in use has no value in it.
 Dataset read_dataset(const Source& source, const DatasetOptions& options = {});
-
-/// Takes this part's bytes and returns those of every part, in order.
-using AllGather = std::function<std::vector<std::string>(const std::string&)>;
-
-/// One of several processes that read a table together.
-struct Partition {
-  int part = 0;
-  int parts = 1;
-  bool file_per_part = false;  ///< Otherwise all open one file and share it out by bytes.
-  AllGather all_gather{};
-};
 
 /// Reads this part's rows, of which there may be none. All parts call it together. They get the
 /// same names, levels and notices, or they all throw the same error.

@@ -78,14 +78,23 @@ void label_classes(const Source& source, SparseDataset& data) {
 }  // namespace
 
 SparseDataset read_libsvm(const Source& source, Task task, const Limits& limits) {
+  SparseDataset data = read_libsvm_part(source, {}, limits);
+  if (task == Task::classification) label_classes(source, data);
+  return data;
+}
+
+SparseDataset read_libsvm_part(const Source& source, const Partition& partition,
+                               const Limits& limits) {
+  const std::size_t from = partition.boundary(source.text(), 0, partition.part);
+  const std::size_t to = partition.boundary(source.text(), 0, partition.part + 1);
+
   // A first pass sizes the matrix, so that the second writes each entry once, in its place.
   std::int64_t rows = 0;
   std::int64_t colons = 0;
   std::string_view row;
-  for (LineReader lines(source); next_row(lines, row); ++rows) {
-    colons += std::count(row.begin(), row.end(), ':');
-  }
-  if (rows == 0) throw FileError(source.name(), "has no rows");
+  LineReader lines(source, from, to, 0);
+  for (; next_row(lines, row); ++rows) colons += std::count(row.begin(), row.end(), ':');
+  if (partition.sum(rows) == 0) throw FileError(source.name(), "has no rows");
   if (std::max(rows, colons) > Limits::sparse_entries) {
     throw FileError(source.name(), "has more rows or entries than the limit of " +
                                        std::to_string(Limits::sparse_entries));
@@ -98,26 +107,27 @@ SparseDataset read_libsvm(const Source& source, Task task, const Limits& limits)
   data.target.resize(rows);
   data.lines.reserve(static_cast<std::size_t>(rows));
   int end = 0;
-  LineReader lines(source);
+  lines = LineReader(source, from, to, partition.sum_above(lines.number()));
   for (Eigen::Index i = 0; i < rows && next_row(lines, row); ++i) {
     data.target[i] = read_label(lines, take_word(row));
     data.lines.push_back(lines.number());
     end = read_entries(lines, row, max_index, wide, end);
     wide.outerIndexPtr()[i + 1] = end;
   }
-  if (end == 0) throw FileError(source.name(), "has labels, but no index:value entries");
+  if (partition.sum(end) == 0) {
+    throw FileError(source.name(), "has labels, but no index:value entries");
+  }
 
   int* indices = wide.innerIndexPtr();
   const auto [lowest, highest] = std::minmax_element(indices, indices + end);
-  data.first_index = std::min(*lowest, 1);
-  data.features.resize(rows, *highest + 1 - data.first_index);
+  data.first_index = partition.sum(end > 0 && *lowest == 0 ? 1 : 0) > 0 ? 0 : 1;
+  data.features.resize(rows, partition.max(end > 0 ? *highest : 0) + 1 - data.first_index);
   if (data.first_index == 1) {
     for (int k = 0; k < end; ++k) --indices[k];
   }
   std::copy_n(wide.outerIndexPtr(), rows + 1, data.features.outerIndexPtr());
   data.features.data().swap(wide.data());
   data.features.resizeNonZeros(end);
-  if (task == Task::classification) label_classes(source, data);
   return data;
 }
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "support/io/limits.hpp"
+#include "support/io/partition.hpp"
 #include "support/io/source.hpp"
 #include "support/io/sparse.hpp"
 #include "support/io/table_options.hpp"
@@ -26,5 +27,10 @@ struct SparseDataset {
 /// them is 0.
 SparseDataset read_libsvm(const Source& source, Task task = Task::regression,
                           const Limits& limits = {});
+
+/// This part's rows for a regression, of which there may be none. All parts call it together and
+/// get the same columns. If one throws, the partition's `all_gather` must throw on the others.
+SparseDataset read_libsvm_part(const Source& source, const Partition& partition,
+                               const Limits& limits = {});
 
 }  // namespace saddle::io

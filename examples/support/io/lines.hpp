@@ -44,11 +44,15 @@ inline std::string_view take_word(std::string_view& text) {
 /// Walks through the lines of a source, which must outlive it. A copy goes on from the same place.
 class LineReader {
  public:
-  explicit LineReader(const Source& source) : source_(&source) {}
+  explicit LineReader(const Source& source) : LineReader(source, 0, source.text().size(), 0) {}
+
+  /// The lines that start in the bytes [begin, end), below so many others.
+  LineReader(const Source& source, std::size_t begin, std::size_t end, std::int64_t lines_above)
+      : source_(&source), position_(begin), end_(end), released_(begin), number_(lines_above) {}
 
   bool next(std::string_view& line) {
     const std::string_view text = source_->text();
-    if (position_ == text.size()) return false;
+    if (position_ >= end_) return false;
     source_->release(released_, position_);
     const std::size_t end = line_end(text, position_);
     line = text.substr(position_, end - position_);
@@ -66,9 +70,8 @@ class LineReader {
 
  private:
   const Source* source_;
-  std::size_t position_ = 0;
-  std::size_t released_ = 0;
-  std::int64_t number_ = 0;
+  std::size_t position_, end_, released_;
+  std::int64_t number_;
 };
 
 }  // namespace saddle::io

@@ -151,13 +151,14 @@ void for_each_entry(const Source& source, LineReader lines, const Banner& banner
 }
 
 /// Sorts each row and adds up repeated entries, whose number it returns.
-int merge_repeats(const Source& source, const Banner& banner, SparseMatrix& matrix) {
+int merge_repeats(const Source& source, const Banner& banner, MarketMatrix& read) {
+  SparseMatrix& matrix = read.matrix;
   int* starts = matrix.outerIndexPtr();
   int* columns = matrix.innerIndexPtr();
   double* values = matrix.valuePtr();
   int kept = 0;
   int k = 0;
-  for (std::int64_t row = 0; row < banner.rows; ++row) {
+  for (std::int64_t row = 0; row < matrix.rows(); ++row) {
     const int end = starts[row + 1];
     sort_entries(matrix, k, end);
     for (starts[row] = kept; k < end; ++k) {
@@ -169,14 +170,14 @@ int merge_repeats(const Source& source, const Banner& banner, SparseMatrix& matr
       values[kept - 1] += values[k];
       if (banner.mirror != 0 || !std::isfinite(values[kept - 1])) {
         throw FileError(source.name(),
-                        "gives row " + std::to_string(row + 1) + ", column " +
+                        "gives row " + std::to_string(read.first_row + row + 1) + ", column " +
                             std::to_string(columns[k] + 1) + " twice" +
                             (banner.mirror != 0 ? "; a symmetric file stores one triangle"
                                                 : ", and the sum overflows"));
       }
     }
   }
-  starts[banner.rows] = kept;
+  starts[matrix.rows()] = kept;
   matrix.resizeNonZeros(kept);
   return k - kept;
 }
@@ -191,31 +192,41 @@ void check_vector(const Source& source, Eigen::Index height, Eigen::Index width,
 
 }  // namespace
 
-MarketMatrix read_matrix_market(const Source& source, const Limits& limits) {
+MarketMatrix read_matrix_market(const Source& source, const Limits& limits,
+                                const Partition& partition) {
   LineReader lines(source);
   const Banner banner = read_banner(source, lines, limits);
 
   // One pass counts each row and another fills it, so no list of triplets is ever held.
   MarketMatrix result;
   SparseMatrix& matrix = result.matrix;
-  matrix.resize(banner.rows, banner.columns);
+  result.file_rows = banner.rows;
+  result.first_row = partition.start(banner.rows, partition.part);
+  matrix.resize(partition.start(banner.rows, partition.part + 1) - result.first_row,
+                banner.columns);
+  const auto for_each_own = [&](auto visit) {
+    for_each_entry(source, lines, banner, [&](Entry entry) {
+      entry.row -= result.first_row;
+      if (entry.row >= 0 && entry.row < matrix.rows()) visit(entry);
+    });
+  };
   int* ends = matrix.outerIndexPtr() + 1;
   std::int64_t entries = 0;
-  for_each_entry(source, lines, banner, [&](const Entry& entry) {
+  for_each_own([&](const Entry& entry) {
     if (++entries > Limits::sparse_entries) {
       throw FileError(source.name(), "has more entries than the limit of " +
                                          std::to_string(Limits::sparse_entries));
     }
     ++ends[entry.row];
   });
-  std::exclusive_scan(ends, ends + banner.rows, ends, 0);
+  std::exclusive_scan(ends, ends + matrix.rows(), ends, 0);
   matrix.resizeNonZeros(entries);
-  for_each_entry(source, lines, banner, [&](const Entry& entry) {
+  for_each_own([&](const Entry& entry) {
     const int k = ends[entry.row]++;
     matrix.innerIndexPtr()[k] = static_cast<int>(entry.column);
     matrix.valuePtr()[k] = entry.value;
   });
-  if (const int repeats = merge_repeats(source, banner, matrix); repeats > 0) {
+  if (const auto repeats = partition.sum(merge_repeats(source, banner, result)); repeats > 0) {
     result.notices.push_back("added up the entries given more than once (" +
                              counted(repeats, "repeat") + ")");
   }
