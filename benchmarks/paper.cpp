@@ -110,6 +110,7 @@ void general_lad(const Experiment& run, const auto& problem, const saddle::Resul
   algorithm1(run, problem, rho0, gamma);
   chambolle_pock(run, problem, {{"0.1 rho0", 0.1}, {"rho0", 1}, {"10 rho0", 10}}, rho0 * norm,
                  false);
+  run.plain("CP last", "usual steps", [&] { return saddle::ChambollePock(problem); });
   for (const auto& multiple : Multiples{{"0.5 rho0", 0.5}, {"10 rho0", 10}, {"30 rho0", 30}}) {
     run.plain("ADMM average", multiple.first, [&] {
       return saddle::Admm(problem, {.rho = multiple.second * rho0, .averaged = true});

@@ -9,8 +9,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
-from plot import Curve, draw
+from plot import Curve, draw, save
 
 SETUPS = {"text": "the text's set-up", "scripts": "the scripts' set-up"}
 RESIDUAL = "relative objective residual"
@@ -33,6 +34,15 @@ COLOURS = {
     "restarted": "black",
 }
 DASHES = ["--", "-", ":", "-."]
+# The curves of lad-text that make the overview, with their names there.
+OVERVIEW = {
+    "CP average, rho0": "Chambolle-Pock, averaged *",
+    "Algorithm 1, c = 2": "Algorithm 1, as published *",
+    "CP last, usual steps": "Chambolle-Pock, last, usual steps",
+    "CP last, rho0": "Chambolle-Pock, last *",
+    "restarted, algorithm1": "saddle::solve, Algorithm 1",
+    "restarted, halpern": "saddle::solve, Halpern",
+}
 # The reference optima are certified to this, so smaller errors mean nothing.
 FLOOR = 1e-10
 TARGET = 1e-6
@@ -65,6 +75,27 @@ def summary(curve: Curve) -> str:
     return f"| {curve.label} | {error} | {rate} | {cost} |"
 
 
+def draw_overview(curves: list[Curve], output: Path) -> None:
+    figure = Figure(figsize=(9, 4.2), layout="constrained")
+    axes = figure.subplots()
+    by_label = {curve.label: curve for curve in curves}
+    for label, name in OVERVIEW.items():
+        curve = by_label[label]
+        axes.loglog(
+            curve.table["iterations"],
+            curve.table["error"].clip(lower=FLOOR / 10),
+            label=name,
+            color=curve.colour,
+            linestyle=curve.dashes,
+            linewidth=2,
+        )
+    axes.set(title="Least absolute deviations, 2000 x 640", xlabel="iterations", ylabel=RESIDUAL)
+    axes.set(xlim=(10, None), ylim=(FLOOR, None))
+    axes.grid(color="0.9")
+    axes.legend(title="* the paper's steps, set from the solution", alignment="left")
+    save(figure, output)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -92,6 +123,10 @@ def main() -> None:
         picture = arguments.output / f"paper-{figure}.png"
         draw(panels, measure, picture, FLOOR)
         print(f"\nwrote {picture}")
+        if figure == "lad":
+            picture = arguments.output / "convergence.png"
+            draw_overview(read_curves(arguments.output / "lad-text.csv"), picture)
+            print(f"wrote {picture}")
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from PIL import Image
 
 COLUMNS = ["iterations", "seconds", "error"]
 
@@ -56,7 +57,16 @@ def draw(
         if floor is not None:
             row[0].set_ylim(bottom=max(floor, row[0].get_ylim()[0]))
     figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside right upper", frameon=False)
+    save(figure, output)
+
+
+def save(figure: Figure, output: Path) -> None:
+    """A PNG gets a palette, which makes it a third of the size."""
     figure.savefig(output, dpi=90)
+    if output.suffix == ".png":
+        with Image.open(output) as picture:
+            small = picture.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE)
+        small.save(output, optimize=True)
 
 
 def read_history(file: Path) -> Curve:
