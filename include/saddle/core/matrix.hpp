@@ -198,6 +198,17 @@ auto sparse_operator(M&& matrix) {
   }
 }
 
+/// Whether K is one block of the rows of a matrix that is spread over several processes.
+template <class Operator>
+concept Distributed = requires(const Operator& K) { K.ranks(); };
+
+/// For code that knows nothing of ranks, and would take a row block for the whole matrix.
+template <class M>
+constexpr void assert_whole() {
+  static_assert(!Distributed<std::remove_cvref_t<M>>,
+                "this takes no row block; combine operators first, and call row_block last");
+}
+
 template <class K>
 constexpr void assert_operator() {
   static_assert(requires { typename K::Scalar; }, "the operator needs `using Scalar = double;`");

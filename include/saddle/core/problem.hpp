@@ -22,10 +22,6 @@ struct Problem {
 
 namespace detail {
 
-/// Whether K is one block of the rows of a matrix that is spread over several processes.
-template <class Operator>
-concept Distributed = requires(const Operator& K) { K.ranks(); };
-
 template <class Operator>
 void check_operator(std::string_view who, std::string_view what, const Operator& K) {
   const auto require_some = [&](std::string_view lines, Index count) {
@@ -41,6 +37,10 @@ void check_operator(std::string_view who, std::string_view what, const Operator&
 
 template <class F, class GStar, class Operator>
 Problem<F, GStar, Operator> make_problem(std::string_view who, F f, GStar g_star, Operator K) {
+  static_assert(
+      !Distributed<Operator> || Separable<GStar> || BlockSeparable<GStar, ScalarOf<Operator>>,
+      "g must split across the row blocks; if each rank's g is meant as one term of a "
+      "sum, write separable_sum(block(g, rows))");
   check_operator(who, "K", K);
   check_size(f, K.cols());
   check_size(g_star, K.rows());

@@ -83,7 +83,8 @@ class Solver {
     if (scaling_.cols.size() > 0) {
       detail::project_domain<Scalar>(problem_.f, Vector<Scalar>(result.x), result.x);
     }
-    if (result.ray.size() > 0) {
+    // A rank without rows has no part of a ray in y.
+    if (result.ray.size() > 0 || result.status == Status::infeasible) {
       const auto& scale = result.status == Status::infeasible ? scaling_.rows : scaling_.cols;
       for (Index i = 0; i < scale.size(); ++i) result.ray[i] *= scale[i];
       // The iterates have run off along the ray, and are no start for the next problem.

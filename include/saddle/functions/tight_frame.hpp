@@ -167,6 +167,7 @@ class WithTightFrame {
 /// L is a matrix or an operator, and is borrowed or moved in as by as_operator.
 template <class H, class M>
 WithTightFrame<H, OperatorOf<M>> with_tight_frame(H h, M&& L) {
+  detail::assert_whole<M>();
   return {std::move(h), as_operator(std::forward<M>(L))};
 }
 

@@ -86,6 +86,7 @@ class SmoothTerm {
 /// x -> h(A x), such as the loss of a logistic regression. See as_operator for who owns A.
 template <class H, class M>
 SmoothTerm<H, OperatorOf<M>> smooth_term(H h, M&& A) {
+  detail::assert_whole<M>();
   return {std::move(h), as_operator(std::forward<M>(A))};
 }
 

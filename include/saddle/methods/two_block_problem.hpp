@@ -35,6 +35,8 @@ auto two_block_problem(F f, Psi psi, M&& K, N&& B, const Parameter& b) {
   constexpr std::string_view who = "two_block_problem";
   static_assert(ProxFunction<F, ScalarOf<Type>> && ProxFunction<Psi, ScalarOf<Type>>,
                 "f and psi need `void prox(In v, double step, Out out) const`");
+  detail::assert_whole<M>();
+  detail::assert_whole<N>();
   Type problem{std::move(f), std::move(psi), as_operator(std::forward<M>(K)),
                as_operator(std::forward<N>(B)), detail::finite(who, "b", b)};
   detail::check_operator(who, "K", problem.K);

@@ -58,6 +58,7 @@ Sweep<Scalar> game_sweep(const Payoffs& A, double least, double most, int thread
 /// is the column strategy and y the row strategy.
 template <class M>
 GameSolution solve_matrix_game(M&& payoffs, const Options& options = {}) {
+  detail::assert_whole<M>();
   const auto A = detail::in_double(std::forward<M>(payoffs));
   using Scalar = ScalarOf<decltype(A)>;
   detail::Model<Scalar> model;

@@ -47,6 +47,7 @@ inline void require_match(std::string_view who, std::string_view what, Index cou
 /// K as a part of a larger operator. A matrix is checked here, as the problem cannot see it later.
 template <class M>
 OperatorOf<M> operand(std::string_view who, std::string_view what, M&& K) {
+  assert_whole<M>();
   auto result = as_operator(std::forward<M>(K));
   if constexpr (requires { result.for_each_entry([](Index, Index, double) {}); }) {
     require_finite_entries(who, what, result);

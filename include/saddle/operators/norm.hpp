@@ -100,6 +100,7 @@ NormEstimate lanczos_norm(Index cols,
 /// twenty products with K and with K^T, and gives the same answer every time.
 template <class M>
 double operator_norm(M&& matrix) {
+  detail::assert_whole<M>();
   const auto K = as_operator(std::forward<M>(matrix));
   using Scalar = ScalarOf<decltype(K)>;
   if (K.rows() == 0 || K.cols() == 0) return 0;

@@ -16,8 +16,8 @@
 
 namespace saddle::detail {
 
-/// The median of about a thousand evenly spaced values of each rank, averaged over the ranks. NaN
-/// values are left out, and the median of none is 0.
+/// The median of about a thousand evenly spaced values, and over several ranks the weighted median
+/// of theirs. NaN values are left out, and the median of none is 0.
 inline double rough_median(Index count, FunctionRef<double(Index)> value, const Ranks& ranks) {
   std::vector<double> sample;
   for (Index i = 0; i < count; i += 1 + count / 1000) {
@@ -25,7 +25,8 @@ inline double rough_median(Index count, FunctionRef<double(Index)> value, const 
   }
   const auto middle = sample.begin() + std::ssize(sample) / 2;
   std::nth_element(sample.begin(), middle, sample.end());
-  return ranks.sum(sample.empty() ? 0 : *middle) / std::max(ranks.sum(sample.empty() ? 0 : 1), 1.0);
+  const Index represented = std::ssize(sample) * (1 + count / 1000);
+  return ranks.median(sample.empty() ? 0 : *middle, static_cast<double>(represented));
 }
 
 /// Fits linear objectives to one table. It keeps the prepared table and the last fit for the next.
