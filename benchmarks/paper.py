@@ -1,6 +1,6 @@
 """Repeats the experiments of Tran-Dinh and Zhu's paper, and writes their CSV files and figures.
 
-    benchmarks/run.sh paper [lad] [elastic] [game] [--output FOLDER] [--redraw]
+benchmarks/run.sh paper [lad] [elastic] [game] [--output FOLDER] [--redraw]
 """
 
 import argparse
