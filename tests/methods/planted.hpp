@@ -16,22 +16,9 @@
 
 #include "support/catch.hpp"
 #include "support/instances.hpp"
+#include "support/numbers.hpp"
 
 namespace saddle::test {
-
-using Mat = Eigen::MatrixXd;
-using Vec = Eigen::VectorXd;
-using In = Eigen::Ref<const Vec>;
-using Out = Eigen::Ref<Vec>;
-using instances::Random;
-
-inline Vec times(const Mat& A, const Vec& v) { return A * v; }
-inline Vec transposed_times(const Mat& A, const Vec& v) { return A.transpose() * v; }
-
-inline double distance(const Vec& u, const Vec& v) {
-  REQUIRE(u.size() == v.size());
-  return (u - v).norm();
-}
 
 inline Vec clamped(Vec v) {
   for (double& entry : v) entry = std::clamp(entry, -1.0, 1.0);

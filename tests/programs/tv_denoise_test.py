@@ -1,4 +1,4 @@
-"""tv_denoise: picture files in and out. The model's own tests are in tests/imaging."""
+"""tv_denoise: picture files in and out. The model's own tests are in tests/models."""
 
 import struct
 import zlib
