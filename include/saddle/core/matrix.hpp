@@ -20,6 +20,14 @@ namespace detail {
 
 /// Throws for the first entry that is NaN or infinite.
 void require_finite_entries(std::string_view who, std::string_view what, const auto& matrix) {
+  if constexpr (requires { matrix.line(0); }) {
+    // A sum is much faster than a test of each entry, and is finite only if they all are.
+    using Line = Eigen::Map<const Vector<ScalarOf<decltype(matrix)>>>;
+    double sum = 0;
+    for (Index k = 0; k < matrix.line_count(); ++k)
+      sum += Line(matrix.line(k), matrix.line_length()).sum();
+    if (std::isfinite(sum)) return;
+  }
   matrix.for_each_entry([&](Index i, Index j, double entry) {
     if (std::isfinite(entry)) return;
     refuse(who, std::string(what) + '(' + std::to_string(i) + ", " + std::to_string(j) + ')', entry,

@@ -35,7 +35,11 @@ class DualBound {
     rescale(-1, point.Kty, u_);
     pinned_.setZero(u_.size());
     goal_.setZero(u_.size());
-    const double rounding = std::min(noise_, 1e8) * slack<Scalar> * K.norm() * K.dual_norm(moved_);
+    // The error of a sum of n terms grows like sqrt(n).
+    const double summing =
+        slack<double> / 16 * std::sqrt(problem_.sum(static_cast<double>(K.rows())));
+    const double rounding =
+        (std::min(noise_, 1e8) * slack<Scalar> + summing) * K.norm() * K.dual_norm(moved_);
     weigh_rows();
     for (int round = 0;; ++round) {
       pin_violations();

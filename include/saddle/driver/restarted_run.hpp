@@ -51,7 +51,13 @@ BasicResult<Scalar> run_restarted(const Problem<F, GStar, Sweep<Scalar>>& proble
 
   const bool strongly_convex = strong_convexity(problem.f) > 0;
   Method method = run.options.method;
-  if (method == Method::automatic) method = Method::halpern;
+  if (method == Method::automatic) {
+    // Acceleration pays where both f and g are curved. A separable g that is not smooth is nearly
+    // always piecewise linear.
+    const bool curved =
+        strongly_convex && (!Separable<GStar> || strong_convexity(problem.g_star) > 0);
+    method = problem.K.ranks().any(!curved) ? Method::halpern : Method::chambolle_pock;
+  }
   if (method == Method::algorithm1) {
     // Among the settings that the theorem covers, these did best across problem families.
     run_with(Algorithm1(problem, HarmonicSchedule{.gamma = 0.9, .c = 2}),

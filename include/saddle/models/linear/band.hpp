@@ -32,16 +32,29 @@ class Band {
     }
     open_rows = static_cast<double>(open);
     wrong_rows = static_cast<double>(wrong);
+    double squares = 0;
     for (Index j = 0; j < point.x.size(); ++j) {
-      moving_cols += point.x[j] != 0 || p_.l1[j] == 0 ? 1 : 0;
-      wrong_cols +=
-          point.x[j] == 0 && std::abs(point.Kty[j]) > p_.l1[j] * (1 + 1e-9) && p_.l1[j] > 0 ? 1 : 0;
+      const double x = point.x[j];
+      const double l1 = p_.l1[j];
+      const double slope = point.Kty[j] + p_.l2[j] * x;
+      const double pull = slope + (x == 0 ? clamp(-slope, -l1, l1) : std::copysign(l1, x));
+      squares += pull * pull;
+      if (x != 0 || l1 == 0) {
+        ++moving_cols;
+      } else if (std::abs(pull) > 1e-9 * l1) {
+        ++wrong_cols;
+      }
     }
+    // A Newton step against the pull on x takes about this many rows across 0, whatever the spread
+    // of the residuals.
+    const double box = (loss_.upper - loss_.lower).head(loss_.data_rows()).norm();
+    crossing_rows_ = box > 0 ? 6 * n * std::sqrt(squares) / (p_.K.sweep().norm() * box) : 0;
   }
 
   /// The usual numbers of rows and columns to choose, times a widening of their margins.
   double usual_rows(double widening) const {
-    const double wanted = open_rows + widening * (open_rows + moving_cols + 32);
+    const double wanted =
+        open_rows + widening * std::max(open_rows + moving_cols + 32, crossing_rows_);
     return std::min(wanted, static_cast<double>(point_.y.size()));
   }
   double usual_cols(double widening) const {
@@ -107,6 +120,7 @@ class Band {
   const LinearProblem<Real>& p_;
   const RowLoss<Real>& loss_;
   const Point<Real>& point_;
+  double crossing_rows_ = 0;
 };
 
 }  // namespace saddle::detail

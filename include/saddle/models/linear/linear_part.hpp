@@ -52,6 +52,9 @@ class LinearPart {
     return start;
   }
 
+  /// Whether the lumped rows kept to their side on the whole. If not, the part says little.
+  bool held(const Start<Real>& end) const { return end.y[0] >= 0.9 * lump_weight_; }
+
   /// Puts the part's point back. `y` is the one that the part was made with.
   void leave(const Start<Real>& end, Vec& x, Vec& y) const {
     x.setZero();

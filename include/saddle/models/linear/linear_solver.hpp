@@ -54,13 +54,15 @@ class LinearSolver {
     const auto p = static_cast<double>(table_.cols);
     const bool may_whiten =
         table_.densifiable() && p <= max_whitened_columns && options.method != Method::algorithm2;
-    const bool cheap = p <= 64 || (table_.all_rows + p) * p * p <= cheap_whitening;
-    const bool whiten = may_whiten && (cheap || (prepared_ && prepared_->design().whitening));
-    prepare(objective, whiten, options.threads);
+    const double cost = (table_.all_rows + p) * p * p;
+    const bool at_once = may_whiten && (p <= 64 || cost <= cheap_whitening || examined_);
+    prepare(objective, at_once, options.threads);
 
     BasicOptions<Real> stage = options;
-    if (may_whiten && !whiten)
-      stage.max_iterations = std::min(stage.max_iterations, 500 + 2 * table_.cols);
+    if (may_whiten && !at_once) {
+      const double passes = 500 + cost / table_.ranks.sum(prepared_->K().pass_cost());
+      stage.max_iterations = std::min(stage.max_iterations, static_cast<Index>(passes));
+    }
     LinearFit fit = run(objective, stage, stopwatch, 0);
     if (fit.status == Status::iteration_limit && fit.iterations < options.max_iterations) {
       prepare(objective, true, options.threads);
@@ -93,16 +95,24 @@ class LinearSolver {
     return median > 0 ? median : 1;
   }
 
-  void prepare(const LinearObjective<Real>& objective, bool whiten, int threads) {
+  /// An L1 penalty on scaled columns lets leaps drop most of them, so it is whitened only if need
+  /// be.
+  void prepare(const LinearObjective<Real>& objective, bool examine, int threads) {
+    const Whiten whiten = !examine           ? Whiten::no
+                          : objective.l1 > 0 ? Whiten::if_ill_conditioned
+                                             : Whiten::yes;
     // At this size a penalty's row pulls about as hard as a row of data.
-    const double scale =
-        whiten ? objective.l1 / slope_ + std::sqrt(objective.l2 * spread_ / slope_) : 0;
+    const double l1_scale = objective.l1 / slope_;
+    const double l2_scale = std::sqrt(objective.l2 * spread_ / slope_);
+    const double scale = l1_scale + l2_scale;
     const bool close = scale <= 8 * penalty_scale_ && penalty_scale_ <= 8 * scale;
-    if (!prepared_ || prepared_->design().whitening.has_value() != whiten || !close) {
+    if (!prepared_ || examine != examined_ || (prepared_->design().whitening && !close)) {
       prepared_.reset();
-      if (whiten) table_.densify();
+      if (examine) table_.densify();
       prepared_ = std::make_unique<Prepared<Real>>(
-          table_, typename Prepared<Real>::Request{weights_, intercept_, whiten, scale, threads});
+          table_, typename Prepared<Real>::Request{weights_, intercept_, whiten, l1_scale, l2_scale,
+                                                   threads});
+      examined_ = examine;
       penalty_scale_ = scale;
     }
     prepared_->set_threads(threads);
@@ -185,6 +195,8 @@ class LinearSolver {
   Vec weights_;
   bool intercept_;
   std::unique_ptr<Prepared<Real>> prepared_;
+  /// Whether it was whitened, or found not to need that.
+  bool examined_ = false;
   double penalty_scale_ = 0;
   /// The middle of the targets, their spread, and the mean slope of the loss.
   double origin_ = 0, spread_ = 1, slope_ = 1;

@@ -7,11 +7,15 @@
 #include <saddle/models/linear/whitening.hpp>
 #include <saddle/sweep/sweep.hpp>
 
+#include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <memory>
 #include <optional>
 
 namespace saddle::detail {
+
+enum class Whiten : std::uint8_t { no, if_ill_conditioned, yes };
 
 /// A table centred and then whitened or scaled, with the sweep over it and the maps to and from the
 /// user's coefficients.
@@ -24,9 +28,9 @@ class Prepared {
     /// Empty if all rows weigh the same.
     const Vec& weights;
     bool intercept;
-    bool whiten;
-    /// The size of the penalty's rows if they are whitened with the table, or 0 for none.
-    double penalty_scale;
+    Whiten whiten;
+    /// The sizes that the two penalties want for their rows, if those are whitened with the table.
+    double l1_scale, l2_scale;
     int threads;
   };
 
@@ -126,27 +130,36 @@ class Prepared {
       design_.intercept_scale = 1 / std::sqrt(weight_sum());
     }
     dense_ = std::make_shared<DenseDesign<Real>>(*table_.dense, design_);
-    if (request.whiten) {
-      whiten_with(request.penalty_scale);
-    } else {
+    if (request.whiten == Whiten::no) {
       design_.col_scale = inverse_lengths(dense_->squared_lengths(pass_threads()));
+    } else {
+      whiten_or_scale(request);
     }
     // Orthonormal columns have norm 1, to within the rounding of the whitening.
-    const double norm = request.whiten ? 1.0005 : infinity;
+    const double norm = design_.whitening ? 1.0005 : infinity;
     K_.emplace(
         dense_sweep<float, Real>(dense_, norm, threads_, table_.ranks),
         [this](const Selection& rows, const Selection& cols, Eigen::Ref<Matrix<Real>> out) {
           dense_->gather(rows, cols, out, threads_);
         },
-        4 + (request.whiten ? static_cast<double>(table_.cols) / 2 : 0));
+        4 + (design_.whitening ? static_cast<double>(table_.cols) / 2 : 0));
   }
 
-  void whiten_with(double penalty_scale) {
-    if (penalty_scale > 0) design_.penalty_scale.setConstant(table_.cols, penalty_scale);
+  void whiten_or_scale(const Request& request) {
     Matrix<Real> gram = dense_->gram({}, table_.rows, threads_);
-    for (Index j = 0; j < table_.cols; ++j) {
-      gram(j, j) += penalty_scale * penalty_scale;
-      require_finite_squares(j, gram(j, j));
+    Vec squares(table_.cols);
+    for (Index j = 0; j < table_.cols; ++j) require_finite_squares(j, squares[j] = gram(j, j));
+    if (request.whiten == Whiten::if_ill_conditioned &&
+        table_.all_rows > static_cast<double>(table_.cols) && well_conditioned(gram)) {
+      design_.col_scale = inverse_lengths(std::move(squares));
+      return;
+    }
+    if (request.l1_scale + request.l2_scale > 0) design_.penalty_scale.resize(table_.cols);
+    for (Index j = 0; j < design_.penalty_scale.size(); ++j) {
+      // A row much longer than its column would leave the data no part in the whitening.
+      const double most = squares[j] > 0 ? 0.25 * std::sqrt(squares[j]) : infinity;
+      design_.penalty_scale[j] = std::min(request.l1_scale, most) + request.l2_scale;
+      require_finite_squares(j, gram(j, j) += std::pow(design_.penalty_scale[j], 2));
     }
     design_.whitening = whiten<Real>(std::move(gram), [&](const Matrix<Real>& T) {
       return dense_->gram(T, design_.rows(), threads_);

@@ -25,11 +25,11 @@ class Shortcuts : public Model<Real> {
   using Vec = Vector<Real>;
 
  public:
-  explicit Shortcuts(LinearProblem<Real> problem)
+  explicit Shortcuts(LinearProblem<Real> problem, double credit = 0)
       : problem_(std::move(problem)),
         alone_(!problem_.K.sweep().ranks().distributed()),
         finishes_(alone_ && problem_.piecewise_linear()),
-        pace_(problem_.K.pass_cost()),
+        pace_(problem_.K.pass_cost(), credit),
         finish_(problem_) {
     this->gap_only = true;
     this->noise = problem_.noise;
@@ -101,8 +101,10 @@ class Shortcuts : public Model<Real> {
     part_ended_exactly_ = false;
     if (!alone_ || !pace_.repays(0)) return {};
     Band<Real> band(problem_, point);
-    if (std::exchange(leapt_, false))
-      pace_.landed(state.objective, band.reaches_beyond(rows_, cols_));
+    if (std::exchange(leapt_, false) &&
+        pace_.landed(state.objective, band.reaches_beyond(rows_, cols_))) {
+      weight = earlier_weight_;
+    }
     const double first_band = std::exchange(first_band_, 0);
     const double row_count = first_band > 0 ? first_band : band.usual_rows(pace_.widening());
     const double col_count = band.usual_cols(pace_.widening());
@@ -116,13 +118,18 @@ class Shortcuts : public Model<Real> {
     rows_ = std::move(band.rows);
     cols_ = std::move(band.cols);
     LinearPart<Real> part(problem_, rows_, cols_, point.y, std::move(Kty), rest.threads);
+    earlier_weight_ = weight;
     if (first_band > 0) weight *= std::sqrt(static_cast<double>(point.y.size()) / first_band);
     Start<Real> from = part.enter(point.x, point.y, weight);
     const Summary summary = run_part(part, from, pace_.limited(rest, cost));
-    part.leave(from, point.x, point.y);
-    weight = from.weight;
-    leapt_ = true;
-    return pace_.leapt(summary, state.objective);
+    if (part.held(from)) {
+      part.leave(from, point.x, point.y);
+    } else {
+      pace_.widen();
+    }
+    leapt_ = part.held(from);
+    weight = leapt_ ? from.weight : earlier_weight_;
+    return pace_.leapt(summary, state.objective, part_credit_);
   }
 
  private:
@@ -132,10 +139,11 @@ class Shortcuts : public Model<Real> {
   }
 
   Summary run_part(LinearPart<Real>& part, Start<Real>& from, const BasicOptions<Real>& options) {
-    Shortcuts model(std::move(part.problem()));
+    Shortcuts model(std::move(part.problem()), pace_.credit());
     Summary summary =
         run_restarted(model.problem_.saddle_form(), from, {options, model, AdaptiveRestart{}});
     part_ended_exactly_ = model.finish_.done() || model.part_ended_exactly_;
+    part_credit_ = model.pace_.credit(summary.iterations);
     return summary;
   }
 
@@ -148,6 +156,7 @@ class Shortcuts : public Model<Real> {
   bool leapt_ = false, part_ended_exactly_ = false;
   /// After a start from a sample, how many rows may be on the wrong side.
   double first_band_ = 0;
+  double earlier_weight_ = 1, part_credit_ = 0;
 };
 
 }  // namespace saddle::detail

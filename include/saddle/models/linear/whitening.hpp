@@ -3,6 +3,7 @@
 #include <saddle/core/function_ref.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/models/parts/divisible.hpp>
+#include <saddle/operators/norm.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -31,6 +32,37 @@ Matrix<Real> orthonormalise(Matrix<Real> L, double shift, double least) {
   return T;
 }
 
+/// Scales the lower triangle of B^T B as if B had columns of length 1, and returns their scales.
+template <class Real>
+Vector<Real> normalise(Matrix<Real>& gram) {
+  const Index p = gram.cols();
+  Vector<Real> unit(p);
+  for (Index j = 0; j < p; ++j) unit[j] = gram(j, j) > 0 ? 1 / std::sqrt(gram(j, j)) : 0;
+  for (Index j = 0; j < p; ++j) {
+    for (Index i = j; i < p; ++i) gram(i, j) *= unit[i] * unit[j];
+  }
+  return unit;
+}
+
+/// Whether scaling the columns of B is nearly as good as whitening them: their largest singular
+/// value is within a few times the typical small one.
+template <class Real>
+bool well_conditioned(Matrix<Real> gram) {
+  const Index p = gram.cols();
+  normalise(gram);
+  const auto multiply = [&](const Vector<Real>& v, Vector<Real>& out) {
+    out.setZero(p);
+    for (Index j = 0; j < p; ++j) {
+      const auto below = gram.col(j).tail(p - j - 1);
+      out[j] += gram(j, j) * v[j] + below.dot(v.tail(p - j - 1));
+      out.tail(p - j - 1) += v[j] * below;
+    }
+  };
+  const double largest = lanczos_norm<Real>(p, multiply).upper;
+  const double inverse = orthonormalise<Real>(std::move(gram), 1e-12, 0).norm();
+  return largest * inverse <= 4 * std::sqrt(static_cast<double>(p));
+}
+
 template <class Real>
 struct Whitening {
   /// Upper triangular. B T has orthonormal columns at `kept`, and zero columns elsewhere.
@@ -51,11 +83,7 @@ Whitening<Real> whiten(Matrix<Real> gram_of_B,
   constexpr double benign_condition = 1e4;
   const Index p = gram_of_B.cols();
 
-  Vector<Real> unit(p);
-  for (Index j = 0; j < p; ++j) unit[j] = gram_of_B(j, j) > 0 ? 1 / std::sqrt(gram_of_B(j, j)) : 0;
-  for (Index j = 0; j < p; ++j) {
-    for (Index i = j; i < p; ++i) gram_of_B(i, j) *= unit[i] * unit[j];
-  }
+  const Vector<Real> unit = normalise(gram_of_B);
   Whitening<Real> result{orthonormalise<Real>(std::move(gram_of_B), shift, 0), {}};
   Matrix<Real>& T = result.T;
   for (Index j = 0; j < p; ++j) {

@@ -13,8 +13,8 @@ namespace saddle::detail {
 /// finishes. Costs are in multiplications.
 class Pace {
  public:
-  /// `pass_cost` is that of one iteration on the whole problem.
-  explicit Pace(double pass_cost) : pass_cost_(pass_cost) {}
+  /// `pass_cost` is that of one iteration on the whole problem, and `credit` is for finishes.
+  explicit Pace(double pass_cost, double credit) : pass_cost_(pass_cost), credit_(credit) {}
 
   /// Whether a part whose iterations cost this much repays copying it out.
   bool repays(double part_cost) const { return pass_cost_ >= 2e5 && 2.5 * part_cost <= pass_cost_; }
@@ -30,37 +30,49 @@ class Pace {
     return rest;
   }
 
+  /// What earlier leaps cost and did not spend on finishes. A part's finish may use it.
+  double credit() const { return credit_; }
+  /// The same, counting this run's whole iterations too.
+  double credit(Index iterations) const {
+    return credit_ + 1 * static_cast<double>(iterations - leapt_) * pass_cost_;
+  }
+
   /// Notes a leap from a point whose distance from the optimum is `measure`, up to a constant.
-  Leap leapt(const Summary& part, double measure) {
+  Leap leapt(const Summary& part, double measure, double credit) {
     last_ = {std::max<Index>(part.iterations, 1), part.status == Status::optimal};
     leapt_ += last_.iterations;
+    credit_ = credit;
     measure_ = measure;
     return last_;
   }
 
   /// Notes the measure after a leap, and whether the part proved to lack some rows or columns.
   /// Parts grow while they hold up progress, and so in the end give way to whole iterations.
-  void landed(double measure, bool lacking) {
+  /// Returns whether the leap led astray.
+  bool landed(double measure, bool lacking) {
     const bool progress = measure < measure_;
     if ((lacking || last_.solved) && !progress) widening_ *= 2;
     if (!lacking && !last_.solved) widening_ = std::max(widening_ * 0.5, 0.125);
+    return lacking && !progress;
   }
+
+  /// Notes a part that was far too small.
+  void widen() { widening_ *= 4; }
 
   /// How many times its usual size a part should be.
   double widening() const { return widening_; }
 
-  /// What an exact finish may cost now: about as much as the whole iterations so far, less what
+  /// What an exact finish may cost now: about as much as the iterations so far, less what
   /// earlier attempts took. The last one, which makes a certified answer a vertex, may take more.
   double finish_budget(Index iterations, bool last) const {
     constexpr double allowance = 1e6;
     constexpr double last_allowance = 1e8;
-    const double earned = static_cast<double>(iterations - leapt_) * pass_cost_;
-    return last ? std::max(earned, last_allowance) : earned + allowance - spent_;
+    return last ? std::max(credit(iterations), last_allowance) : credit(iterations) + allowance;
   }
-  void spend(double work) { spent_ += work; }
+  void spend(double work) { credit_ -= work; }
 
  private:
-  double pass_cost_, spent_ = 0, widening_ = 1, measure_ = infinity;
+  double pass_cost_, credit_, widening_ = 1, measure_ = infinity;
   Index leapt_ = 0;
   Leap last_;
 };
