@@ -14,6 +14,9 @@ endif()
 set(io_libraries saddle_support)
 set(mps_libraries saddle_mps)
 
+# Optimising these would take longer than it saves.
+set(unoptimised allocation core functions mps operators schedules sweep)
+
 file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
 list(TRANSFORM folders REPLACE "/.*" "")
 list(REMOVE_DUPLICATES folders)
@@ -36,6 +39,9 @@ foreach(folder IN LISTS folders)
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${folder})
   set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   target_include_directories(${target} PRIVATE . ../examples ../benchmarks)
+  if(folder IN_LIST unoptimised)
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Check>:-O0>)
+  endif()
 
   if(folder STREQUAL mpi)
     foreach(ranks 1 2 3)

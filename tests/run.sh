@@ -7,9 +7,6 @@ set -euo pipefail
 # shellcheck source=cmake/setup.sh
 source "$(dirname "${BASH_SOURCE[0]}")/../cmake/setup.sh"
 
-if [[ -z ${SADDLE_DATA+set} && -d $root/../shared/data ]]; then
-  SADDLE_DATA=$root/../shared/data
-fi
 if [[ -n ${SADDLE_DATA:-} ]]; then
   [[ -d $SADDLE_DATA ]] || fail "SADDLE_DATA is \"$SADDLE_DATA\", but must be a folder"
   SADDLE_DATA=$(cd "$SADDLE_DATA" && pwd)

@@ -25,7 +25,7 @@ auto each_entry(double (*entry)(double)) {
 }
 
 void reports(const Subject<double>& h, const std::string& fault) {
-  const ProxReport report = check_prox(SubjectPolicy<double>{h}, 4);
+  const ProxReport report = check_prox(SubjectPolicy<double>{&h}, 4);
   CHECK_FALSE(report.passed);
   CHECK_THAT(report.message, ContainsSubstring(fault));
 }
@@ -48,7 +48,7 @@ struct WrongBlocks : GroupNorm {
 TEST_CASE("check_prox names the member that is wrong") {
   const SquaredL2Norm square;
   Subject<double> h(&square);
-  const ProxReport right = check_prox(SubjectPolicy<double>{h}, 4);
+  const ProxReport right = check_prox(SubjectPolicy<double>{&h}, 4);
   REQUIRE((right && right.message.empty()));
 
   SECTION("a prox that is not finite") {

@@ -39,7 +39,7 @@ class Laws {
     far_points();
     extreme_steps();
     if (size_ > 1) not_a_number();  // The total variation of one entry does not look at it.
-    const ProxReport report = check_prox<Scalar>(SubjectPolicy<Scalar>{h_}, size_);
+    const ProxReport report = check_prox<Scalar>(SubjectPolicy<Scalar>{&h_}, size_);
     CHECK(report.message == "");
   }
 

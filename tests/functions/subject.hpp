@@ -88,20 +88,20 @@ struct Subject {
 /// A subject as a function policy again.
 template <class Scalar>
 struct SubjectPolicy {
-  const Subject<Scalar>& h;
+  const Subject<Scalar>* h;
   using In = const ConstVectorRef<Scalar>&;
-  void prox(In v, double step, VectorRef<Scalar> out) const { h.prox(v, step, out); }
+  void prox(In v, double step, VectorRef<Scalar> out) const { h->prox(v, step, out); }
   void conjugate_prox(In v, double step, VectorRef<Scalar> out) const {
-    h.conjugate_prox(v, step, out);
+    h->conjugate_prox(v, step, out);
   }
-  double value(In x) const { return h.value(x); }
-  double conjugate_value(In y) const { return h.conjugate_value(y); }
-  void project_domain(In v, VectorRef<Scalar> out) const { h.project_domain(v, out); }
+  double value(In x) const { return h->value(x); }
+  double conjugate_value(In y) const { return h->conjugate_value(y); }
+  void project_domain(In v, VectorRef<Scalar> out) const { h->project_domain(v, out); }
   void project_conjugate_domain(In v, VectorRef<Scalar> out) const {
-    h.project_conjugate_domain(v, out);
+    h->project_conjugate_domain(v, out);
   }
-  double strong_convexity() const { return h.strong_convexity; }
-  double smoothness() const { return h.smoothness; }
+  double strong_convexity() const { return h->strong_convexity; }
+  double smoothness() const { return h->smoothness; }
 };
 
 /// How far prox(v, step) is from `expected`.

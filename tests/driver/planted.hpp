@@ -10,7 +10,7 @@
 #include <string>
 #include <vector>
 
-#include "solve/erased.hpp"
+#include "driver/erased.hpp"
 #include "support/catch.hpp"
 
 namespace saddle::test {

@@ -1,8 +1,8 @@
 #include <cmath>
 #include <utility>
 
-#include "solve/erased.hpp"
-#include "solve/planted.hpp"
+#include "driver/erased.hpp"
+#include "driver/planted.hpp"
 #include "support/catch.hpp"
 
 namespace saddle::test {

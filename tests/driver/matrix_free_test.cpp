@@ -3,8 +3,8 @@
 
 #include <cmath>
 
-#include "solve/erased.hpp"
-#include "solve/planted.hpp"
+#include "driver/erased.hpp"
+#include "driver/planted.hpp"
 #include "support/catch.hpp"
 
 namespace saddle::test {

@@ -22,13 +22,13 @@ class ErasedFunction : public SubjectPolicy<double> {
   }
 
   ErasedFunction(std::shared_ptr<const void> owner, std::shared_ptr<const Subject<double>> subject)
-      : SubjectPolicy{*subject}, owner_(std::move(owner)), subject_(std::move(subject)) {}
+      : SubjectPolicy{subject.get()}, owner_(std::move(owner)), subject_(std::move(subject)) {}
 
   void tie_steps(VectorRef<double> steps) const {
-    h.tie_steps ? h.tie_steps(steps) : detail::tie_all<double>(steps);
+    h->tie_steps ? h->tie_steps(steps) : detail::tie_all<double>(steps);
   }
   void prox_with_steps(In v, In steps, VectorRef<double> out) const {
-    h.prox_with_steps ? h.prox_with_steps(v, steps, out) : h.prox(v, steps[0], out);
+    h->prox_with_steps ? h->prox_with_steps(v, steps, out) : h->prox(v, steps[0], out);
   }
 
  private:
