@@ -36,8 +36,9 @@ void check_accelerated(std::string_view who, const auto& schedule,
   }
   require_positive(who, "rho0", *schedule.rho0);
   const double limit = schedule.largest_rho0(problem);
-  require(schedule.allow_large_rho0 || *schedule.rho0 <= limit * (1 + slack<double>), who, "rho0",
-          *schedule.rho0, "be at most " + to_text(limit) + " unless allow_large_rho0 is set");
+  if (schedule.allow_large_rho0 || *schedule.rho0 <= limit * (1 + slack<double>)) return;
+  refuse(who, "rho0", *schedule.rho0,
+         "be at most " + to_text(limit) + " unless allow_large_rho0 is set");
 }
 
 /// Nesterov's tau_k. It keeps its last term, so that asking in order takes constant time.
