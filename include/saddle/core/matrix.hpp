@@ -210,10 +210,18 @@ auto sparse_operator(M&& matrix) {
 template <class Operator>
 concept Distributed = requires(const Operator& K) { K.ranks(); };
 
-/// For code that knows nothing of ranks, and would take a row block for the whole matrix.
+template <class Scalar>
+class Sweep;
+template <class>
+inline constexpr bool is_sweep = false;
+template <class Scalar>
+inline constexpr bool is_sweep<Sweep<Scalar>> = true;
+
+/// For code that knows nothing of ranks, and would take a row block for the whole matrix. A sweep
+/// always has ranks, but comes from a problem whose own operator has been checked.
 template <class M>
 constexpr void assert_whole() {
-  static_assert(!Distributed<std::remove_cvref_t<M>>,
+  static_assert(!Distributed<std::remove_cvref_t<M>> || is_sweep<std::remove_cvref_t<M>>,
                 "this takes no row block; combine operators first, and call row_block last");
 }
 

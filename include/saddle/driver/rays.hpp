@@ -21,7 +21,7 @@ class Rays {
   using Vec = Vector<Scalar>;
 
  public:
-  explicit Rays(const AnyProblem<Scalar>& problem) : p_(problem) {}
+  explicit Rays(const AnyProblem<Scalar>& problem) : p_(problem) { p_.K.set_precise(false); }
 
   /// Whether the direction of y shows that no x in the domain of f has K x in the domain of g.
   bool proves_infeasible(const Vec& direction, const Point<Scalar>& point) {
@@ -96,7 +96,12 @@ class Rays {
     value += support(Z, image_, distance);
     // The part of -A^T w that is no normal of Z could make up for the value at a far enough z.
     const double leftover = length(Z, foot_) / distance;
-    return -value > std::max(leftover * reach, norm / reach) * size;
+    const auto rules_out = [&](double times) {
+      return -value > std::max(leftover * times, norm / reach) * size;
+    };
+    // A float copy of K leads along a ray that is wrong in its seventh digit, which is no proof.
+    if (rules_out(std::sqrt(reach))) p_.K.set_precise(true);
+    return rules_out(reach);
   }
 
   const AnyProblem<Scalar>& p_;

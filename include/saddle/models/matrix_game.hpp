@@ -5,9 +5,8 @@
 #include <saddle/core/result.hpp>
 #include <saddle/driver/restarted_run.hpp>
 #include <saddle/driver/solver.hpp>
-#include <saddle/functions/simplex.hpp>
+#include <saddle/models/game/game_model.hpp>
 #include <saddle/models/in_double.hpp>
-#include <saddle/models/plus_constant.hpp>
 
 #include <cmath>
 #include <memory>
@@ -25,10 +24,11 @@ struct GameSolution : Summary {
 
 namespace detail {
 
-/// A sweep over the payoffs less `offset`. Adding a constant to every payoff leaves the strategies
-/// as they are but swells the norm, so a dense matrix has its mean taken out.
+/// The payoffs less `offset`. Adding a constant to every payoff leaves the strategies
+/// as they are but swells the norm, so a full matrix has its mean taken out.
 template <class Payoffs, class Scalar = ScalarOf<Payoffs>>
-Sweep<Scalar> game_sweep(const Payoffs& A, double least, double most, int threads, double& offset) {
+Divisible<Scalar> centred_payoffs(const Payoffs& A, double least, double most, int threads,
+                                  double& offset) {
   const double count = static_cast<double>(A.rows()) * static_cast<double>(A.cols());
   double sum = 0;
   double nonzeros = 0;
@@ -41,15 +41,15 @@ Sweep<Scalar> game_sweep(const Payoffs& A, double least, double most, int thread
     constexpr double sparse_cost = 16;
     if (sparse_cost * nonzeros >= count) {
       offset = clamp(sum / count, least, most);
-      const typename ScaledDense<Scalar>::Transform centred{.offset = offset,
-                                                            .magnitude = most - least};
-      return dense_sweep<float, Scalar>(std::make_shared<ScaledDense<Scalar>>(A, centred), infinity,
-                                        threads, {});
+      return {A, threads, offset, most - least};
     }
   }
-  const auto entries = [&](auto visit) { A.for_each_entry(visit); };
-  return sparse_sweep<Scalar>(std::make_shared<SparseRows<Scalar>>(A.rows(), A.cols(), entries),
-                              infinity, threads, {});
+  // A sparse matrix can be full too, and then may lie far from 0.
+  offset = nonzeros == count ? clamp(sum / count, least, most) : 0;
+  const auto entries = [&](auto visit) {
+    A.for_each_entry([&](Index i, Index j, Scalar entry) { visit(i, j, entry - offset); });
+  };
+  return {std::make_shared<SparseRows<Scalar>>(A.rows(), A.cols(), entries), threads};
 }
 
 }  // namespace detail
@@ -59,20 +59,16 @@ Sweep<Scalar> game_sweep(const Payoffs& A, double least, double most, int thread
 template <class M>
 GameSolution solve_matrix_game(M&& payoffs, const Options& options = {}) {
   detail::assert_whole<M>();
+  const detail::Stopwatch stopwatch;
   const auto A = detail::in_double(std::forward<M>(payoffs));
   using Scalar = ScalarOf<decltype(A)>;
-  detail::Model<Scalar> model;
-  const detail::Run<Scalar> run{options, model, AdaptiveRestart{}};
   detail::check_operator("solve_matrix_game", "payoffs", A);
   detail::check_options(options, A.cols(), A.rows());
 
   const auto [least, most] = detail::entry_range(A);
-  model.gap_scale = most - least;
-  model.gap_only = true;
   double offset = 0;
-  const auto sweep = detail::game_sweep(A, least, most, options.threads, offset);
-  const Problem<detail::PlusConstant<Simplex>, Simplex, detail::Sweep<Scalar>> problem{
-      {Simplex{}, offset}, Simplex{}, sweep};
+  auto centred = detail::centred_payoffs(A, least, most, options.threads, offset);
+  detail::GameModel<Scalar> model(std::move(centred), offset, most - least);
 
   const auto given_or_uniform = [](const Vector<Scalar>& given, Index size) -> Vector<Scalar> {
     if (given.size() > 0) return given;
@@ -80,7 +76,7 @@ GameSolution solve_matrix_game(M&& payoffs, const Options& options = {}) {
   };
   detail::Start<Scalar> start{given_or_uniform(options.x0, A.cols()),
                               given_or_uniform(options.y0, A.rows()), 1.0};
-  BasicResult<Scalar> result = detail::run_restarted(problem, start, run);
+  BasicResult<Scalar> result = model.solve(start, options, stopwatch);
   return {result, (result.objective + result.lower_bound) / 2, std::move(result.y),
           std::move(result.x)};
 }

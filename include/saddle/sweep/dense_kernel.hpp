@@ -52,7 +52,10 @@ class DenseKernel final : public Kernel<Scalar> {
     sums_ = AlignedArray<Storage>(threads_ * sums_stride());
   }
 
+  void set_precise(bool precise) override { from_source_ = narrowed && precise; }
+
   void run(const Pass<Scalar>& pass) override {
+    if (from_source_) return run_from_source(pass);
     if (!packed_) pack();
     Units units{.anchored = narrowed && pass.near_anchor && anchor_x_.size() > 0};
     for (std::size_t k = 0; k < 2; ++k) {
@@ -144,6 +147,14 @@ class DenseKernel final : public Kernel<Scalar> {
 
   Index sums_stride() const { return whole_cache_lines(cols_ * lanes); }
 
+  void run_from_source(const Pass<Scalar>& pass) {
+    for (const Product<Scalar>& forward : pass.forward) {
+      if (forward) source_->multiply(forward, {}, threads_);
+    }
+    if (pass.update) pass.update({0, rows_});
+    if (pass.adjoint) source_->multiply({}, pass.adjoint, threads_);
+  }
+
   void pack() {
     packed_ = true;
     // Long runs of rows read a column-major source well.
@@ -221,7 +232,7 @@ class DenseKernel final : public Kernel<Scalar> {
   std::array<AlignedArray<Storage>, 2> moves_;
   AlignedArray<Storage> sums_;
   int threads_ = 1;
-  bool packed_ = false;
+  bool packed_ = false, from_source_ = false;
   Vector<Scalar> anchor_x_, anchor_Kx_, anchor_y_, anchor_Kty_;
   Scalar anchor_y_unit_ = 1;
 };

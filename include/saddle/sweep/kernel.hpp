@@ -42,6 +42,9 @@ class Kernel {
   /// Allows at most this many threads, where 0 is any number.
   virtual void set_threads(int allowed) = 0;
 
+  /// Whether even the fast pass must read K in full precision.
+  virtual void set_precise(bool /*precise*/) {}
+
   /// The fast pass, which may read K in lower precision.
   virtual void run(const Pass<Scalar>& pass) = 0;
 

@@ -6,6 +6,7 @@
 #include <saddle/sweep/threads.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <limits>
 #include <numeric>
@@ -51,20 +52,22 @@ class SparseRows {
     return std::min((slot + tile_rows_ / 2) / tile_rows_ * tile_rows_, rows());
   }
 
-  /// Kx = K x on the rows of a tile, in two chains so that the additions overlap.
+  /// Kx = K x on the rows of a tile, in four chains so that the additions overlap.
   void multiply(Rows tile, const Scalar* x, Scalar* Kx) const {
     const std::uint32_t* const j = columns_.data();
     const Scalar* const a = values_.data();
     for (Index slot = tile.first; slot < tile.end(); ++slot) {
       const Index end = starts_[slot + 1];
-      Scalar even = 0;
-      Scalar odd = 0;
+      std::array<Scalar, 4> sum{};
       Index e = starts_[slot];
-      for (; e + 1 < end; e += 2) {
-        even += a[e] * x[j[e]];
-        odd += a[e + 1] * x[j[e + 1]];
+      for (; e + 3 < end; e += 4) {
+        sum[0] += a[e] * x[j[e]];
+        sum[1] += a[e + 1] * x[j[e + 1]];
+        sum[2] += a[e + 2] * x[j[e + 2]];
+        sum[3] += a[e + 3] * x[j[e + 3]];
       }
-      Kx[tile.first + offsets_[slot]] = even + odd + (e < end ? a[e] * x[j[e]] : 0);
+      for (; e < end; ++e) sum[0] += a[e] * x[j[e]];
+      Kx[tile.first + offsets_[slot]] = (sum[1] + sum[2]) + (sum[3] + sum[0]);
     }
   }
 
@@ -76,7 +79,12 @@ class SparseRows {
       const Scalar weight = y[tile.first + offsets_[slot]];
       if (weight == 0) continue;
       const Index end = starts_[slot + 1];
-      for (Index e = starts_[slot]; e < end; ++e) sums[j[e]] += weight * a[e];
+      Index e = starts_[slot];
+      for (; e + 1 < end; e += 2) {
+        sums[j[e]] += weight * a[e];
+        sums[j[e + 1]] += weight * a[e + 1];
+      }
+      if (e < end) sums[j[e]] += weight * a[e];
     }
   }
 

@@ -44,6 +44,7 @@ class Sweep {
   Index cols() const { return cols_; }
   const Ranks& ranks() const { return shared_->ranks; }
   void set_threads(int allowed) const { shared_->kernel->set_threads(allowed); }
+  void set_precise(bool precise) const { shared_->kernel->set_precise(precise); }
 
   /// The |K| that steps are taken from. It is 1 for K = 0, where any step will do.
   double norm() const {

@@ -26,8 +26,10 @@ class ExactFinish {
   bool done() const { return done_; }
 
   /// Makes about `work` multiplications at most, and subtracts those it made.
-  void attempt(const Point<Real>& iterate, double& work, typename Model<Real>::Offer offer) {
-    const Point<Real>* from = &iterate;
+  void attempt(const Point<Real>& iterate, double objective, double& work,
+               typename Model<Real>::Offer offer) {
+    // Where iterations are slow, an earlier attempt that was cut short may still be ahead of them.
+    const Point<Real>* from = reached_ < objective ? &candidate_ : &iterate;
     bool optimal = false;
     // A row outside the band that changes side joins it for the next round.
     for (int round = 0; round <= max_rounds; ++round) {
@@ -37,6 +39,8 @@ class ExactFinish {
       const bool solved = cross_over(band, *from, work);
       from = &candidate_;
       optimal = offer(candidate_) && solved;
+      reached_ = RowLossConjugate<Real>(p_.loss).conjugate_value(candidate_.Kx) +
+                 absolute_dot(p_.l1, candidate_.x);
       work -= 6 * p_.K.pass_cost();
       if (!solved) widening_ *= 2;
     }
@@ -50,7 +54,7 @@ class ExactFinish {
     const double moving = band.moving_cols;
     const auto cost = [&](double rows, double cols) {
       return (p_.K.gather_cost() * rows + 8 * cols) * cols +
-             3 * (moving + 1) * ((moving + 24) * rows + 4 * moving * cols);
+             (moving + 1) * ((moving + 24) * rows + 4 * moving * cols);
     };
     const double rows = band.usual_rows(widening_);
     const double cols = band.usual_cols(widening_);
@@ -86,7 +90,7 @@ class ExactFinish {
   }
 
   const LinearProblem<Real>& p_;
-  double widening_ = 1;
+  double widening_ = 1, reached_ = infinity;
   bool done_ = false;
   Point<Real> candidate_;
 };

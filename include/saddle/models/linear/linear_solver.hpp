@@ -49,13 +49,17 @@ class LinearSolver {
     if (options.x0.size() > 0) x_ = options.x0;
     if (options.y0.size() > 0) y_ = options.y0;
     measure(objective);
+    follow_path(objective.l1, options.x0.size() + options.y0.size() > 0);
 
     // Algorithm 2 needs the penalty to stay in f.
     const auto p = static_cast<double>(table_.cols);
     const bool may_whiten =
         table_.densifiable() && p <= max_whitened_columns && options.method != Method::algorithm2;
     const double cost = (table_.all_rows + p) * p * p;
-    const bool at_once = may_whiten && (p <= 64 || cost <= cheap_whitening || examined_);
+    // A wide table's vertex has few coefficients, which whitening would mix with the rest.
+    const bool wide = p > table_.all_rows && objective.l1 > 0 && objective.l2 == 0;
+    const bool at_once =
+        may_whiten && (examined_ || (!wide && (p <= 64 || cost <= cheap_whitening)));
     prepare(objective, at_once, options.threads);
 
     BasicOptions<Real> stage = options;
@@ -118,6 +122,18 @@ class LinearSolver {
     prepared_->set_threads(threads);
   }
 
+  /// Along a path of L1 penalties the fit is piecewise linear, so the last two predict the next.
+  void follow_path(double l1, bool start_given) {
+    const double ahead = (l1 - l1_) / (l1_ - earlier_l1_);
+    const Vec earlier = std::exchange(earlier_x_, start_given ? Vec() : x_);
+    earlier_l1_ = std::exchange(l1_, l1);
+    if (start_given || earlier.size() == 0 || !(ahead > 0) || ahead > 2) return;
+    for (Index j = 0; j < x_.size(); ++j) {
+      const double next = x_[j] + ahead * (x_[j] - earlier[j]);
+      x_[j] = j < table_.cols && next * x_[j] <= 0 ? 0 : next;
+    }
+  }
+
   /// The last fit if there is one, or else that of a sample. Otherwise least squares where
   /// whitening makes that free, unless outliers make it worse than a constant.
   Start<Real> start(LinearModel<Real>& model, const BasicOptions<Real>& options) const {
@@ -144,6 +160,7 @@ class LinearSolver {
     const double residual =
         typical_size(table_.rows, [&](Index i) { return fitted[i] - target[i]; });
     start.weight = slope_ / std::max(residual, 1e-3 * spread_);
+
     return start;
   }
 
@@ -200,8 +217,9 @@ class LinearSolver {
   double penalty_scale_ = 0;
   /// The middle of the targets, their spread, and the mean slope of the loss.
   double origin_ = 0, spread_ = 1, slope_ = 1;
-  /// The last fit, in the user's units.
-  Vec x_, y_;
+  /// The last fit and the one before, in the user's units, with their penalties.
+  Vec x_, y_, earlier_x_;
+  double l1_ = 0, earlier_l1_ = 0;
 };
 
 }  // namespace saddle::detail

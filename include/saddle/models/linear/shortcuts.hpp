@@ -92,7 +92,7 @@ class Shortcuts : public Model<Real> {
     // A leap gets nearer for less, and the part has its own finish.
     if (!last && pace_.repays(0) && pace_.repays(usual_cost(Band<Real>(problem_, point)))) return;
     double left = budget;
-    finish_.attempt(point, left, offer);
+    finish_.attempt(point, state.objective, left, offer);
     pace_.spend(budget - left);
   }
 
@@ -110,8 +110,7 @@ class Shortcuts : public Model<Real> {
     const double col_count = band.usual_cols(pace_.widening());
     if (!pace_.repays(problem_.K.pass_cost(row_count, col_count))) return {};
     band.choose(row_count, col_count, first_band == 0);
-    const double cost = problem_.K.pass_cost(static_cast<double>(band.rows.size()),
-                                             static_cast<double>(band.cols.size()));
+    const double cost = problem_.K.pass_cost(band.rows, band.cols);
     if (!pace_.repays(0.8 * cost) || band.rows.size() == 0) return {};
 
     Vec Kty = band.settle(point.y);

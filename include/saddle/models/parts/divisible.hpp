@@ -116,6 +116,22 @@ class Divisible {
     return pass_cost(static_cast<double>(rows()), static_cast<double>(cols()));
   }
 
+  double pass_cost(const Selection& rows, const Selection& cols) const {
+    return pass_cost(static_cast<double>(rows.size()), static_cast<double>(cols.size()));
+  }
+
+  /// A copy of some rows and columns, whose entries are of about this magnitude.
+  Divisible part(const Selection& rows, const Selection& cols, double magnitude,
+                 int threads) const {
+    if (sparse_) {
+      const auto entries = [&](auto visit) { for_each_entry(rows, cols, visit); };
+      return {std::make_shared<SparseRows<Real>>(rows.size(), cols.size(), entries), threads};
+    }
+    Matrix<Real> copy(rows.size(), cols.size());
+    gather(rows, cols, copy);
+    return {as_operator(std::move(copy)), threads, 0, magnitude};
+  }
+
   void gather(const Selection& rows, const Selection& cols, Block out) const {
     if (!sparse_) return gather_(rows, cols, out);
     out.setZero();

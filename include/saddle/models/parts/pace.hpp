@@ -17,14 +17,14 @@ class Pace {
   explicit Pace(double pass_cost, double credit) : pass_cost_(pass_cost), credit_(credit) {}
 
   /// Whether a part whose iterations cost this much repays copying it out.
-  bool repays(double part_cost) const { return pass_cost_ >= 2e5 && 2.5 * part_cost <= pass_cost_; }
+  bool repays(double part_cost) const { return pass_cost_ >= 2e5 && 2 * part_cost <= pass_cost_; }
 
   /// The options for a leap. Leaps grow longer, since each one is also a restart.
   template <class Scalar>
   BasicOptions<Scalar> limited(BasicOptions<Scalar> rest, double part_cost) const {
     const double per_pass = pass_cost_ / part_cost;
     const double length =
-        clamp(static_cast<double>(leapt_) * 0.5, std::max(16 * per_pass, 64.0), 512 * per_pass);
+        clamp(static_cast<double>(leapt_), std::max(16 * per_pass, 64.0), 512 * per_pass);
     rest.max_iterations = std::min(rest.max_iterations, static_cast<Index>(length));
     rest.tolerance /= 2;
     return rest;
@@ -34,7 +34,7 @@ class Pace {
   double credit() const { return credit_; }
   /// The same, counting this run's whole iterations too.
   double credit(Index iterations) const {
-    return credit_ + 1 * static_cast<double>(iterations - leapt_) * pass_cost_;
+    return credit_ + static_cast<double>(iterations - leapt_) * pass_cost_;
   }
 
   /// Notes a leap from a point whose distance from the optimum is `measure`, up to a constant.
