@@ -1,7 +1,7 @@
 """Run clang-tidy on all the C++, or on the units whose names are given.
 
 Nearly all of clang-tidy's time goes into Eigen's templates, so files are joined into few
-translation units that share them: one for each folder of tests, and a few for the rest.
+translation units that share them: one for each folder of tests, and one for the rest.
 """
 
 import os
@@ -25,6 +25,15 @@ def joined(sources: list[Path]) -> str:
     return "".join(f'#include "{source}"\n' for source in sources)
 
 
+def reopened(source: Path) -> str:
+    """In a namespace, a file's `namespace saddle::x` is a new one. This lets it see the real one."""
+    names = re.findall(r"^namespace (saddle[\w:]*) \{", source.read_text(), re.MULTILINE)
+    return "".join(
+        f"namespace {name} {{ using namespace ::saddle; using namespace ::{name}; }}\n"
+        for name in (["saddle", *names] if names else [])
+    )
+
+
 def programs(sources: list[Path]) -> str:
     """Files with a main() each. Their includes come first, so that each can have a namespace."""
     text = ""
@@ -36,17 +45,16 @@ def programs(sources: list[Path]) -> str:
         name = f"{source.parent.name}_{source.stem}"
         # A fuzzer's entry point has C linkage, which ignores namespaces.
         text += f"#define LLVMFuzzerTestOneInput {name}_entry\n"
-        text += f"namespace {name} {{\n{joined([source])}}}\n#undef LLVMFuzzerTestOneInput\n"
+        text += f"namespace {name} {{\n{reopened(source)}{joined([source])}}}\n"
+        text += "#undef LLVMFuzzerTestOneInput\n"
     return text
 
 
 def units() -> dict[str, str]:
-    result = {
-        "examples": programs(files("examples/*.cpp", "tests/package/*.cpp")),
-        "benchmarks": programs(files("benchmarks/*.cpp")),
-        "support": joined(files("include/**/*.hpp", "examples/support/**/*.cpp")),
-        "fuzz": programs(files("tests/fuzz/*.cpp")),
-    }
+    """The longest comes first, so that the cores finish together."""
+    mains = files("examples/*.cpp", "benchmarks/*.cpp", "tests/package/*.cpp", "tests/fuzz/*.cpp")
+    shared = files("include/**/*.hpp", "examples/support/**/*.cpp")
+    result = {"programs": programs(mains) + joined(shared)}
     for folder in sorted({file.parent for file in files("benchmarks/*/*.cpp")}):
         result[f"benchmark_{folder.name}"] = joined(sorted(folder.glob("*.cpp")))
     for folder in sorted({file.parent for file in files("tests/*/*_test.cpp")}):
@@ -59,7 +67,9 @@ def units() -> dict[str, str]:
 def flags() -> list[str]:
     mpi = subprocess.check_output(["mpicxx", "--showme:incdirs"], text=True).split()
     return [
-        *["-std=c++20", "-fopenmp", "-march=native", "-DOMPI_SKIP_MPICXX", "-w"],
+        *["-std=c++20", "-fopenmp", "-DOMPI_SKIP_MPICXX", "-w"],
+        # These leave out much of Eigen, and none of the project.
+        *["-DEIGEN_DONT_VECTORIZE", "-DEIGEN_NO_DEBUG"],
         *[f"-I{ROOT / folder}" for folder in ("include", "tests", "examples", "benchmarks")],
         *[f"-isystem{folder}" for folder in SYSTEM + mpi],
     ]
