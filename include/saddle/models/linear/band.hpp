@@ -22,16 +22,18 @@ class Band {
   /// Borrows both arguments.
   Band(const LinearProblem<Real>& problem, const Point<Real>& point)
       : p_(problem), loss_(problem.loss), point_(point) {
-    const auto n = static_cast<double>(point.Kx.size());
-    tie = 1e-13 * std::max(10.0, std::sqrt(problem.noise)) * point.Kx.norm() / std::sqrt(n);
+    const Ranks& ranks = p_.K.ranks();
+    const double n = p_.K.all_rows();
+    tie = 1e-13 * std::max(10.0, std::sqrt(problem.noise)) * p_.K.sweep().dual_norm(point.Kx) /
+          std::sqrt(n);
     Index open = 0;
     Index wrong = 0;
     for (Index i = 0; i < point.Kx.size(); ++i) {
       open += Index{is_open(i)};
       wrong += Index{is_open(i)} & Index{std::abs(residual(i)) > tie};
     }
-    open_rows = static_cast<double>(open);
-    wrong_rows = static_cast<double>(wrong);
+    open_rows = ranks.sum(static_cast<double>(open));
+    wrong_rows = ranks.sum(static_cast<double>(wrong));
     double squares = 0;
     for (Index j = 0; j < point.x.size(); ++j) {
       const double x = point.x[j];
@@ -47,7 +49,8 @@ class Band {
     }
     // A Newton step against the pull on x takes about this many rows across 0, whatever the spread
     // of the residuals.
-    const double box = (loss_.upper - loss_.lower).head(loss_.data_rows()).norm();
+    const double box =
+        std::sqrt(ranks.sum((loss_.upper - loss_.lower).head(loss_.data_rows()).squaredNorm()));
     crossing_rows_ = box > 0 ? 6 * n * std::sqrt(squares) / (p_.K.sweep().norm() * box) : 0;
   }
 
@@ -55,7 +58,7 @@ class Band {
   double usual_rows(double widening) const {
     const double wanted =
         open_rows + widening * std::max(open_rows + moving_cols + 32, crossing_rows_);
-    return std::min(wanted, static_cast<double>(point_.y.size()));
+    return std::min(wanted, p_.K.all_rows());
   }
   double usual_cols(double widening) const {
     const double wanted = moving_cols + widening * (0.125 * moving_cols + 2 * wrong_cols + 16);
@@ -63,10 +66,11 @@ class Band {
   }
 
   /// Takes the open rows and the moving columns, and then those nearest to joining them. Without
-  /// `trust_duals`, rows go by their residuals alone.
+  /// `trust_duals`, rows go by their residuals alone. Each rank takes the same share of its rows.
   void choose(double row_count, double col_count, bool trust_duals = true) {
     const Index data_rows = loss_.data_rows();
-    rows = Selection(point_.y.size(), row_count, tie, [&](Index i) {
+    const double own_share = static_cast<double>(point_.y.size()) / p_.K.all_rows();
+    rows = Selection(point_.y.size(), own_share * row_count, tie, [&](Index i) {
       return i >= data_rows || (trust_duals && is_open(i)) ? 0 : std::abs(residual(i));
     });
     cols = Selection(point_.x.size(), col_count, 0, [&](Index j) {
@@ -83,7 +87,7 @@ class Band {
       y[i] = bound(i);
     });
     Vec Kty = point_.Kty;
-    if (moved) p_.K.sweep().apply_adjoint_exactly(y, Kty);
+    if (p_.K.ranks().any(moved)) p_.K.sweep().apply_adjoint_exactly(y, Kty);
     return cols.of(Kty);
   }
 
@@ -93,7 +97,7 @@ class Band {
     some_rows.for_each_other(point_.y.size(), [&](Index i) { beyond |= is_open(i); });
     some_cols.for_each_other(point_.x.size(),
                              [&](Index j) { beyond |= std::abs(point_.Kty[j]) > p_.l1[j]; });
-    return beyond;
+    return p_.K.ranks().any(beyond);
   }
 
   /// A residual this small is taken for 0.

@@ -17,6 +17,7 @@ namespace saddle::detail {
 ///
 /// The other rows, with their duals y fixed, are lumped into a first row whose loss is
 /// max(0, sum y_i r_i). That is never above their own loss, and equals it until one changes side.
+/// The first rank holds that row, and the others a row of zeros in its place.
 template <class Real>
 class LinearPart {
   using Vec = Vector<Real>;
@@ -25,12 +26,19 @@ class LinearPart {
   /// `Kty` is the whole K^T y on `cols`. The selections are borrowed.
   LinearPart(const LinearProblem<Real>& whole, const Selection& rows, const Selection& cols,
              const Vec& y, Vec Kty, int threads)
-      : rows_(rows), cols_(cols), lump_(std::move(Kty)), row_scale_(Vec::Ones(rows.size())) {
+      : rows_(rows),
+        cols_(cols),
+        ranks_(whole.K.ranks()),
+        lump_(std::move(Kty)),
+        row_scale_(Vec::Ones(rows.size())) {
     double target = 0;
     rows.for_each_other(y.size(), [&](Index i) {
       target += y[i] * whole.loss.target[i];
       lump_weight_ += y[i] * y[i];
     });
+    target = ranks_.sum(target);
+    lump_weight_ = ranks_.sum(lump_weight_);
+    lump_ *= holds_lump();
     const Vec own_y = rows.of(y);
     problem_.emplace(LinearProblem<Real>{
         .K = whole.K.sparse() ? copy_sparse(whole.K, own_y, threads)
@@ -46,27 +54,29 @@ class LinearPart {
   /// The part of a point. The scales have a geometric mean of 1, so the weight carries over.
   Start<Real> enter(const Vec& x, const Vec& y, double weight) const {
     Start<Real> start{cols_.of(x), Vec(1 + rows_.size()), weight};
-    start.y[0] = lump_weight_;
+    start.y[0] = holds_lump() * lump_weight_;
     for (Index l = 0; l < cols_.size(); ++l) start.x[l] /= col_scale_[l];
     for (Index k = 0; k < rows_.size(); ++k) start.y[1 + k] = y[rows_[k]] / row_scale_[k];
     return start;
   }
 
   /// Whether the lumped rows kept to their side on the whole. If not, the part says little.
-  bool held(const Start<Real>& end) const { return end.y[0] >= 0.9 * lump_weight_; }
+  bool held(const Start<Real>& end) const { return ranks_.sum(end.y[0]) >= 0.9 * lump_weight_; }
 
   /// Puts the part's point back. `y` is the one that the part was made with.
   void leave(const Start<Real>& end, Vec& x, Vec& y) const {
     x.setZero();
     for (Index l = 0; l < cols_.size(); ++l) x[cols_[l]] = end.x[l] * col_scale_[l];
-    if (end.y[0] != lump_weight_) y *= end.y[0] / lump_weight_;
+    if (const double dual = ranks_.sum(end.y[0]); dual != lump_weight_) y *= dual / lump_weight_;
     for (Index k = 0; k < rows_.size(); ++k) y[rows_[k]] = end.y[1 + k] * row_scale_[k];
   }
 
  private:
+  double holds_lump() const { return ranks_.rank() == 0 ? 1 : 0; }
+
   /// 1 / sqrt(size) with a geometric mean of 1. A floor keeps a nearly empty line from blowing up.
   static Vec balanced(Vec sizes) {
-    const double floor = 0.05 * sizes.mean();
+    const double floor = sizes.size() > 0 ? 0.05 * sizes.mean() : 0;
     if (!(floor > 0)) return Vec::Ones(sizes.size());
     double logs = 0;
     for (Index i = 0; i < sizes.size(); ++i) logs += std::log(sizes[i] += floor);
@@ -77,11 +87,12 @@ class LinearPart {
 
   /// Scales the lump so that it is short beside a column of this squared length, and leaves |K| be.
   void scale_lump(double column_squares) {
+    ranks_.reduce(lump_.data(), lump_.size());
     lump_ = lump_.cwiseProduct(col_scale_).eval();
     if (column_squares > 0)
       lump_weight_ = std::max(lump_weight_, 100 * lump_.squaredNorm() / column_squares);
     lump_weight_ = std::sqrt(lump_weight_);
-    lump_ *= lump_weight_ > 0 ? 1 / lump_weight_ : 0;
+    lump_ *= lump_weight_ > 0 ? holds_lump() / lump_weight_ : 0;
   }
 
   Divisible<Real> copy_dense(const Divisible<Real>& K, const Vec& y, int threads) {
@@ -93,13 +104,14 @@ class LinearPart {
       squares[l] = column(l).squaredNorm();
       lump_[l] -= column(l).dot(y);
     }
+    ranks_.reduce(squares.data(), squares.size());
     col_scale_ = balanced(squares);
     scale_lump(squares.mean());
     for (Index l = 0; l < cols_.size(); ++l) {
       column(l) *= col_scale_[l];
       A(0, l) = lump_[l];
     }
-    return {as_operator(std::move(A)), threads};
+    return {as_operator(std::move(A)), threads, 0, 1, ranks_};
   }
 
   Divisible<Real> copy_sparse(const Divisible<Real>& K, const Vec& y, int threads) {
@@ -120,6 +132,7 @@ class LinearPart {
       row_scale_ = balanced(squares);
       squares.setZero(cols_.size());
       for (const auto& [k, l, value] : entries) squares[l] += std::pow(value * row_scale_[k], 2);
+      ranks_.reduce(squares.data(), squares.size());
       col_scale_ = balanced(squares);
     }
     scale_lump(squares.mean());
@@ -128,14 +141,15 @@ class LinearPart {
       for (const auto& [k, l, value] : entries)
         visit(1 + k, l, row_scale_[k] * value * col_scale_[l]);
     };
-    return {std::make_shared<SparseRows<Real>>(1 + rows_.size(), cols_.size(), scaled), threads};
+    return {std::make_shared<SparseRows<Real>>(1 + rows_.size(), cols_.size(), scaled), threads,
+            ranks_};
   }
 
   void copy_loss(const RowLoss<Real>& whole, double lump_target) {
     RowLoss<Real>& loss = problem_->loss;
     for (Vec* v : {&loss.target, &loss.lower, &loss.upper}) v->setZero(1 + rows_.size());
-    if (lump_weight_ > 0) loss.target[0] = lump_target / lump_weight_;
-    loss.upper[0] = lump_weight_;
+    if (lump_weight_ > 0) loss.target[0] = holds_lump() * lump_target / lump_weight_;
+    loss.upper[0] = holds_lump() * lump_weight_;
     for (Index k = 0; k < rows_.size(); ++k) {
       loss.target[1 + k] = whole.target[rows_[k]] * row_scale_[k];
       loss.lower[1 + k] = whole.lower[rows_[k]] / row_scale_[k];
@@ -146,6 +160,7 @@ class LinearPart {
   }
 
   const Selection &rows_, &cols_;
+  Ranks ranks_;
   /// The first row, and the bound on its dual.
   Vec lump_;
   double lump_weight_ = 0;

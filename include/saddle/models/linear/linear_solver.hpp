@@ -64,7 +64,7 @@ class LinearSolver {
 
     BasicOptions<Real> stage = options;
     if (may_whiten && !at_once) {
-      const double passes = 500 + cost / table_.ranks.sum(prepared_->K().pass_cost());
+      const double passes = 500 + cost / prepared_->K().pass_cost();
       stage.max_iterations = std::min(stage.max_iterations, static_cast<Index>(passes));
     }
     LinearFit fit = run(objective, stage, stopwatch, 0);
@@ -141,10 +141,11 @@ class LinearSolver {
     const Vec& target = model.problem().loss.target;
     // A typical residual should carry its dual across the box in about one step.
     Start<Real> start{Vec::Zero(K.cols()), Vec::Zero(K.rows()), slope_ / spread_};
-    if (x_.size() + y_.size() == 0 && model.start_from_sample(start, options)) return start;
+    const bool has_y = table_.ranks.any(y_.size() > 0);
+    if (x_.size() == 0 && !has_y && model.start_from_sample(start, options)) return start;
 
     Vec fitted = Vec::Zero(K.rows());
-    if (table_.ranks.any(y_.size() > 0)) start.y = model.dual_from_user(y_);
+    if (has_y) start.y = model.dual_from_user(y_);
     if (x_.size() > 0) {
       start.x = model.primal_from_user(x_);
       K.apply(start.x, fitted);

@@ -27,8 +27,7 @@ class Shortcuts : public Model<Real> {
  public:
   explicit Shortcuts(LinearProblem<Real> problem, double credit = 0)
       : problem_(std::move(problem)),
-        alone_(!problem_.K.sweep().ranks().distributed()),
-        finishes_(alone_ && problem_.piecewise_linear()),
+        finishes_(!problem_.K.ranks().distributed() && problem_.piecewise_linear()),
         pace_(problem_.K.pass_cost(), credit),
         finish_(problem_) {
     this->gap_only = true;
@@ -45,11 +44,11 @@ class Shortcuts : public Model<Real> {
   /// Koenker show, a sample of m rows misplaces a share of all n that is a few times sqrt(p / m).
   bool start_from_sample(Start<Real>& start, const BasicOptions<Real>& options) {
     const RowLoss<Real>& loss = problem_.loss;
-    const auto n = static_cast<double>(loss.data_rows());
+    const double n = over_ranks(loss.data_rows());
     const auto p = static_cast<double>(problem_.K.cols());
     const double misplaced = 3 * n * std::sqrt(p);
     const double size = std::cbrt(misplaced * misplaced);
-    if (!alone_ || !pace_.repays(4 * problem_.K.pass_cost(size, p))) return false;
+    if (!pace_.repays(4 * problem_.K.pass_cost(size, p))) return false;
 
     // One row from each stretch, at no fixed place in it, in case the data have a period.
     const auto stretch = static_cast<Index>(n / size);
@@ -99,7 +98,7 @@ class Shortcuts : public Model<Real> {
   Leap leap(Point<Real>& point, double& weight, const Record& state,
             const BasicOptions<Real>& rest) override {
     part_ended_exactly_ = false;
-    if (!alone_ || !pace_.repays(0)) return {};
+    if (!pace_.repays(0)) return {};
     Band<Real> band(problem_, point);
     if (std::exchange(leapt_, false) &&
         pace_.landed(state.objective, band.reaches_beyond(rows_, cols_))) {
@@ -110,15 +109,16 @@ class Shortcuts : public Model<Real> {
     const double col_count = band.usual_cols(pace_.widening());
     if (!pace_.repays(problem_.K.pass_cost(row_count, col_count))) return {};
     band.choose(row_count, col_count, first_band == 0);
-    const double cost = problem_.K.pass_cost(band.rows, band.cols);
-    if (!pace_.repays(0.8 * cost) || band.rows.size() == 0) return {};
+    const double chosen = over_ranks(band.rows.size());
+    const double cost = problem_.K.pass_cost(chosen, static_cast<double>(band.cols.size()));
+    if (!pace_.repays(0.8 * cost) || chosen == 0) return {};
 
     Vec Kty = band.settle(point.y);
     rows_ = std::move(band.rows);
     cols_ = std::move(band.cols);
     LinearPart<Real> part(problem_, rows_, cols_, point.y, std::move(Kty), rest.threads);
     earlier_weight_ = weight;
-    if (first_band > 0) weight *= std::sqrt(static_cast<double>(point.y.size()) / first_band);
+    if (first_band > 0) weight *= std::sqrt(problem_.K.all_rows() / first_band);
     Start<Real> from = part.enter(point.x, point.y, weight);
     const Summary summary = run_part(part, from, pace_.limited(rest, cost));
     if (part.held(from)) {
@@ -132,6 +132,10 @@ class Shortcuts : public Model<Real> {
   }
 
  private:
+  double over_ranks(Index count) const {
+    return problem_.K.ranks().sum(static_cast<double>(count));
+  }
+
   double usual_cost(const Band<Real>& band) const {
     return problem_.K.pass_cost(band.usual_rows(pace_.widening()),
                                 band.usual_cols(pace_.widening()));
@@ -147,7 +151,7 @@ class Shortcuts : public Model<Real> {
   }
 
   LinearProblem<Real> problem_;
-  bool alone_, finishes_;
+  bool finishes_;
   Pace pace_;
   ExactFinish<Real> finish_;
   /// The last part.

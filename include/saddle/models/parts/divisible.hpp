@@ -83,12 +83,13 @@ class Divisible {
       : sweep_(std::move(sweep)), gather_(std::move(gather)), gather_cost_(gather_cost) {}
 
   /// K less `offset`, whose entries are of about this magnitude.
-  Divisible(const DenseOperator<Real>& K, int threads, double offset = 0, double magnitude = 1)
+  Divisible(const DenseOperator<Real>& K, int threads, double offset = 0, double magnitude = 1,
+            const Ranks& ranks = {})
       : Divisible(dense_sweep<float, Real>(
                       std::make_shared<ScaledDense<Real>>(
                           K, typename ScaledDense<Real>::Transform{.offset = offset,
                                                                    .magnitude = magnitude}),
-                      infinity, threads, {}),
+                      infinity, threads, ranks),
                   [K, offset](const Selection& rows, const Selection& cols, Block out) {
                     for (Index l = 0; l < cols.size(); ++l) {
                       for (Index k = 0; k < rows.size(); ++k)
@@ -100,7 +101,10 @@ class Divisible {
       : sweep_(sparse_sweep<Real>(K, infinity, threads, ranks)), sparse_(K) {}
 
   const Sweep<Real>& sweep() const { return sweep_; }
+  const Ranks& ranks() const { return sweep_.ranks(); }
   Index rows() const { return sweep_.rows(); }
+  /// Counted over all ranks, as the costs are.
+  double all_rows() const { return all_rows_; }
   Index cols() const { return sweep_.cols(); }
   bool sparse() const { return sparse_ != nullptr; }
   double gather_cost() const { return gather_cost_; }
@@ -108,13 +112,11 @@ class Divisible {
   /// About how many multiplications in double precision take as long as one iteration on so many
   /// rows and columns.
   double pass_cost(double row_count, double col_count) const {
-    const double all = static_cast<double>(rows()) * static_cast<double>(cols());
-    const double per_entry = sparse_ ? 8 * static_cast<double>(sparse_->entries()) / all : 0.5;
+    const double all = all_rows_ * static_cast<double>(cols());
+    const double per_entry = sparse_ ? 8 * all_entries_ / all : 0.5;
     return per_entry * row_count * col_count + 12 * (row_count + col_count);
   }
-  double pass_cost() const {
-    return pass_cost(static_cast<double>(rows()), static_cast<double>(cols()));
-  }
+  double pass_cost() const { return pass_cost(all_rows_, static_cast<double>(cols())); }
 
   double pass_cost(const Selection& rows, const Selection& cols) const {
     return pass_cost(static_cast<double>(rows.size()), static_cast<double>(cols.size()));
@@ -154,6 +156,8 @@ class Divisible {
   Gather gather_;
   double gather_cost_ = 1;
   std::shared_ptr<const SparseRows<Real>> sparse_;
+  double all_rows_ = ranks().sum(static_cast<double>(rows()));
+  double all_entries_ = sparse_ ? ranks().sum(static_cast<double>(sparse_->entries())) : 0;
 };
 
 }  // namespace saddle::detail
