@@ -173,7 +173,11 @@ class StartFinder {
     if (reading.words > 0 && reading.words == reading.typos) return false;
     if (reading.words > 0) {
       if (reading.words > reading.numbers.size()) return true;
-      if (reading.evenly_spaced()) return noted_header(first);
+      // Any two rising numbers are evenly spaced, so two must be consecutive.
+      const std::vector<double>& numbers = reading.numbers;
+      if (reading.evenly_spaced() && (numbers.size() > 2 || numbers[1] == numbers[0] + 1)) {
+        return noted_header(first);
+      }
       throw FileError(source_.name(), first.line, reading.first_word + 1,
                       in_quotes(first.at(reading.first_word)) +
                           " is not a number, but others in its line are; correct it, or use "

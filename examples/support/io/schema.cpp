@@ -92,6 +92,14 @@ std::vector<std::string> sorted_levels(const ColumnSummary& column,
     notices.push_back(column_phrase(column.name) + " has both " + in_quotes(twin->second) +
                       " and " + in_quotes(std::next(twin)->second) +
                       ", which stay separate levels");
+  } else if (column.role == Role::feature && column.texts.count >= 5 * std::ssize(sorted)) {
+    // Among levels that otherwise repeat, a lone one is often a misspelling.
+    const auto lone =
+        std::ranges::find_if(column.levels, [](const auto& level) { return level.second == 1; });
+    if (lone != column.levels.end()) {
+      notices.push_back(column_phrase(column.name) + " has " + in_quotes(lone->first) +
+                        " in only one row; check its spelling");
+    }
   }
   std::vector<std::string> levels;
   levels.reserve(sorted.size());
