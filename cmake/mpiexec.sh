@@ -13,6 +13,8 @@ if mpiexec --version 2>&1 | grep -Eq '\((OpenRTE|Open MPI)\) [1-4]\.'; then
   # Containers often forbid the system call behind single-copy transfers.
   export OMPI_MCA_btl=self,vader OMPI_MCA_btl_vader_single_copy_mechanism=none
   export OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_plm=isolated
+  # Any exit status but 0 would otherwise be followed by two seconds of waiting.
+  export OMPI_MCA_odls_base_sigkill_timeout=0
 else
   export OMPI_MCA_btl=self,sm PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
 fi

@@ -90,13 +90,13 @@ TEST_CASE("a prox that throws on one rank ends all, at whichever call it happens
 TEST_CASE("a callback that throws on one rank ends all") {
   const mpi::Communicator world;
   const Data data;
-  const auto callback = [&](const Progress& now) {
-    if (world.rank() == 0 && now.iterations > 0) throw std::runtime_error("the disk is full");
+  const auto callback = [&](const Progress&) {
+    if (world.rank() == 0) throw std::runtime_error("the disk is full");
     return true;
   };
   CHECK(failure_of<std::runtime_error>(world, [&] {
           fit_regression(mpi::row_block(data.K, world), data.b, {},
-                         {.check_interval = 2, .callback = callback});
+                         {.callback = callback});
         }) == from(0, world, "the disk is full"));
 }
 

@@ -62,6 +62,32 @@ TEST_CASE("a rank that holds only an outlier does not set the scale") {
   check_regression(data.K, data.b, {.weights = weights}, {.max_iterations = 20'000});
 }
 
+/// A table that is large enough for a fit to iterate on only a part of it.
+void check_large(const MatrixXd& X, const VectorXd& b, const RegressionSettings& settings,
+                 auto form) {
+  const Options options{.max_iterations = 20'000};
+  const LinearFit serial = fit_regression(form(X), b, settings, options);
+  for_each_split(X.rows(), [&](const mpi::Communicator& world, const Block& block) {
+    const auto rows = mpi::row_block(form(block.of(X)), world);
+    check_same_optimum(fit_regression(rows, block.of(b), settings, options), serial);
+  });
+}
+
+TEST_CASE("a tall table reaches the serial optimum, though its ranks hold unlike rows") {
+  instances::Random random(3);
+  const MatrixXd X = random.normal(40'000, 2);
+  VectorXd b = X * random.normal(2, 1) + random.normal(X.rows(), 1);
+  b.head(20'000) *= 3;
+  check_large(X, b, {.quantile = 0.8, .l2 = 30}, [](const MatrixXd& rows) { return rows; });
+}
+
+TEST_CASE("a wide sparse table with few active columns reaches the serial optimum") {
+  instances::Random random(4);
+  const MatrixXd X = (random.normal(1000, 4100).array() - 2.4).max(0);
+  const VectorXd b = X * random.sparse_normal(X.cols(), 200) + 0.1 * random.normal(X.rows(), 1);
+  check_large(X, b, {.l1 = 5}, sparse);
+}
+
 TEST_CASE("a path of penalties starts each fit from the last, and gives exact zeros") {
   const Data data;
   for_each_split(Data::rows, [&](const mpi::Communicator& world, const Block& block) {
