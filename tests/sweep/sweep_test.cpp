@@ -77,8 +77,8 @@ struct Iteration {
   Iteration(const Sweep<Scalar>& K, const Vec& x, const Vec& z, bool splits = true)
       : visits(Vec::Zero(K.rows())) {
     constexpr Scalar unset = std::numeric_limits<Scalar>::quiet_NaN();
-    const Vector<Scalar> x_in = x.cast<Scalar>();
-    const Vector<Scalar> z_in = z.cast<Scalar>();
+    const Vector<Scalar>& x_in = x.cast<Scalar>();
+    const Vector<Scalar>& z_in = z.cast<Scalar>();
     for (auto* v : {&Kx, &Kz, &y}) v->setConstant(K.rows(), unset);
     Kty.setConstant(K.cols(), unset);
     const auto update = [&](Rows rows) {
