@@ -95,8 +95,7 @@ TEST_CASE("a callback that throws on one rank ends all") {
     return true;
   };
   CHECK(failure_of<std::runtime_error>(world, [&] {
-          fit_regression(mpi::row_block(data.K, world), data.b, {},
-                         {.callback = callback});
+          fit_regression(mpi::row_block(data.K, world), data.b, {}, {.callback = callback});
         }) == from(0, world, "the disk is full"));
 }
 
