@@ -5,6 +5,7 @@
 #include <saddle/core/types.hpp>
 #include <saddle/sweep/sweep.hpp>
 
+#include <cmath>
 #include <limits>
 
 namespace saddle::detail {
@@ -101,7 +102,9 @@ void rescale(double a, const Vector<Scalar>& u, Vector<Scalar>& out) {
 /// sum |u_i v_i|
 template <class Scalar>
 double absolute_dot(const Vector<Scalar>& u, const Vector<Scalar>& v) {
-  return u.cwiseProduct(v).cwiseAbs().sum();
+  double sum = 0;
+  for (Index i = 0; i < u.size(); ++i) sum += std::abs(u[i] * v[i]);
+  return sum;
 }
 
 }  // namespace saddle::detail

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <cmath>
 #include <type_traits>
+#include <utility>
 
 namespace saddle::detail {
 
@@ -73,7 +74,8 @@ double initial_primal_weight(const AnyProblem<Scalar>& problem) {
   return std::isnormal(y / x) ? y / x : 1.0;
 }
 
-/// Moves the weight at each restart half way, in logarithms, to |y moved| / |x moved|.
+/// Moves the weight at each restart half way, in logarithms, to |y moved| / |x moved|; or all the
+/// way if it was also short of that ratio last time.
 class PrimalWeight {
  public:
   explicit PrimalWeight(double initial) : initial_(initial), value_(initial) {}
@@ -89,9 +91,9 @@ class PrimalWeight {
 
   void update(Move x, Move y) {
     if (!x.real() && !y.real()) return;
-    // One side may stand still at a bound, and then says little.
     const double ratio = y.length / (x.length * value_);
     const bool drifting = (ratio - 1) * (std::exchange(ratio_, ratio) - 1) > 0;
+    // One side may stand still at a bound, and then says little.
     double change = clamp(std::pow(ratio, drifting ? 1 : 0.5), 1 / max_change, max_change);
     // If it trembles by rounding, a longer step on the other side would only amplify that.
     if (x.length > 0 && !x.real()) change = 0.5;

@@ -16,6 +16,8 @@ class Rescaled {
   using Out = VectorRef<Scalar>;
 
  public:
+  static constexpr bool has_blocks = BlockSeparable<H, Scalar> && !Separable<H>;
+
   Rescaled(const H& h, const Vector<Scalar>& scale)
       : h_(&h), size_(scale.size()), scale_(size_ > 0 ? scale.data() : nullptr) {}
 

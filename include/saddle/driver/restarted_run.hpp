@@ -32,6 +32,19 @@ inline QuadraticSchedule balanced_schedule(double weight, double norm, double mu
   return {.rho0 = rho0, .gamma = gamma, .c = std::max(4.0, needed * (1 + 1e-12))};
 }
 
+/// Halpern's iteration is the best or close to it on every family, but for those where both f and g
+/// are curved and acceleration pays. A g with blocks, like total variation, is curved within them.
+template <class F, class GStar, class Scalar>
+Method choose_method(const Problem<F, GStar, Sweep<Scalar>>& problem, double weight) {
+  const double mu = strong_convexity(problem.f);
+  bool accelerate = mu > 0 && strong_convexity(problem.g_star) > 0;
+  if constexpr (requires { requires GStar::has_blocks; }) {
+    // The steps must start to change within a hundred iterations.
+    accelerate = accelerate || mu >= 0.01 * weight * problem.K.norm();
+  }
+  return problem.K.ranks().any(!accelerate) ? Method::halpern : Method::chambolle_pock;
+}
+
 /// Chooses a method, and runs it with restarts and an automatic primal weight.
 template <class F, class GStar, class Scalar>
 BasicResult<Scalar> run_restarted(const Problem<F, GStar, Sweep<Scalar>>& problem,
@@ -51,13 +64,7 @@ BasicResult<Scalar> run_restarted(const Problem<F, GStar, Sweep<Scalar>>& proble
 
   const bool strongly_convex = strong_convexity(problem.f) > 0;
   Method method = run.options.method;
-  if (method == Method::automatic) {
-    // Acceleration pays where both f and g are curved. A separable g that is not smooth is nearly
-    // always piecewise linear.
-    const bool curved =
-        strongly_convex && (!Separable<GStar> || strong_convexity(problem.g_star) > 0);
-    method = problem.K.ranks().any(!curved) ? Method::halpern : Method::chambolle_pock;
-  }
+  if (method == Method::automatic) method = choose_method(problem, run.weight);
   if (method == Method::algorithm1) {
     // Among the settings that the theorem covers, these did best across problem families.
     run_with(Algorithm1(problem, HarmonicSchedule{.gamma = 0.9, .c = 2}),

@@ -47,7 +47,7 @@ class DenseKernel final : public Kernel<Scalar> {
   }
 
   void set_threads(int allowed) override {
-    const double work = static_cast<double>(rows_) * static_cast<double>(cols_ / 4 + 4);
+    const double work = static_cast<double>(rows_) * (static_cast<double>(cols_) / 4 + 4);
     threads_ = std::min<int>(threads_for(work, allowed), 1 + std::min<Index>(rows_ / height, 1024));
     sums_ = AlignedArray<Storage>(threads_ * sums_stride());
   }

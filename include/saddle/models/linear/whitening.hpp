@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 namespace saddle::detail {
@@ -98,7 +99,7 @@ Whitening<Real> whiten(Matrix<Real> gram_of_B,
   };
   if (condition() > benign_condition) {
     const Matrix<Real> second = orthonormalise<Real>(gram(T), 0, shift);
-    const Matrix<Real> first = std::move(T);
+    const Matrix<Real> first = std::exchange(T, Matrix<Real>());
     T.noalias() = first * second.template triangularView<Eigen::Upper>();
   }
   result.condition = std::max(condition(), 1.0);
