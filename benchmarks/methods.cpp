@@ -65,6 +65,12 @@ void regressions() {
   };
   compare_solve("Lasso", squares(10, 0));
   compare_solve("Least squares, elastic net", squares(10, 10));
+  compare_solve("Least squares, faint ridge", squares(10, 1e-4));
+  const instances::Lad tall = instances::paper_lad({.rows = 1000, .cols = 50});
+  for (const double l2 : {1e-3, 1.0}) {
+    compare_solve(l2 < 1 ? "Minimax, faint ridge" : "Minimax, ridge",
+                  composite_problem(ElasticNet{0, l2}, shifted(LInfNorm{}, tall.b), tall.K));
+  }
   compare_solve("Basis pursuit",
                 composite_problem(ElasticNet{1, 0}, Point{VectorXd(wide.K * wide.x_true)}, wide.K));
 }
