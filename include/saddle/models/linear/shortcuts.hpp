@@ -25,6 +25,7 @@ class Shortcuts : public Model<Real> {
   using Vec = Vector<Real>;
 
  public:
+  /// `credit` is what an exact finish may cost before any iteration.
   explicit Shortcuts(LinearProblem<Real> problem, double credit = 0)
       : problem_(std::move(problem)),
         finishes_(!problem_.K.ranks().distributed() && problem_.piecewise_linear()),
@@ -79,6 +80,7 @@ class Shortcuts : public Model<Real> {
               .interrupt = options.interrupt});
     part.leave(from, start.x, start.y);
     start.y.setZero();
+    part_ended_exactly_ = false;
     first_band_ = size;
     return true;
   }
@@ -121,13 +123,9 @@ class Shortcuts : public Model<Real> {
     if (first_band > 0) weight *= std::sqrt(problem_.K.all_rows() / first_band);
     Start<Real> from = part.enter(point.x, point.y, weight);
     const Summary summary = run_part(part, from, pace_.limited(rest, cost));
-    if (part.held(from)) {
-      part.leave(from, point.x, point.y);
-    } else {
-      pace_.widen();
-    }
     leapt_ = part.held(from);
     weight = leapt_ ? from.weight : earlier_weight_;
+    leapt_ ? part.leave(from, point.x, point.y) : pace_.widen();
     return pace_.leapt(summary, state.objective, part_credit_);
   }
 
@@ -159,6 +157,7 @@ class Shortcuts : public Model<Real> {
   bool leapt_ = false, part_ended_exactly_ = false;
   /// After a start from a sample, how many rows may be on the wrong side.
   double first_band_ = 0;
+  /// The primal weight before the last leap, and what that left for finishes.
   double earlier_weight_ = 1, part_credit_ = 0;
 };
 
