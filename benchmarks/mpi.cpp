@@ -3,6 +3,7 @@
 // seconds, the iterations, the largest peak memory of a rank in bytes, the all-reduces, and |x|.
 
 #include <saddle/mpi/mpi.hpp>
+#include <saddle/saddle.hpp>
 
 #include <mpi.h>
 #include <sys/resource.h>

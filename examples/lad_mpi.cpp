@@ -1,7 +1,7 @@
 // `lad` with the rows spread over MPI ranks: examples/run.sh lad_mpi --ranks 2 FILE
 
 #include <saddle/models/regression.hpp>
-#include <saddle/mpi/row_block.hpp>
+#include <saddle/mpi/mpi.hpp>
 
 #include <string>
 #include <variant>

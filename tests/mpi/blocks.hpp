@@ -1,6 +1,7 @@
 #pragma once
 
 #include <saddle/mpi/mpi.hpp>
+#include <saddle/saddle.hpp>
 
 #include <Eigen/SparseCore>
 

@@ -110,6 +110,12 @@ class FileForEachRank(RanksTest):
         places = [(row["file"], row["line"]) for row in records(self.folder / "fit.csv")]
         self.assertEqual(places[2:4], [("0.csv", "4"), ("2.csv", "2")])
 
+    def test_a_level_is_noticed_as_lone_only_if_no_other_file_has_it(self) -> None:
+        self.ranks = 2
+        self.write("0.csv", "g,y\n" + "red,1\n" * 20 + "blue,2\n")
+        self.write("1.csv", "g,y\nblue,2\nrde,1\n")
+        self.assertIn('"rde" in only one row', self.solve("{rank}.csv")["notices"][0])
+
     def test_a_pattern_names_the_files_and_one_may_be_empty(self) -> None:
         for rank, rows in enumerate(([], PLANE[:1], PLANE[1:])):
             self.write(f"table{rank}", HEADER + table(rows) if rows else "")
@@ -135,12 +141,14 @@ class Endings(RanksTest):
         self.write("typo.csv", "area,y\n" + "1,2\n" * 30 + "12..5,3\n")
         self.write("typo.svm", "1 1:2\n" * 30 + "1 1:x\n")
         self.write("weights.csv", "w,x,y\n" + "1,2,3\n" * 30 + "-1,2,3\n")
+        self.write("first.csv", "#DIV/0!,-2.25,1200.5\n" + table(PLANE))
         self.write("part1.csv", HEADER + table(PLANE))
         self.write("part0.csv", HEADER + table(PLANE))
         cases: list[tuple[list[object], list[str]]] = [
             (["typo.csv"], ["typo.csv line 32", "12..5"]),
             (["typo.svm"], ["rank 1: typo.svm line 31"]),
             (["weights.csv", "--weights", "w"], ["weights.csv line 32"]),
+            (["good.csv", "first.csv"], ["first.csv line 1", "#DIV/0!"]),
             (["good.csv", "absent.csv"], ["rank 1: absent.csv"]),
             (["good.csv", "other.csv"], ["other.csv", '"c"']),
             (["typo.svm", "good.csv"], ["rank 1: good.csv", "format"]),

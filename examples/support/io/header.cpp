@@ -173,11 +173,10 @@ class StartFinder {
     if (reading.words > 0 && reading.words == reading.typos) return false;
     if (reading.words > 0) {
       if (reading.words > reading.numbers.size()) return true;
-      // Any two rising numbers are evenly spaced, so two must be consecutive.
+      // Any two rising numbers are evenly spaced, so two must be whole, like years.
       const std::vector<double>& numbers = reading.numbers;
-      if (reading.evenly_spaced() && (numbers.size() > 2 || numbers[1] == numbers[0] + 1)) {
-        return noted_header(first);
-      }
+      const bool whole = std::ranges::all_of(numbers, [](double v) { return v == std::floor(v); });
+      if (reading.evenly_spaced() && (numbers.size() > 2 || whole)) return noted_header(first);
       throw FileError(source_.name(), first.line, reading.first_word + 1,
                       in_quotes(first.at(reading.first_word)) +
                           " is not a number, but others in its line are; correct it, or use "
