@@ -17,7 +17,8 @@ source = random.Random(1)
 NOISE = [[source.randrange(256) for _ in range(30)] for _ in range(60)]
 INPUTS = {
     "lad": table(NOISE),
-    "matrix_game": table(NOISE),
+    # A smaller game is finished exactly before the first iteration, and so meets no limit.
+    "matrix_game": table([source.randrange(256) for _ in range(150)] for _ in range(200)),
     "linear_program": WORKSHOP.read_text(),
     "svm": table([*(v / 256 for v in row[1:]), row[0] % 2] for row in NOISE),
     "tv_denoise": "P2 30 60 255\n" + table(NOISE).replace(",", " "),

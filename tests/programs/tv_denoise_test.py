@@ -75,6 +75,7 @@ class TvDenoise(ProgramTest):
         jpeg = self.convert(
             b"P5 3 2 255\n" + bytes([0, 50, 100, 150, 200, 250]), "flat.jpg", "--weight", 0
         )
+        # A JPEG is always written in colour, so it comes back as PPM.
         # For each Exif orientation, the rows of stored pixels as a viewer shows them.
         shown = [
             "012 345",
@@ -89,9 +90,9 @@ class TvDenoise(ProgramTest):
         for (orientation, rows), order in product(enumerate(shown, 1), "<>"):
             tiff = struct.pack(f"{order}HIHHHIHHI", 42, 8, 1, 0x112, 3, 1, orientation, 0, 0)
             exif = b"\xff\xe1\x00\x22Exif\0\0" + (b"II" if order == "<" else b"MM") + tiff
-            written = self.convert(jpeg[:20] + exif + jpeg[20:], "out.pgm", "--weight", 0)
+            written = self.convert(jpeg[:20] + exif + jpeg[20:], "out.ppm", "--weight", 0)
             self.assertEqual(int(written.split()[2]), len(rows.split()))
-            self.assert_near(written[-6:], [50 * int(k) for k in rows.replace(" ", "")], 10)
+            self.assert_near(written[-18::3], [50 * int(k) for k in rows.replace(" ", "")], 10)
 
     def test_png_keeps_transparency(self) -> None:
         written = self.convert(png(1, 1, 8, 6, [b"\x01\x02\x03\x40"]), "out.png")
