@@ -4,6 +4,7 @@
 
 #include <saddle/core/concepts.hpp>
 #include <saddle/core/errors.hpp>
+#include <saddle/core/loops.hpp>
 #include <saddle/core/types.hpp>
 
 #include <Eigen/Core>
@@ -22,10 +23,11 @@ namespace detail {
 void require_finite_entries(std::string_view who, std::string_view what, const auto& matrix) {
   if constexpr (requires { matrix.line(0); }) {
     // A sum is much faster than a test of each entry, and is finite only if they all are.
-    using Line = Eigen::Map<const Vector<ScalarOf<decltype(matrix)>>>;
     double sum = 0;
-    for (Index k = 0; k < matrix.line_count(); ++k)
-      sum += Line(matrix.line(k), matrix.line_length()).sum();
+    for (Index k = 0; k < matrix.line_count(); ++k) {
+      sum += sum_blocks<double>(matrix.line_length(),
+                                [line = matrix.line(k)](Index e) { return line[e]; });
+    }
     if (std::isfinite(sum)) return;
   }
   matrix.for_each_entry([&](Index i, Index j, double entry) {

@@ -74,6 +74,8 @@ struct Run {
   Stopwatch stopwatch = {};
   /// The iterations of an earlier stage, which reports count in.
   Index earlier_iterations = 0;
+  /// The iterations that the weight has had to settle, in runs like this one. Epochs start as long.
+  Index age = 0;
   /// Afterwards, where another run should start.
   Vector<Scalar> x = {}, y = {};
 };
@@ -89,7 +91,7 @@ class Loop {
         run_(run),
         options_(run.options),
         certifier_(problem, run.model, run.options.tolerance),
-        restarter_(problem, run.restart, run.weight),
+        restarter_(problem, run.restart, run.weight, run.age),
         rays_(problem) {}
 
   BasicResult<Scalar> solve() && {
@@ -106,7 +108,7 @@ class Loop {
   /// A check costs about as much as five iterations. Early ones come sooner, to find the weight.
   Index interval() const {
     if (options_.check_interval > 0) return options_.check_interval;
-    return std::clamp<Index>(state_.iterations / 4, 10, 64);
+    return std::clamp<Index>((run_.age + state_.iterations) / 4, 10, 64);
   }
 
   /// Lets the model make the next iterations on a part of the problem, unless the user has asked

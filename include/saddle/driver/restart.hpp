@@ -15,6 +15,8 @@ struct Epoch {
   double first_residual = 0;     ///< At the last restart.
   Index iterations = 0;          ///< Since the last restart.
   Index total_iterations = 0;
+  /// The factor, at least 1, by which the last restart moved the primal weight up or down.
+  double weight_change = 1;
 };
 
 /// `rule(epoch)` says whether to begin again from the current iterate.
@@ -29,11 +31,14 @@ struct AdaptiveRestart {
   double overdue = 0.36;    ///< or when the epoch is this share of all iterations.
 
   bool operator()(const Epoch& epoch) const {
+    // Early on, while the weight is far off, an epoch is worth little more than its estimate of it.
+    const bool searching = epoch.total_iterations < 500 && epoch.weight_change >= 2;
+    const double share = searching ? overdue / 2 : overdue;
     return epoch.residual <= sufficient * epoch.first_residual ||
            (epoch.residual <= necessary * epoch.first_residual &&
             epoch.residual > epoch.previous_residual) ||
            static_cast<double>(epoch.iterations) >=
-               overdue * static_cast<double>(epoch.total_iterations);
+               share * static_cast<double>(epoch.total_iterations);
   }
 };
 

@@ -17,8 +17,8 @@ class Restarter {
   using Vec = Vector<Scalar>;
 
  public:
-  Restarter(const AnyProblem<Scalar>& problem, AnyRestartRule rule, double weight)
-      : problem_(problem), rule_(std::move(rule)), weight_(weight) {}
+  Restarter(const AnyProblem<Scalar>& problem, AnyRestartRule rule, double weight, Index age)
+      : problem_(problem), rule_(std::move(rule)), weight_(weight), age_(age) {}
 
   double weight() const { return weight_.value(); }
 
@@ -32,7 +32,7 @@ class Restarter {
     problem_.f.look_at(point.x);
     epoch_.previous_residual = std::exchange(epoch_.residual, residual(point));
     epoch_.iterations = iterations - began_;
-    epoch_.total_iterations = iterations;
+    epoch_.total_iterations = age_ + iterations;
     if (iterations == 0) begin_epoch(point, 0);
 
     if (stretch_ > problem_.K.norm() * (1 + 1e-3)) {
@@ -46,8 +46,10 @@ class Restarter {
     combine(1, point.x, -1, x_, dx_);
     combine(1, point.y, -1, y_, dy_);
     constexpr double rounding = 4 * slack<Scalar>;
+    const double before = weight();
     weight_.update({dx_.norm(), rounding * x_.norm()},
                    {problem_.K.dual_norm(dy_), rounding * problem_.K.dual_norm(y_)});
+    epoch_.weight_change = std::max(weight() / before, before / weight());
     epoch_.residual = residual(point);
     begin_epoch(point, iterations);
     return true;
@@ -95,6 +97,7 @@ class Restarter {
   const AnyProblem<Scalar>& problem_;
   AnyRestartRule rule_;
   PrimalWeight weight_;
+  Index age_;
   Epoch epoch_;
   Index began_ = 0;
   /// |K^T dy| / |dy| at the last measure, which |K| cannot be below.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <saddle/core/function_ref.hpp>
+#include <saddle/core/loops.hpp>
 #include <saddle/core/matrix.hpp>
 #include <saddle/core/ranks.hpp>
 #include <saddle/core/types.hpp>
@@ -32,15 +33,18 @@ void measure_lines(const Operator& K, const Scaling<Scalar>& scaling, LineSizes<
     auto& lines = by_rows ? rows : cols;
     auto& across = by_rows ? cols : rows;
     const Scalar* const scale = (by_rows ? scaling.cols : scaling.rows).data();
-    Vector<Scalar> sizes(K.line_length());
+    Scalar* const largest = across.largest.data();
+    Scalar* const sum = across.sum.data();
+    const Index length = K.line_length();
     for (Index k = 0; k < K.line_count(); ++k) {
       const Scalar own = (by_rows ? scaling.rows : scaling.cols)[k];
       const Scalar* const line = K.line(k);
-      for (Index e = 0; e < sizes.size(); ++e) sizes[e] = std::abs(line[e]) * scale[e] * own;
-      lines.largest[k] = sizes.size() > 0 ? sizes.maxCoeff() : 0;
-      lines.sum[k] = sizes.sum();
-      across.largest = across.largest.cwiseMax(sizes);
-      across.sum += sizes;
+      const auto size = [=](Index e) { return std::abs(line[e]) * scale[e] * own; };
+      lines.largest[k] = max_blocks<Scalar>(length, size);
+      lines.sum[k] = sum_blocks<Scalar>(length, size);
+      assign_blocks(largest, length,
+                    [=](Index e) { return largest[e] > size(e) ? largest[e] : size(e); });
+      assign_blocks(sum, length, [=](Index e) { return sum[e] + size(e); });
     }
   } else {
     K.for_each_entry([&](Index i, Index j, Scalar entry) {

@@ -61,7 +61,7 @@ NormEstimate lanczos_norm(Index cols,
   Vector<Scalar> previous = Vector<Scalar>::Zero(cols);
   Vector<Scalar> next(cols);
   for (Index i = 0; i < cols; ++i) v[i] = static_cast<Scalar>(scrambled(i));
-  v /= v.norm();
+  v = (1 / v.norm()) * v;
 
   std::vector<double> diagonal;
   std::vector<double> beside{0.0};
@@ -90,7 +90,7 @@ NormEstimate lanczos_norm(Index cols,
     beside.push_back(top * std::sqrt(squares));
     previous.swap(v);
     v.swap(next);
-    v /= static_cast<Scalar>(beside.back());
+    for (Index i = 0; i < cols; ++i) v[i] /= static_cast<Scalar>(beside.back());
   }
 }
 

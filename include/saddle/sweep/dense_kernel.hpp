@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saddle/core/loops.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/sweep/dense_source.hpp>
 #include <saddle/sweep/kernel.hpp>
@@ -75,11 +76,14 @@ class DenseKernel final : public Kernel<Scalar> {
     if constexpr (narrowed) {
       source_->multiply(forward, adjoint, threads_);
       if (!anchor) return;
-      using In = Eigen::Map<const Vector<Scalar>>;
-      anchor_x_ = In(forward.in, cols_);
-      anchor_Kx_ = In(forward.out, rows_);
-      anchor_y_ = In(adjoint.in, rows_);
-      anchor_Kty_ = In(adjoint.out, cols_);
+      const auto keep = [](const Scalar* from, Index size, Vector<Scalar>& to) {
+        to.resize(size);
+        std::copy_n(from, size, to.data());
+      };
+      keep(forward.in, cols_, anchor_x_);
+      keep(forward.out, rows_, anchor_Kx_);
+      keep(adjoint.in, rows_, anchor_y_);
+      keep(adjoint.out, cols_, anchor_Kty_);
       anchor_y_unit_ = unit_of(largest(adjoint.in, rows_));
     } else {
       Kernel<Scalar>::run_exactly(forward, adjoint, anchor);
@@ -142,7 +146,7 @@ class DenseKernel final : public Kernel<Scalar> {
   }
 
   static double largest(const Scalar* v, Index size) {
-    return size > 0 ? Eigen::Map<const Vector<Scalar>>(v, size).cwiseAbs().maxCoeff() : 0;
+    return max_blocks<Scalar>(size, [v](Index i) { return std::abs(v[i]); });
   }
 
   Index sums_stride() const { return whole_cache_lines(cols_ * lanes); }

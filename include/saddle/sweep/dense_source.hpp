@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saddle/core/loops.hpp>
 #include <saddle/core/matrix.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/sweep/kernel.hpp>
@@ -56,36 +57,44 @@ class CentredProducts {
     sums_.setZero(stride() * threads);
     for_each_run(rows(), cached_rows, threads, [&](Rows run, int part) {
       const Product<Scalar> own{adjoint.in, adjoint ? sums_.data() + part * stride() : nullptr};
+      if (forward) std::fill_n(forward.out + run.first, run.count, Scalar{0});
       K_.row_major() ? by_rows(run, forward, own) : by_columns(run, forward, own);
     });
     if (adjoint) add_parts(sums_.data(), cols(), stride(), threads, adjoint.out);
   }
 
  private:
-  using In = Eigen::Map<const Eigen::Array<Scalar, Eigen::Dynamic, 1>>;
-  using Out = Eigen::Map<Eigen::Array<Scalar, Eigen::Dynamic, 1>>;
-
   /// This many rows of a column, of K x and of y fit in the first-level cache.
   static constexpr Index cached_rows = 1024;
 
   Index stride() const { return whole_cache_lines(cols()); }
 
+  /// Adds <line, v> to `dot`, and weight * line to `out`, where those are given.
+  static void use_line(Index size, auto line, const Scalar* v, Scalar* dot, Scalar weight,
+                       Scalar* out) {
+    if (dot != nullptr) *dot += sum_blocks<Scalar>(size, [=](Index e) { return line(e) * v[e]; });
+    if (weight != 0) assign_blocks(out, size, [=](Index e) { return out[e] + weight * line(e); });
+  }
+
   void by_columns(Rows run, Product<Scalar> forward, Product<Scalar> adjoint) const {
-    if (forward) std::fill_n(forward.out + run.first, run.count, Scalar{0});
+    const Scalar* const y = adjoint ? adjoint.in + run.first : nullptr;
+    Scalar* const Kx = forward ? forward.out + run.first : nullptr;
     for (Index j = 0; j < cols(); ++j) {
-      const auto column = In(K_.line(j) + run.first, run.count) - offsets_[j];
-      if (adjoint) adjoint.out[j] += (column * In(adjoint.in + run.first, run.count)).sum();
-      if (forward && forward.in[j] != 0) {
-        Out(forward.out + run.first, run.count) += forward.in[j] * column;
-      }
+      const auto column = [a = K_.line(j) + run.first, offset = offsets_[j]](Index i) {
+        return a[i] - offset;
+      };
+      use_line(run.count, column, y, adjoint ? adjoint.out + j : nullptr,
+               forward ? forward.in[j] : 0, Kx);
     }
   }
 
   void by_rows(Rows run, Product<Scalar> forward, Product<Scalar> adjoint) const {
     for (Index i = run.first; i < run.end(); ++i) {
-      const auto row = In(K_.line(i), cols()) - In(offsets_.data(), cols());
-      if (forward) forward.out[i] = (row * In(forward.in, cols())).sum();
-      if (adjoint && adjoint.in[i] != 0) Out(adjoint.out, cols()) += adjoint.in[i] * row;
+      const auto row = [a = K_.line(i), offsets = offsets_.data()](Index j) {
+        return a[j] - offsets[j];
+      };
+      use_line(cols(), row, forward.in, forward ? forward.out + i : nullptr,
+               adjoint ? adjoint.in[i] : 0, adjoint.out);
     }
   }
 

@@ -74,10 +74,15 @@ class GameModel final : public Model<Real> {
   }
 
   BasicResult<Real> solve(Start<Real>& start, const BasicOptions<Real>& options,
-                          const Stopwatch& stopwatch = {}) {
+                          const Stopwatch& stopwatch, Index age = 0) {
     const Problem<PlusConstant<Strategies>, Strategies, Sweep<Real>> problem{
         {Strategies{}, offset_}, Strategies{}, K_.sweep()};
-    return run_restarted(problem, start, {options, *this, AdaptiveRestart{}, 1, stopwatch});
+    return run_restarted(problem, start,
+                         {.options = options,
+                          .model = *this,
+                          .restart = AdaptiveRestart{},
+                          .stopwatch = stopwatch,
+                          .age = age});
   }
 
   void improve(const Point<Real>& point, const Record& state, bool last,
@@ -121,7 +126,7 @@ class GameModel final : public Model<Real> {
     GameModel part(K_.part(rows_, cols_, this->gap_scale, rest.threads), offset_, this->gap_scale,
                    pace_.credit());
     Start<Real> from{cols_.of(point.x), rows_.of(point.y), weight};
-    const Summary summary = part.solve(from, pace_.limited(rest, cost));
+    const Summary summary = part.solve(from, pace_.limited(rest, cost), {}, pace_.age());
     cols_.put(from.x, point.x);
     rows_.put(from.y, point.y);
     weight = from.weight;

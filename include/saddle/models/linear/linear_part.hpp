@@ -89,7 +89,8 @@ class LinearPart {
   void scale_lump(double column_squares) {
     ranks_.reduce(lump_.data(), lump_.size());
     lump_ = lump_.cwiseProduct(col_scale_).eval();
-    if (column_squares > 0)
+    // With no dual to lump, what is left of K^T y is rounding.
+    if (column_squares > 0 && lump_weight_ > 0)
       lump_weight_ = std::max(lump_weight_, 100 * lump_.squaredNorm() / column_squares);
     lump_weight_ = std::sqrt(lump_weight_);
     lump_ *= lump_weight_ > 0 ? holds_lump() / lump_weight_ : 0;

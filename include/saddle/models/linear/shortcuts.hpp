@@ -141,8 +141,9 @@ class Shortcuts : public Model<Real> {
 
   Summary run_part(LinearPart<Real>& part, Start<Real>& from, const BasicOptions<Real>& options) {
     Shortcuts model(std::move(part.problem()), pace_.credit());
-    Summary summary =
-        run_restarted(model.problem_.saddle_form(), from, {options, model, AdaptiveRestart{}});
+    Summary summary = run_restarted(
+        model.problem_.saddle_form(), from,
+        {.options = options, .model = model, .restart = AdaptiveRestart{}, .age = pace_.age()});
     part_ended_exactly_ = model.finish_.done() || model.part_ended_exactly_;
     part_credit_ = model.pace_.credit(summary.iterations);
     return summary;

@@ -30,6 +30,9 @@ class Pace {
     return rest;
   }
 
+  /// The iterations of all leaps so far.
+  Index age() const { return leapt_; }
+
   /// What earlier leaps cost and did not spend on finishes. A part's finish may use it.
   double credit() const { return credit_; }
   /// The same, counting this run's whole iterations too.
