@@ -26,7 +26,7 @@ def joined(sources: list[Path]) -> str:
 
 
 def reopened(source: Path) -> str:
-    """In a namespace, a file's `namespace saddle::x` is a new one. This lets it see the real one."""
+    """In a namespace, a file's `namespace saddle::x` is a new one. This shows it the real one."""
     names = re.findall(r"^namespace (saddle[\w:]*) \{", source.read_text(), re.MULTILINE)
     return "".join(
         f"namespace {name} {{ using namespace ::saddle; using namespace ::{name}; }}\n"

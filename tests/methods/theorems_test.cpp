@@ -130,7 +130,7 @@ std::string broken_last_iterate_bound(auto method, const PlantedSaddle& p, LastI
 double multiplier_room(const Planted& p) { return square(2 * p.y_star.norm() + p.y0.norm() + 1); }
 
 /// A schedule that is right but for one parameter.
-AnySchedule spoiled(AnySchedule right, double StepParameters::* parameter, double factor) {
+AnySchedule spoiled(const AnySchedule& right, double StepParameters::* parameter, double factor) {
   return [=](Index k, const ProblemConstants& constants) {
     StepParameters now = right(k, constants);
     now.*parameter *= factor;

@@ -55,6 +55,7 @@ PictureFormat format_for(const std::string& path, const Picture& picture) {
 
 std::string encode_picture(const Picture& picture, PictureFormat format) {
   std::vector<const Eigen::MatrixXd*> planes;
+  planes.reserve(picture.channels.size() + 1);
   for (const Eigen::MatrixXd& channel : picture.channels) planes.push_back(&channel);
   if (format == PictureFormat::ppm) planes.resize(3, &picture.channels.front());
   if (format == PictureFormat::png && picture.alpha.size() > 0) planes.push_back(&picture.alpha);
