@@ -1,10 +1,8 @@
 // `lad` with the rows spread over MPI ranks: examples/run.sh lad_mpi --ranks 2 FILE
 
-#include <saddle/models/regression.hpp>
 #include <saddle/mpi/mpi.hpp>
 
 #include <string>
-#include <variant>
 
 #include "support/regression_program.hpp"
 #include "support/world.hpp"
@@ -14,30 +12,15 @@ namespace {
 namespace cli = saddle::cli;
 
 int run(cli::Program& program, const cli::World& world) {
-  saddle::RegressionSettings settings;
-  cli::add_regression_flags(program, settings);
-  cli::SampleFlags file(program, saddle::io::Task::regression);
-  auto& output = program.output({"--output", "FILE.csv", "Write the coefficients"});
-  auto& predictions = program.output({"--predictions", "FILE.csv", "Write each row's fit"});
-  program.parse();
-
-  const cli::Samples samples = file.given() ? file.read() : cli::paper_samples(program, settings);
-  settings.weights = samples.weights;
-
-  const saddle::LinearFit fit = std::visit(
-      [&](const auto& X) {
-        return saddle::fit_regression(saddle::mpi::row_block(X, world.communicator()),
-                                      samples.target, settings, program.start());
-      },
-      samples.X);
-
-  if (output) output.write(cli::coefficients_csv(samples, fit, settings.intercept));
-  if (predictions) {
-    std::string rows = cli::predictions_csv(samples, fit);
+  const auto as_block = [&](const auto& X) {
+    return saddle::mpi::row_block(X, world.communicator());
+  };
+  // Only the first rank keeps its header line.
+  const auto join = [&](std::string rows) {
     if (world.communicator().rank() > 0) rows.erase(0, rows.find('\n') + 1);
-    predictions.write(world.join(rows));
-  }
-  return program.finish(fit, cli::regression_report(samples, settings, fit));
+    return world.join(rows);
+  };
+  return cli::run_regression(program, as_block, join);
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <string>
 #include <utility>
+#include <variant>
 
 #include "support/instances.hpp"
 #include "support/io/text.hpp"
@@ -66,6 +67,30 @@ inline std::string predictions_csv(const Samples& samples, const LinearFit& fit)
     columns.insert(columns.begin(), {"file", Names(rows, samples.own_file)});
   }
   return to_csv(columns);
+}
+
+/// The whole program. `as_block(X)` is what this process fits, and `join(csv)` puts its predictions
+/// together with those of any others.
+int run_regression(Program& program, auto as_block, auto join) {
+  RegressionSettings settings;
+  add_regression_flags(program, settings);
+  SampleFlags file(program, io::Task::regression);
+  auto& output = program.output({"--output", "FILE.csv", "Write the coefficients"});
+  auto& predictions = program.output({"--predictions", "FILE.csv", "Write each row's fit"});
+  program.parse();
+
+  const Samples samples = file.given() ? file.read() : paper_samples(program, settings);
+  settings.weights = samples.weights;
+
+  const LinearFit fit = std::visit(
+      [&](const auto& X) {
+        return fit_regression(as_block(X), samples.target, settings, program.start());
+      },
+      samples.X);
+
+  if (output) output.write(coefficients_csv(samples, fit, settings.intercept));
+  if (predictions) predictions.write(join(predictions_csv(samples, fit)));
+  return program.finish(fit, regression_report(samples, settings, fit));
 }
 
 }  // namespace saddle::cli
