@@ -13,6 +13,14 @@
 
 namespace saddle::detail {
 
+/// The most of an objective that may be put down to rounding, unless the fit is exact.
+inline constexpr double most_rounding = 0.1;
+
+/// Whether a lower bound shows that much of the objective is there to stay.
+inline bool refutes_exact_fit(double bound, double objective) {
+  return bound > most_rounding * std::abs(objective);
+}
+
 /// What a gap that misses the tolerances may be put down to.
 template <class Scalar>
 class Allowance {
@@ -35,8 +43,8 @@ class Allowance {
                           e.near_Kx().rounding();
       const bool exact_fit = fall >= std::abs(e.objective) && !bounded_away_from_zero();
       const double cap = exact_fit ? share * gain
-                                   : std::max(100 * share * scale,
-                                              std::min(share * share * gain, most_share * scale));
+                                   : std::max(100 * share * scale, std::min(share * share * gain,
+                                                                            most_rounding * scale));
       capped_ = fall > cap;
       amount_ += std::min(fall, cap);
     }
@@ -58,12 +66,9 @@ class Allowance {
 
  private:
   static constexpr double share = std::is_same_v<Scalar, float> ? 1e-3 : 1e-6;
-  /// Of the objective, unless the fit is exact.
-  static constexpr double most_share = 0.1;
 
-  /// Whether y shows that much of the objective is there to stay, so that the fit is not exact.
   bool bounded_away_from_zero() const {
-    return e_.columns_hold() && e_.dual > most_share * std::abs(e_.objective) &&
+    return e_.columns_hold() && refutes_exact_fit(e_.dual, e_.objective) &&
            e_.dual > 100 * e_.dual_rounding() && e_.dual > 100 * e_.columns.priced;
   }
 

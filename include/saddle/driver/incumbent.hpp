@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saddle/certify/allowance.hpp>
 #include <saddle/core/options.hpp>
 #include <saddle/core/result.hpp>
 #include <saddle/core/types.hpp>
@@ -47,6 +48,9 @@ class Incumbent {
   /// Verifies a candidate, and keeps it unless it is worse.
   Verdict consider(const Vec& x, const Vec& y) {
     Answer answer = judge(x, y);
+    bound_ = std::max(bound_, answer.verdict.lower_bound);
+    withdraw_if_refuted(best_.verdict);
+    withdraw_if_refuted(answer.verdict);
     Verdict verdict = answer.verdict;
     if (std::isnan(bound_size_) && verdict.violation > 0) bound_size_ = bound_size(y.size());
     if (empty() || rank(verdict) <= rank(best_.verdict)) best_ = std::move(answer);
@@ -122,6 +126,16 @@ class Incumbent {
     bool last_served_ = false;
   };
 
+  /// `verify` sees one y, and with a poor one a point may pass as an exact fit although the bound
+  /// from another y refutes that.
+  void withdraw_if_refuted(Verdict& v) const {
+    const bool exact_fit = v && std::min(v.gap, v.rounding) > std::abs(v.objective) / 2;
+    if (!exact_fit || transform_->user().game() || !refutes_exact_fit(bound_, v.objective)) return;
+    v.status = Status::inaccurate;
+    v.error = v.gap / std::abs(v.objective);
+    v.rounding = 0;
+  }
+
   /// (1 + |b|) / sqrt(rows), where b is the point of the domain of g nearest to 0. Violations
   /// within the tolerance of this pass the usual test of norms, as in PDLP and SCS.
   double bound_size(Index rows) const {
@@ -147,6 +161,8 @@ class Incumbent {
   BasicOptions<Scalar> options_;
   const Transform<Scalar>* transform_ = nullptr;
   Answer best_;
+  /// The greatest lower bound that `verify` has given.
+  double bound_ = -infinity;
   double bound_size_ = unknown;
 };
 

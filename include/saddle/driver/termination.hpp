@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saddle/certify/allowance.hpp>
 #include <saddle/core/result.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/driver/incumbent.hpp>
@@ -128,7 +129,7 @@ class Termination {
     if (best.status == Status::numerical_error) return best.status;
     if (!best) return {};
     const bool exact_fit = problem_.finite_gap && std::abs(best.objective) <= best.rounding &&
-                           10 * monitor_.lower_bound() <= std::abs(best.objective);
+                           !refutes_exact_fit(monitor_.lower_bound(), best.objective);
     if (warm || exact_fit || (best.test == OptimalityTest::gap && best.rounding == 0)) {
       return best.status;
     }

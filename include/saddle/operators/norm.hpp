@@ -2,6 +2,7 @@
 
 #include <saddle/core/function_ref.hpp>
 #include <saddle/core/matrix.hpp>
+#include <saddle/core/split_mix.hpp>
 #include <saddle/core/types.hpp>
 
 #include <algorithm>
@@ -16,10 +17,8 @@ namespace detail {
 
 /// A fixed sequence in (-1, 1) that no ordinary matrix is orthogonal to (SplitMix64's mixing).
 inline double scrambled(Index i) {
-  std::uint64_t z = (static_cast<std::uint64_t>(i) + 1) * 0x9e3779b97f4a7c15U;
-  z = (z ^ (z >> 30U)) * 0xbf58476d1ce4e5b9U;
-  z = (z ^ (z >> 27U)) * 0x94d049bb133111ebU;
-  return std::ldexp(static_cast<double>((z ^ (z >> 31U)) >> 11U), -52) - 1;
+  SplitMix random{static_cast<std::uint64_t>(i) * SplitMix::stride};
+  return std::ldexp(static_cast<double>(random.next() >> 11U), -52) - 1;
 }
 
 /// The largest eigenvalue of a positive semidefinite tridiagonal matrix, by bisection on the signs

@@ -70,7 +70,7 @@ class Refits {
     return 2 * loss.weights[i] * ((rows_.residuals[i] < 0 ? 1 : 0) - loss.quantile);
   }
 
-  /// Returns whether it has reached the optimum. Its factors were tuned on real tables.
+  /// Returns whether it has reached the optimum.
   bool pivot(const Loss& loss, Vec& z) const {
     // Beyond this many multiplications, iterations are likely to be quicker.
     double work = 1e7 + 300 * static_cast<double>(n_ * p_);

@@ -6,6 +6,7 @@
 #include <saddle/core/function_ref.hpp>
 #include <saddle/core/options.hpp>
 #include <saddle/core/result.hpp>
+#include <saddle/core/split_mix.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/models/inference/results.hpp>
 #include <saddle/models/linear/linear_model.hpp>
@@ -79,25 +80,18 @@ class Tasks {
 /// of a seed begins at an unrelated place.
 class RandomIndices {
  public:
-  RandomIndices(std::uint64_t seed, Index stream) : state_(seed) {
-    state_ = next() + static_cast<std::uint64_t>(stream);
-    state_ = next();
+  RandomIndices(std::uint64_t seed, Index stream) : random_{seed} {
+    random_.state = random_.next() + static_cast<std::uint64_t>(stream);
+    random_.state = random_.next();
   }
 
   Index below(Index count) {
-    const double uniform = static_cast<double>(static_cast<Index>(next() >> 12U)) * 0x1p-52;
+    const double uniform = static_cast<double>(static_cast<Index>(random_.next() >> 12U)) * 0x1p-52;
     return static_cast<Index>(uniform * static_cast<double>(count));
   }
 
  private:
-  std::uint64_t next() {
-    std::uint64_t z = state_ += 0x9e3779b97f4a7c15U;
-    z = (z ^ (z >> 30U)) * 0xbf58476d1ce4e5b9U;
-    z = (z ^ (z >> 27U)) * 0x94d049bb133111ebU;
-    return z ^ (z >> 31U);
-  }
-
-  std::uint64_t state_;
+  SplitMix random_;
 };
 
 }  // namespace saddle::detail

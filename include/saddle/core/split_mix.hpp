@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstdint>
+
+namespace saddle::detail {
+
+/// Steele, Lea and Flood's SplitMix64, whose numbers are the same on every platform.
+struct SplitMix {
+  static constexpr std::uint64_t stride = 0x9e3779b97f4a7c15U;
+  std::uint64_t state = 0;
+
+  std::uint64_t next() {
+    std::uint64_t z = state += stride;
+    z = (z ^ (z >> 30U)) * 0xbf58476d1ce4e5b9U;
+    z = (z ^ (z >> 27U)) * 0x94d049bb133111ebU;
+    return z ^ (z >> 31U);
+  }
+};
+
+}  // namespace saddle::detail
