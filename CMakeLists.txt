@@ -1,7 +1,10 @@
 cmake_minimum_required(VERSION 3.22...3.31)
+
+file(STRINGS include/saddle/version.hpp version REGEX "^#define SADDLE_VERSION \"")
+string(REGEX MATCH "[0-9.]+" version "${version}")
 project(
   saddle
-  VERSION 0.1.0
+  VERSION ${version}
   DESCRIPTION "Primal-dual solvers for min f(x) + g(Kx)"
   LANGUAGES CXX)
 
@@ -23,6 +26,11 @@ add_library(saddle::saddle ALIAS saddle)
 target_compile_features(saddle INTERFACE cxx_std_20)
 target_include_directories(saddle INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+
+# One file that calls `solve` has more sections than a plain Windows object file can hold.
+target_compile_options(
+  saddle INTERFACE $<$<COMPILE_LANG_AND_ID:CXX,MSVC>:/bigobj>
+                   $<$<AND:$<PLATFORM_ID:Windows>,$<COMPILE_LANG_AND_ID:CXX,GNU>>:-Wa,-mbig-obj>)
 
 # The installed package looks for the dependencies again, on the machine that uses it.
 target_link_libraries(saddle INTERFACE $<BUILD_INTERFACE:Eigen3::Eigen>)
@@ -61,6 +69,7 @@ endif()
 include(cmake/precompiled/target.cmake)
 
 if(PROJECT_IS_TOP_LEVEL)
+  saddle_optimise_in_check(saddle_precompiled)
   if(SADDLE_BUILD_EXAMPLES OR SADDLE_BUILD_TESTS OR SADDLE_BUILD_BENCHMARKS)
     include(cmake/support.cmake)
   endif()

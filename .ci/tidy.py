@@ -14,9 +14,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 OUTPUT = ROOT / "build/tidy"
-SYSTEM = ["/usr/include/eigen3", "/usr/include/coin", "/usr/include/stb"]
+SYSTEM = ["/usr/include/eigen3"]
 # These tests, like the programs, leave the plans to the unit "precompiled", which checks them once.
-SOLVING = ("driver", "models", "mpi", "properties", "released")
+SOLVING = ("driver", "models", "mpi", "properties", "released", "threads")
 PRECOMPILED = "#define SADDLE_PRECOMPILED\n"
 
 
@@ -75,6 +75,7 @@ def flags() -> list[str]:
         *["-std=c++20", "-fopenmp", "-DOMPI_SKIP_MPICXX", "-w"],
         # These leave out much of Eigen, and none of the project.
         *["-DEIGEN_DONT_VECTORIZE", "-DEIGEN_NO_DEBUG"],
+        *["-DSADDLE_HAS_TIFF", "-DSADDLE_HAS_UTF8PROC", '-DSADDLE_TRACES=""'],
         *[f"-I{ROOT / folder}" for folder in ("include", "tests", "examples", "benchmarks")],
         *[f"-isystem{folder}" for folder in SYSTEM + mpi],
         # Debian installs only one version's omp.h at a time, and the sanitizers need this one.

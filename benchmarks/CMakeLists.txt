@@ -4,9 +4,7 @@
 find_package(benchmark QUIET)
 add_custom_target(benchmarks)
 
-set(inference_libraries saddle::precompiled)
-set(mpi_libraries saddle::mpi)
-set(peers_libraries saddle::precompiled)
+set(mpi_libraries saddle::mpi saddle_support)
 
 file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp */*.cpp)
 list(TRANSFORM entries REPLACE "(/.*|\\.cpp)$" "" OUTPUT_VARIABLE names)
@@ -16,7 +14,7 @@ foreach(name IN LISTS names)
   set(sources ${entries})
   list(FILTER sources INCLUDE REGEX "^${name}(/|\\.cpp$)")
   saddle_add_program(benchmark_${name} NAME ${name} SOURCES ${sources}
-                     LIBRARIES saddle_support benchmark::benchmark ${${name}_libraries})
+                     LIBRARIES saddle_io saddle::precompiled benchmark::benchmark ${${name}_libraries})
   if(TARGET benchmark_${name})
     target_include_directories(benchmark_${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
     set_target_properties(benchmark_${name} PROPERTIES EXCLUDE_FROM_ALL ON)

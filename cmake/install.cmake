@@ -1,4 +1,4 @@
-# The install rules, the package that find_package(saddle) reads, and the CPack archive.
+# The install rules, the files that find_package(saddle) and pkg-config read, and the CPack archive.
 
 include(CMakePackageConfigHelpers)
 
@@ -7,6 +7,7 @@ set(package_directory ${CMAKE_INSTALL_DATADIR}/cmake/saddle)
 install(DIRECTORY include/saddle DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/saddle)
 install(DIRECTORY cmake/precompiled DESTINATION ${package_directory})
+install(FILES cmake/saddle-extras.cmake DESTINATION ${package_directory})
 install(TARGETS saddle EXPORT saddle-targets)
 install(EXPORT saddle-targets NAMESPACE saddle:: DESTINATION ${package_directory})
 
@@ -15,6 +16,14 @@ write_basic_package_version_file(
   ${PROJECT_BINARY_DIR}/saddle-config-version.cmake COMPATIBILITY SameMajorVersion ARCH_INDEPENDENT)
 install(FILES ${PROJECT_BINARY_DIR}/saddle-config.cmake
               ${PROJECT_BINARY_DIR}/saddle-config-version.cmake DESTINATION ${package_directory})
+
+# The paths are relative, so that an archive may be unpacked anywhere.
+cmake_path(RELATIVE_PATH CMAKE_INSTALL_PREFIX BASE_DIRECTORY ${CMAKE_INSTALL_FULL_DATADIR}/pkgconfig
+           OUTPUT_VARIABLE prefix_from_pc_file)
+cmake_path(RELATIVE_PATH CMAKE_INSTALL_FULL_INCLUDEDIR BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX}
+           OUTPUT_VARIABLE include_from_prefix)
+configure_file(cmake/saddle.pc.in saddle.pc @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/saddle.pc DESTINATION ${CMAKE_INSTALL_DATADIR}/pkgconfig)
 
 if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_GENERATOR TGZ)

@@ -7,11 +7,6 @@ if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The build type" FORCE)
 endif()
 
-# The build type of tests/run.sh keeps assertions and is quick to compile.
-if(NOT CMAKE_CXX_FLAGS_CHECK)
-  set(CMAKE_CXX_FLAGS_CHECK -O1)
-endif()
-
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
@@ -42,6 +37,14 @@ function(saddle_add_program target)
   add_executable(${target} ${program_SOURCES})
   set_target_properties(${target} PROPERTIES OUTPUT_NAME ${program_NAME})
   target_link_libraries(${target} PRIVATE saddle::saddle ${program_LIBRARIES})
+endfunction()
+
+# Check, the build type of tests/run.sh, keeps assertions and optimises only the targets that are
+# given to this function. For the others that would take longer than it saves.
+function(saddle_optimise_in_check target)
+  if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Check>:-O1>)
+  endif()
 endfunction()
 
 # saddle_share_plans(TARGET) has a program in the build of the tests link the plans that it calls,

@@ -16,7 +16,8 @@ fail() {
 # shellcheck disable=SC2034
 {
   base_packages=(g++ cmake make libeigen3-dev)
-  support_packages=(libcli11-dev nlohmann-json3-dev)
+  support_packages=(libcli11-dev nlohmann-json3-dev zlib1g-dev libutf8proc-dev libfast-float-dev)
+  image_packages=(libpng-dev libjpeg-dev libtiff-dev)
   mpi_packages=(libopenmpi-dev openmpi-bin)
 }
 
@@ -64,6 +65,30 @@ configure() {
   cmake -S "$root" -B "$directory" "$@" </dev/null >&2
 }
 
+# with_progress LOG COMMAND...: runs the command with its output in LOG. If that takes a while, a
+# terminal shows the seconds so far and the last line.
+with_progress() {
+  local log=$1 ticker status=0
+  shift
+  if [[ ! -t 2 || ${TERM:-} == dumb ]]; then
+    "$@" >"$log" 2>&1
+    return
+  fi
+  (
+    width=$(stty size <&2 2>/dev/null | cut -d ' ' -f 2) start=$SECONDS
+    while sleep 1 && kill -0 $$ 2>/dev/null; do
+      printf '\r\e[K%.*s' $((width > 1 ? width - 1 : 79)) \
+        "saddle: building, $((SECONDS - start)) s  $(tail -n 1 "$log")"
+    done
+  ) >&2 9>&- &
+  ticker=$!
+  "$@" >"$log" 2>&1 || status=$?
+  kill $ticker
+  wait $ticker 2>/dev/null || true
+  printf '\r\e[K' >&2
+  return $status
+}
+
 # build_target TARGET CMAKE_ARGUMENT...: brings one target in build/ up to date, and shows the
 # tools' output only if that fails.
 build_target() (
@@ -74,11 +99,12 @@ build_target() (
   if command -v flock >/dev/null; then flock 9; fi
 
   make_it() { cmake --build "$root/build" --target "$target" --parallel "$jobs"; }
+  configure_and_make() { configure "$root/build" -DCMAKE_BUILD_TYPE=Release "$@" && make_it; }
 
   # The log is kept only after a build that worked. Without one, CMake looks for dependencies again.
-  if [[ -f $log ]] && make_it >"$log" 2>&1; then return; fi
+  if [[ -f $log ]] && with_progress "$log" make_it; then return; fi
   say "building $target"
-  if ! { configure "$root/build" -DCMAKE_BUILD_TYPE=Release "$@" && make_it; } >"$log" 2>&1; then
+  if ! with_progress "$log" configure_and_make "$@"; then
     cat "$log" >&2
     rm "$log"
     fail "could not build $target"

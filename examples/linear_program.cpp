@@ -3,6 +3,7 @@
 #include <saddle/models/quadratic_program.hpp>
 
 #include <cstddef>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -26,6 +27,17 @@ saddle::QuadraticProgram program_of(const io::MpsModel& mps) {
            .upper = mps.upper,
            .maximise = mps.maximize},
           mps.quadratic};
+}
+
+/// A notice that names the first variable whose bounds cross, if there is one.
+cli::Names crossed_bounds(const io::MpsModel& mps) {
+  for (saddle::Index j = 0; j < mps.lower.size(); ++j) {
+    if (mps.lower[j] <= mps.upper[j]) continue;
+    return {"the variable " + io::in_quotes(mps.column_names[j]) + " has the lower bound " +
+            io::format_number(mps.lower[j]) + ", above its upper bound " +
+            io::format_number(mps.upper[j])};
+  }
+  return {};
 }
 
 cli::Report report_of(const std::string& source, const io::MpsModel& mps,
@@ -75,6 +87,15 @@ int run(cli::Program& program) {
   std::string encoding;
   program.input({"FILE", "", "An MPS or QPS file, fixed or free; - is standard input"}, path);
   program.text({"--encoding", "NAME", "Any that iconv knows, such as CP1251"}, encoding);
+  std::optional<bool> maximise;
+  const auto set_sense = [&](bool to) {
+    if (maximise == !to) throw std::invalid_argument("--maximise contradicts --minimise");
+    maximise = to;
+  };
+  program.toggle("--maximise,--maximize", "Maximise, whatever the file says",
+                 [&] { set_sense(true); });
+  program.toggle("--minimise,--minimize", "Minimise, whatever the file says",
+                 [&] { set_sense(false); });
   bool presolve = true;
   program.toggle("--no-presolve", "Solve the program as it stands", [&] { presolve = false; });
   auto& output = program.output({"--output", "FILE.csv", "Write the solution and its duals"});
@@ -82,8 +103,9 @@ int run(cli::Program& program) {
   if (path.empty()) throw std::invalid_argument("FILE is missing (--help lists the flags)");
 
   const io::Source source = io::Source::open(path, encoding);
-  const io::MpsModel mps = io::read_mps(source);
+  const io::MpsModel mps = io::read_mps(source, maximise);
   program.notify(mps.notices);
+  program.notify(crossed_bounds(mps));
 
   saddle::Options options = program.start();
   options.presolve = presolve;

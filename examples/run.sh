@@ -29,8 +29,7 @@ fi
 
 command=("$root/build/examples/$name")
 case $name in
-  linear_program) packages+=(coinor-libcoinutils-dev) ;;
-  tv_denoise) packages+=(libstb-dev) ;;
+  tv_denoise) packages+=("${image_packages[@]}") ;;
   lad_mpi)
     packages+=("${mpi_packages[@]}")
     ranks=2

@@ -42,9 +42,9 @@ cli::Report report_of(const std::string& source, const io::Picture& picture,
 int run(cli::Program& program) {
   std::string in;
   saddle::DenoiseSettings settings;
-  program.input({"IN", "", "A PNG, JPEG, PGM or PPM picture; - is standard input"}, in);
+  program.input({"IN", "", "A PNG, JPEG, TIFF, PGM or PPM picture; - is standard input"}, in);
   auto& out =
-      program.output({"OUT,--output", "FILE", "Write the result: .png, .jpg, .pgm or .ppm"});
+      program.output({"OUT,--output", "FILE", "Write the result: .png, .jpg, .tif, .pgm or .ppm"});
   add_model_flags(program, settings);
   program.parse();
 
@@ -52,6 +52,8 @@ int run(cli::Program& program) {
       in.empty() ? io::Picture{{saddle::instances::noisy_test_card()}} : io::read_picture(in);
   const io::PictureFormat format =
       out ? io::format_for(out.path(), picture) : io::PictureFormat::png;
+  program.notify(picture.notices);
+  program.notify(io::losses_in(format, picture));
   if (!out) program.notify({"the result is not saved; name a file as OUT or with --output"});
 
   auto result = saddle::denoise(picture.channels, settings, program.start());

@@ -14,11 +14,18 @@ if [[ -n ${SADDLE_DATA:-} ]]; then
 fi
 
 install_packages "${base_packages[@]}" "${support_packages[@]}" "${mpi_packages[@]}" \
-  catch2 coinor-libcoinutils-dev libstb-dev python3
+  "${image_packages[@]}" catch2 python3
+
+# The outside judge of linear and quadratic programs needs NumPy and SciPy.
+python=$(command -v python3 || true)
+if [[ -n ${SADDLE_DATA:-} ]]; then
+  python_environment "$root/build/judge" "$root/tests/requirements.txt"
+  python=$root/build/judge/bin/python
+fi
 
 build=$root/build/check
 configure "$build" -DCMAKE_BUILD_TYPE=Check -DSADDLE_WERROR=ON -DSADDLE_BUILD_BENCHMARKS=OFF \
-  -DCMAKE_REQUIRE_FIND_PACKAGE_Catch2=ON
+  -DCMAKE_REQUIRE_FIND_PACKAGE_Catch2=ON -DPython3_EXECUTABLE="$python"
 cmake --build "$build" --parallel "$jobs"
 
 # Tests run side by side, so an idle thread must not spin on a core that another test needs.

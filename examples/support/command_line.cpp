@@ -1,5 +1,7 @@
 #include "support/command_line.hpp"
 
+#include <saddle/version.hpp>
+
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
@@ -27,6 +29,8 @@ void refuse_flag(std::string_view flag, std::string_view value, std::string_view
 CommandLine::CommandLine(const std::string& name, const std::string& description)
     : app_(std::make_unique<CLI::App>(description + '\n', name)) {
   app_->set_help_flag("-h,--help", "Print this help");
+  app_->add_flag_callback(
+      "--version", [] { throw HelpRequest{"saddle " SADDLE_VERSION "\n"}; }, "Print the version");
   app_->get_formatter()->column_width(28);
   app_->get_formatter()->label("Positionals", "Arguments");
 }

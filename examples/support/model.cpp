@@ -63,8 +63,9 @@ class Node {
     return {source_, value_[name], path_ + '.' + name};
   }
 
-  [[nodiscard]] std::vector<Node> items() const {
-    require(value_.is_array() && !value_.empty(), "be a list that is not empty");
+  [[nodiscard]] std::vector<Node> items(bool may_be_empty = false) const {
+    require(value_.is_array() && (may_be_empty || !value_.empty()),
+            may_be_empty ? "be a list" : "be a list that is not empty");
     std::vector<Node> nodes;
     for (const Json& item : value_) {
       nodes.emplace_back(source_, item, path_ + '[' + std::to_string(nodes.size()) + ']');
@@ -120,7 +121,7 @@ class Node {
 
 io::Encoding read_encoding(const Node& node, std::size_t features) {
   constexpr auto widest = static_cast<std::size_t>(io::Limits{}.table_columns);
-  io::Encoding table{.header = node["header"].flag(), .width = node["width"].count(2, widest)};
+  io::Encoding table{.header = node["header"].flag(), .width = node["width"].count(1, widest)};
   std::set<std::size_t> places;
   const auto read_column = [&](const Node& column) {
     io::Input input{.name = column["name"].text(),
@@ -130,7 +131,7 @@ io::Encoding read_encoding(const Node& node, std::size_t features) {
   };
   table.target = read_column(node["target"]);
   std::size_t made = 0;
-  for (const Node& column : node["columns"].items()) {
+  for (const Node& column : node["columns"].items(/*may_be_empty=*/true)) {
     io::Input& input = table.inputs.emplace_back(read_column(column));
     const std::string kind = column["kind"].text();
     const auto place = std::ranges::find(kind_names, kind) - kind_names.begin();
@@ -147,7 +148,8 @@ io::Encoding read_encoding(const Node& node, std::size_t features) {
 }
 
 Model read_contents(const Node& root) {
-  const std::size_t features = root["features"].count(1, io::Limits::sparse_entries);
+  const std::size_t features =
+      root["features"].count(root.has("table") ? 0 : 1, io::Limits::sparse_entries);
   const std::string task = root["task"].text();
   root["task"].require(task == "regression" || task == "classification",
                        R"(be "regression" or "classification")");

@@ -14,6 +14,7 @@
 #include <utility>
 
 #include "support/io/error.hpp"
+#include "support/io/mapping.hpp"
 #include "support/io/text.hpp"
 
 namespace saddle::cli {
@@ -64,6 +65,7 @@ int Program::main(const std::string& name, const std::string& description, int a
                   const char* const* argv, const std::function<int(Program&)>& body,
                   const Team& team) {
   const bool speaks = !team || team->part == 0;
+  io::set_program_name(name);
   try {
     Program program(name, description, argc, argv, team);
     return body(program);

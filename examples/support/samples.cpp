@@ -44,7 +44,10 @@ SampleFlags::SampleFlags(Program& program, io::Task task)
                                                   : "A table or a LIBSVM file"),
       columns_{.task = task} {
   const std::string heading = program.group(column_group);
-  program.text({"--target", "COLUMN", "What to predict (default: the last)"}, columns_.target);
+  program.text({"--target", "COLUMN",
+                task == io::Task::regression ? "What to predict (default: the last of numbers)"
+                                             : "What to predict (default: the last)"},
+               columns_.target);
   program.texts({"--ignore", "COLUMN", "Leave it out; may be repeated"}, columns_.ignore);
   program.texts({"--categorical", "COLUMN", "Make a 0/1 column of each value; may be repeated"},
                 columns_.categorical);
@@ -120,10 +123,13 @@ void SampleFlags::read_table(const io::Source& source, const io::Partition& part
                           ? io::read_dataset(source, options)
                           : io::read_dataset_part(file_.path, options, partition, file_.encoding);
   program_.notify(table.notices);
-  if (table.names.empty()) {
+  if (table.names.empty() && columns_.task == io::Task::classification) {
     throw io::FileError(source.name(),
                         "has no column to predict the target from; if its lines were not split, "
                         "give the --delimiter");
+  }
+  if (table.names.empty()) {
+    program_.notify({"there is no column to predict the target from, so a constant is fitted"});
   }
   samples.X = std::move(table.features);
   samples.target = std::move(table.target);

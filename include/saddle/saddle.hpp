@@ -18,3 +18,4 @@
 #include <saddle/models/svm.hpp>
 #include <saddle/models/total_variation.hpp>
 #include <saddle/operators/all.hpp>
+#include <saddle/version.hpp>

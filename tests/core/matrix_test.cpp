@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "support/catch.hpp"
 #include "support/numbers.hpp"
@@ -59,6 +60,15 @@ TEST_CASE("blocks, single lines and strided maps skip the entries between") {
   using Stride = Eigen::Stride<Eigen::Dynamic, Eigen::Dynamic>;
   check_is("strided", as_operator(Eigen::Map<const Mat, 0, Stride>(A.data(), 2, 2, Stride(6, 2))),
            Mat{{9, 9}, {9, 5}});
+}
+
+TEST_CASE("a slice by steps, by a list or backwards is an operator, and may be owned") {
+  const Mat A{{1, 0, 3}, {9, 9, 9}, {4, 5, 0}};
+  const auto all = Eigen::indexing::all;
+  check_is("by steps", as_operator(A(Eigen::seq(0, 2, 2), all)), two_by_three());
+  check_is("owned", owned(A(Eigen::seq(0, 2, 2), all)), two_by_three());
+  check_is("by a list", as_operator(A(std::vector{0, 2}, all)), two_by_three());
+  check_is("backwards", as_operator(A(all, Eigen::seq(2, 0, -2))), Mat{{3, 1}, {9, 9}, {0, 4}});
 }
 
 TEST_CASE("a sparse matrix is the same operator in either order, uncompressed, mapped or cut") {

@@ -64,12 +64,14 @@ TEST_CASE("a tall Huber fit and a wide lasso agree with the plan for any problem
     CHECK(result.status == Status::optimal);
     CHECK(result.objective == Approx(general.objective).epsilon(1e-6));
   };
-  const Mat tall = Random(1).normal(50'000, 6);
+  const Mat many_rows = Random(1).normal(50'000, 6);
   check(erased(Zero()),
-        erased(shifted(Huber(0.05), Vec(tall.col(0) + Random(2).normal(50'000, 1)))), tall);
-  const Mat wide = Random(1).normal(300, 2000);
-  check(erased(L1Norm(60)), erased(shifted(SquaredL2Norm(), Vec(wide.leftCols(5).rowwise().sum()))),
-        wide);
+        erased(shifted(Huber(0.05), Vec(many_rows.col(0) + Random(2).normal(50'000, 1)))),
+        many_rows);
+  const Mat many_columns = Random(1).normal(300, 2000);
+  check(erased(L1Norm(60)),
+        erased(shifted(SquaredL2Norm(), Vec(many_columns.leftCols(5).rowwise().sum()))),
+        many_columns);
 }
 
 TEST_CASE("pieces that belong to another function cost time, and not the answer") {

@@ -42,6 +42,17 @@ TEST_CASE("a column is found by name in any case and spacing, or by number") {
   CHECK(io::read_dataset(text("Ä,b\n1,2\n"), {.target = "ä"}).target[0] == 1);
 }
 
+#ifdef SADDLE_HAS_UTF8PROC
+TEST_CASE("an accent is the same composed or apart, in a level, a class, a cluster and a name") {
+  const io::Source source = text("x,caf\u00E9,y\n1,\u00E9,1\n2,e\u0301,2\n3,a,3\n4,a,4\n");
+  CHECK(io::read_dataset(source).names == Strings{"x", "caf\u00E9=\u00E9"});
+  CHECK(io::read_dataset(source, {.task = io::Task::classification, .target = "cafe\u0301"})
+            .classes.size() == 2);
+  const Numbers clusters = cells(io::read_dataset(source, {.cluster = "2"}).clusters);
+  CHECK(clusters[0] == clusters[1]);
+}
+#endif
+
 TEST_CASE("the default target is the last column that has no other use") {
   const io::Dataset data =
       io::read_dataset(text("x,y,w,note\n1,2,3,a\n"), {.weights = "w", .ignore = {"note"}});
@@ -123,7 +134,7 @@ TEST_CASE("one row, one column, and columns that are constant or huge are read a
         Numbers{1700000000.125, 1700000001});
 }
 
-TEST_CASE("each reference table has the published number of complete rows") {
+TEST_CASE("each reference table has the published number of complete rows", "[.data]") {
   const auto folder = data_directory();
   if (!folder) return;
   std::ifstream expected(*folder / "regression/expected.csv");

@@ -3,9 +3,9 @@
 // What must hold for any bytes at all. The fuzzers and the seeded property tests share it.
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <cstddef>
+#include <cstdlib>
 #include <functional>
 #include <stdexcept>
 #include <string>
@@ -81,10 +81,10 @@ inline void check_number(std::string_view bytes) {
   double value = 0;
   const std::size_t length = io::scan_number(bytes, '.', value);
   if (length == 0) return;
-  double expected = 0;
-  const char* const begin = bytes.data();
-  const char* const end = std::from_chars(begin, begin + bytes.size(), expected).ptr;
-  insist(end == begin + length && value == expected, "numbers are correctly rounded");
+  const std::string number(bytes.substr(0, length));
+  char* end = nullptr;
+  const double expected = std::strtod(number.c_str(), &end);
+  insist(*end == '\0' && value == expected, "numbers are correctly rounded");
 }
 
 /// Pieces of one line each put a boundary everywhere, and keep every row off the quick path.

@@ -45,7 +45,7 @@ TEST_CASE("a payoff that is missing or mistyped is an error, never a dropped row
   CHECK_THROWS_WITH(io::read_payoffs(text("a,b\n")), ContainsSubstring("no rows of numbers"));
 }
 
-TEST_CASE("the reference games are square and unlabelled, and the symmetric ones skew") {
+TEST_CASE("the reference games are square and unlabelled, and the symmetric ones skew", "[.data]") {
   const auto folder = data_directory();
   if (!folder) return;
   const std::map<std::string, int> sizes{

@@ -38,7 +38,8 @@ TEST_CASE("two LIBSVM labels become -1 and +1, three become 0, 1 and 2, and one 
 TEST_CASE("a bad LIBSVM line is refused with its number and cause") {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"1:2 3:4", "the line starts with \"1:2\""},
-      {"1,2 3:4", "the label \"1,2\" is not a number"},
+      {"1,2 3:4", "has the labels \"1,2\", but must have one"},
+      {"x 3:4", "the label \"x\" is not a number"},
       {"1 3", "\"3\" is not index:value"},
       {"1 -3:1", "\"-3:1\" is not index:value"},
       {"1 3:", "the value in \"3:\""},
@@ -124,7 +125,7 @@ TEST_CASE("content decides the format, and the extension only when content does 
   CHECK(format("a.libsvm", "oops\n") == io::Format::libsvm);
 }
 
-TEST_CASE("the reference sparse files have their published sizes") {
+TEST_CASE("the reference sparse files have their published sizes", "[.data]") {
   const auto folder = data_directory();
   if (!folder) return;
   const auto open = [&](const char* name) { return io::Source::open((*folder / name).string()); };

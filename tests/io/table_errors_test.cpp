@@ -55,9 +55,9 @@ TEST_CASE("a table that could be misread is refused with the cause") {
       {"day,y\n1/3/24,1\n1/3/24,2\n", "is a date or a time"},
       {"day;y\n01.03.2024;1\n01.03.2024;2\n", "is a date or a time"},
       {"day,y\n1 Mar 2024,1\n1 Mar 2024,2\n", "is a date or a time"},
-      {"x,y\n1,a\n2,b\n", "choose a target of numbers with --target"},
+      {"x,y\nc,a\nd,b\n", "choose a target of numbers with --target"},
       {"PK\x03\x04", "save the sheet as CSV"},
-      {"\x1F\x8B\x08", "is compressed"},
+      {"\x1F\x8B\x08", "is compressed, and is cut short"},
       {"x,y\n1,2\n3,4\n\0\0"s, "line 4: holds zero bytes"},
       {"\xFF\xFEx\0\n\0y"s, "line 2: is not valid UTF-16LE"},
   };

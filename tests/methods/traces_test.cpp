@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "methods/planted.hpp"
-#include "support/data.hpp"
 
 namespace saddle::test {
 namespace {
@@ -69,9 +68,7 @@ Vec boxed_algorithm2(const PlantedSaddle& p, const QuadraticSchedule& schedule, 
 }  // namespace
 
 TEST_CASE("the four schemes follow the eight reference traces to 1e-10") {
-  const auto folder = data_directory();
-  if (!folder) return;
-  const Json traces = Json::parse(std::ifstream(*folder / "traces.json"));
+  const Json traces = Json::parse(std::ifstream(SADDLE_TRACES));
   const Vec b = vector_of(traces.at("b"));
   const Vec x0 = vector_of(traces.at("x0"));
   const Vec y0 = vector_of(traces.at("y0"));

@@ -101,7 +101,7 @@ TEST_CASE("a huge L1 penalty leaves only the intercept, at the quantile") {
   CHECK(fit.intercept == Approx(8).epsilon(1e-12));
 }
 
-TEST_CASE("the stackloss fit is the one that R gives, to all its eight decimals") {
+TEST_CASE("the stackloss fit is the one that R gives, to all its eight decimals", "[.data]") {
   const auto folder = data_directory();
   if (!folder) return;
   std::ifstream file(*folder / "regression/stackloss.csv");

@@ -21,7 +21,7 @@ inline bool check_mps(std::string_view bytes) {
     insist_finite(&model.constant, 1);
     // A difference is NaN if both ends are the same infinity.
     insist(((model.row_upper - model.row_lower).array() >= 0).all(), "each row has a range");
-    insist(((model.upper - model.lower).array() >= 0).all(), "each variable has a range");
+    insist(!(model.upper - model.lower).hasNaN(), "each variable has bounds");
     insist_utf8(model.row_names);
     insist_utf8(model.column_names);
     insist_printable(model.notices);

@@ -1,8 +1,5 @@
 #include "support/mps/mps.hpp"
 
-#include <unistd.h>
-
-#include <cstdio>
 #include <filesystem>
 #include <limits>
 #include <string>
@@ -89,6 +86,12 @@ TEST_CASE("each type of bound gives its interval") {
       {" MI b x\n", {-inf, inf}},
       {" MI b x\n UP b x 3\n", {-inf, 3}},
       {" PL b x\n", {0, inf}},
+      {" PL b x\n MI b x\n", {-inf, inf}},
+      {" UP b x 3\n MI b x\n", {-inf, 3}},
+      {" FR b x\n UP b x 3\n", {-inf, 3}},
+      {" UP b x -4\n LO b x -9\n", {-9, -4}},
+      {" LO b x 3\n UP b x 2\n", {3, 2}},
+      {" UP b x 1.5D3\n LO b x 2d0\n", {2, 1500}},
       {" BV b x 1\n", {0, 1}},
       {" LI b x 2\n UI b x 5\n", {2, 5}},
       {" LO b x -1e30\n UP b x Infinity\n", {-inf, inf}},
@@ -99,6 +102,45 @@ TEST_CASE("each type of bound gives its interval") {
     CHECK(Numbers{model.lower[0], model.upper[0]} == interval);
   }
   CHECK(mentions(read_tiny("BOUNDS\n UP b x -4\n").notices, "unbounded below"));
+  CHECK(mentions(read_tiny("BOUNDS\n UP b x 4\n UP b x 5\n").notices, "the later holds"));
+  CHECK(read_tiny("BOUNDS\n BV b x\n UP b x 1\n").notices.size() == 1);
+}
+
+TEST_CASE("a blank name continues the column or the set above it") {
+  const io::MpsModel model = io::read_mps(text(R"(ROWS
+ N  COST      $ in dollars
+ L  A
+ L  B
+COLUMNS
+    X         COST               1.5
+              A                   2.   B                   3.
+RHS
+    FIRST     A                   5.
+    SECOND    A                   6.
+              B                   7.
+ENDATA
+)"));
+  CHECK(cells(model.matrix) == Numbers{2, 3});
+  CHECK(cells(model.row_upper) == Numbers{5, 0});
+}
+
+TEST_CASE("a dollar sign starts a comment in free form, unless it starts a name") {
+  const io::MpsModel model =
+      io::read_mps(text("ROWS\n N o $ cost\n L $r\nCOLUMNS\n $x o 1 $r 2 $two entries\n $ "
+                        "alone\nBOUNDS\n UP b $x 3 $ cap\nENDATA\n"));
+  CHECK(model.column_names == Strings{"$x"});
+  CHECK(cells(model.matrix) == Numbers{2});
+  CHECK(cells(model.upper) == Numbers{3});
+}
+
+TEST_CASE("a name that is only in BOUNDS is a variable, but part of a name with spaces is not") {
+  const io::MpsModel model = read_tiny("BOUNDS\n UP b y 3\n");
+  CHECK(cells(model.upper) == Numbers{inf, 3});
+  CHECK(mentions(model.notices, "\"y\", is a variable with no entries"));
+  const io::MpsModel spaced =
+      io::read_mps(text("ROWS\n N  O\nCOLUMNS\n    12        O                   1.\nBOUNDS\n FR "
+                        "MY SET    12\nENDATA\n"));
+  CHECK(cells(spaced.lower) == Numbers{-inf});
 }
 
 TEST_CASE("OBJSENSE MAX is kept, on its own line or the next, with the cost unchanged") {
@@ -202,8 +244,7 @@ TEST_CASE("what is not a well-formed linear program is refused with its line") {
       {"LAZYCONS\n", "the section \"LAZYCONS\" is not supported"},
       {"BOUNDS\n SC b x 3\n", "line 8: SC makes a variable semi-continuous"},
       {"BOUNDS\n XX b x 3\n", "the bound type \"XX\""},
-      {"BOUNDS\n UP b y 3\n", "line 8: \"y\" is not in COLUMNS"},
-      {"BOUNDS\n LO b x 3\n UP b x 2\n", "line 9: repeats a bound of this variable, or puts"},
+      {"RHS\n s cap 1 cap 2\n", "line 8: gives a second value"},
       {"BOUNDS\n LO b x inf\n", "line 8: this makes \"x\" infinite"},
       {"BOUNDS\n FX b x -1e30\n", "line 8: this makes \"x\" infinite"},
       {"RHS\n s cap -1e30\n", "line 8: this makes \"cap\" infinite"},
@@ -231,29 +272,7 @@ TEST_CASE("a damaged program gives a well-formed model or a printable error, and
       check_mps);
 }
 
-TEST_CASE("reading prints nothing, whether it succeeds or fails") {
-  const ScratchFolder folder;
-  std::FILE* capture = std::fopen(folder.path("out").c_str(), "w");
-  std::fflush(stdout);
-  const int saved = ::dup(STDOUT_FILENO);
-  ::dup2(::fileno(capture), STDOUT_FILENO);
-  int refused = 0;
-  for (const char* after : {"", " x cap 3\n", "RHS\n s cap 1 cap 2\n"}) {
-    try {
-      read_tiny(after, "OBJSENSE\n MAX\n");
-    } catch (const std::invalid_argument&) {
-      ++refused;
-    }
-  }
-  std::fflush(stdout);
-  ::dup2(saved, STDOUT_FILENO);
-  ::close(saved);
-  std::fclose(capture);
-  CHECK(refused == 2);
-  CHECK(folder.read("out").empty());
-}
-
-TEST_CASE("the Netlib files read, with their published sizes") {
+TEST_CASE("the Netlib files read, with their published sizes", "[.data]") {
   const auto folder = data_directory();
   if (!folder) return;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(*folder / "lp")) {

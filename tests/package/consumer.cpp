@@ -1,43 +1,47 @@
-// Fits the line 1 + 2t through five points of which one is 10 too high, and says whether it was
-// compiled with OpenMP.
+// Solves a LAD problem and a quadratic program, and prints the version and whether it has OpenMP.
 
-#ifdef CALLS_SOLVE
-#include <saddle/saddle.hpp>
-#else
-#include <saddle/core/problem.hpp>
-#include <saddle/functions/penalties.hpp>
-#include <saddle/functions/shifted.hpp>
-#include <saddle/methods/halpern.hpp>
-#endif
+#include <saddle/models/quadratic_program.hpp>
+#include <saddle/models/regression.hpp>
+#include <saddle/version.hpp>
 
 #include <cmath>
 #include <iostream>
 
-int main() {
-  const Eigen::MatrixXd K{{1, 0}, {1, 1}, {1, 2}, {1, 3}, {1, 4}};
-  const Eigen::VectorXd b{{1, 3, 15, 7, 9}};
-  const auto problem =
-      saddle::composite_problem(saddle::L1Norm{0.05}, saddle::shifted(saddle::L1Norm{1.0}, b), K);
-#ifdef CALLS_SOLVE
-  const auto result = saddle::solve(problem);
-  if (result.status != saddle::Status::optimal) return 1;
-  const Eigen::VectorXd& x = result.x;
-#else
-  saddle::Halpern method(problem);
-  for (int restart = 0; restart < 20; ++restart) {
-    for (int k = 0; k < 200; ++k) method.step();
-    method.reset(Eigen::VectorXd(method.x()), Eigen::VectorXd(method.y()));
-  }
-  const Eigen::VectorXd& x = method.x();
-#endif
+namespace {
 
-  if (!(std::abs(x[0] - 1) + std::abs(x[1] - 2) < 1e-5)) {
-    std::cerr << "the line is " << x[0] << " + " << x[1] << " t\n";
-    return 1;
-  }
+/// Five points on the line 1 + 2t, of which one is 10 too high.
+bool fits_the_line() {
+  const Eigen::MatrixXd t{{0}, {1}, {2}, {3}, {4}};
+  const auto fit = saddle::fit_regression(t, Eigen::VectorXd{{1, 3, 15, 7, 9}});
+  return fit.status == saddle::Status::optimal &&
+         std::abs(fit.intercept - 1) + std::abs(fit.coefficients[0] - 2) < 1e-4;
+}
+
+/// The point of x + y >= 2 that is nearest to 0.
+bool finds_the_point() {
+  saddle::QuadraticProgram qp;
+  qp.A.resize(1, 2);
+  qp.A.insert(0, 0) = 1;
+  qp.A.insert(0, 1) = 1;
+  qp.P.resize(2, 2);
+  qp.P.setIdentity();
+  qp.c = qp.lower = Eigen::VectorXd::Zero(2);
+  qp.upper = Eigen::VectorXd::Constant(2, saddle::infinity);
+  qp.row_lower = Eigen::VectorXd::Constant(1, 2);
+  qp.row_upper = Eigen::VectorXd::Constant(1, saddle::infinity);
+  const auto solution = saddle::solve_quadratic_program(qp);
+  return solution.status == saddle::Status::optimal &&
+         std::abs(solution.x[0] - 1) + std::abs(solution.x[1] - 1) < 1e-4;
+}
+
+}  // namespace
+
+int main() {
+  if (!fits_the_line() || !finds_the_point()) return 1;
+  std::cout << SADDLE_VERSION_MAJOR << '.' << SADDLE_VERSION_MINOR << '.' << SADDLE_VERSION_PATCH;
 #ifdef _OPENMP
-  std::cout << "OpenMP ON\n";
+  std::cout << ", OpenMP ON\n";
 #else
-  std::cout << "OpenMP OFF\n";
+  std::cout << ", OpenMP OFF\n";
 #endif
 }

@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
-# Builds and runs the outside project in this folder against the installed package, a CPack
-# archive, add_subdirectory and FetchContent, each with and without OpenMP. Then it calls `solve`,
-# header-only and through saddle::precompiled.
+# Builds and runs the outside project in this folder through the installed package, a CPack archive,
+# add_subdirectory, FetchContent, pkg-config and Conan.
 set -euo pipefail
 # shellcheck source=cmake/setup.sh
 source "$(dirname "${BASH_SOURCE[0]}")/../../cmake/setup.sh"
-install_packages "${base_packages[@]}" "${mpi_packages[@]}" git
+install_packages "${base_packages[@]}" "${mpi_packages[@]}" git pkg-config ccache
+python_environment "$root/build/conan" "$root/tests/package/requirements.txt"
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -23,29 +23,59 @@ cmake --install "$work/build" --prefix "$work/installed" >/dev/null
 (cd "$work/build" && cpack >/dev/null)
 tar -xzf "$work"/build/saddle-*.tar.gz -C "$work/archive" --strip-components 1
 
-# consume WAY FROM OPENMP [LINKED]
-consume() {
-  local build=$work/$1-$3${4:+-solve}
-  if cmake -S "$root/tests/package" -B "$build" -DWAY="$1" -DFROM="$work/$2" -DSADDLE_OPENMP="$3" \
-    -DLINKED="${4:-}" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON &&
+export PKG_CONFIG_PATH=$work/archive/share/pkgconfig CONAN_HOME=$work/conan
+version=$(pkg-config --modversion saddle)
+
+# Without the marks of where its lines came from, the program is the same text however the headers
+# were found. So ccache compiles it once with OpenMP, and once without.
+export CCACHE_DIR=$work/ccache CCACHE_NODIRECT=1 CMAKE_CXX_COMPILER_LAUNCHER=ccache CXXFLAGS=-P
+
+# with_cmake WAY FROM OPENMP LINKED CMAKE_ARGUMENT...
+with_cmake() {
+  local build=$work/$1-$3-${4#*::}
+  cmake -S "$root/tests/package" -B "$build" -DWAY="$1" -DFROM="$work/$2" -DSADDLE_OPENMP="$3" \
+    -DLINKED="$4" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON -DCMAKE_CXX_EXTENSIONS=OFF "${@:5}" &&
     cmake --build "$build" --parallel "$jobs" &&
     ! grep -E ' -(m|O|W)' "$build/compile_commands.json" &&
-    [[ $("$build/consumer") == "OpenMP $3" ]]; then
-    return
-  fi >"$build.log" 2>&1
-  cat "$build.log"
-  return 1
+    [[ $("$build/consumer") == "$version, OpenMP $3" ]]
 }
 
-status=0
-for way in installed:installed archive:archive subdirectory:source fetch:source; do
-  consume "${way%:*}" "${way#*:}" ON &
-  if consume "${way%:*}" "${way#*:}" OFF; then without=passed; else without=FAILED status=1; fi
-  if wait $!; then with=passed; else with=FAILED status=1; fi
-  echo "${way%:*}: $with with OpenMP, $without without"
-done
-consume installed installed ON saddle::precompiled &
-if consume archive archive OFF saddle::saddle; then plain=passed; else plain=FAILED status=1; fi
-if wait $!; then precompiled=passed; else precompiled=FAILED status=1; fi
-echo "solve: $plain header-only, $precompiled precompiled"
-exit $status
+with_pkg_config() {
+  local flags
+  read -ra flags <<<"$(pkg-config --cflags saddle)"
+  ccache c++ "${flags[@]}" -P -std=c++20 -c "$root/tests/package/consumer.cpp" -o "$work/plain.o" &&
+    c++ "$work/plain.o" -o "$work/plain" && [[ $("$work/plain") == "$version, OpenMP OFF" ]]
+}
+
+with_conan() {
+  local conan=$root/build/conan/bin/conan flags=(--no-remote -s compiler.cppstd=20 -s build_type=Debug)
+  "$conan" profile detect &&
+    "$conan" create "$root/tests/package/system_eigen.py" "${flags[@]}" &&
+    "$conan" create "$work/source/cmake" "${flags[@]}" &&
+    "$conan" install --requires "saddle/$version" -g CMakeDeps -of "$work/deps" "${flags[@]}" &&
+    with_cmake conan deps ON saddle::saddle -DCMAKE_PREFIX_PATH="$work/deps" \
+      -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG= -DCMAKE_CXX_STANDARD=20
+}
+
+check() {
+  local log
+  if log=$("$@" 2>&1); then
+    echo "passed: $*"
+  else
+    printf '%s\nFAILED: %s\n' "$log" "$*"
+    touch "$work/failed"
+  fi
+}
+
+each_way() {
+  for way in installed:installed archive:archive subdirectory:source fetch:source; do
+    check with_cmake "${way%:*}" "${way#*:}" "$1" saddle::saddle
+  done
+}
+
+{ each_way ON && check with_conan; } &
+each_way OFF
+check with_pkg_config
+check with_cmake installed installed ON saddle::precompiled
+wait
+[[ ! -e $work/failed ]]

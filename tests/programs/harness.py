@@ -16,8 +16,13 @@ DATA = Path(os.environ.get("SADDLE_DATA") or "").resolve()
 RENTS = EXAMPLES / "data/rents.csv"
 WELL = EXAMPLES / "data/well.csv"
 WORKSHOP = EXAMPLES / "data/workshop.mps"
+CASES = Path(__file__).resolve().parent / "cases"
 
-needs_data = unittest.skipUnless(os.environ.get("SADDLE_DATA"), "SADDLE_DATA is not set")
+
+def needs_data(test: Any) -> Any:
+    """Marks a test, or a class of them, that needs the reference files."""
+    test.needs_data = True
+    return unittest.skipUnless(os.environ.get("SADDLE_DATA"), "SADDLE_DATA is not set")(test)
 
 
 def records(path: Path) -> list[dict[str, str]]:

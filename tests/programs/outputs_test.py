@@ -8,7 +8,7 @@ from pathlib import Path
 from harness import RENTS, ProgramTest, records, strict_json
 
 FLAGS = ("--output", "--predictions", "--history")
-needs_full_device = unittest.skipUnless(Path("/dev/full").exists(), "there is no /dev/full")
+needs_full_device = unittest.skipUnless(Path("/dev/full").is_char_device(), "there is no /dev/full")
 
 
 class Outputs(ProgramTest):
@@ -25,6 +25,9 @@ class Outputs(ProgramTest):
     def test_two_results_cannot_share_a_place(self) -> None:
         self.assert_refused([RENTS, "--output", "a.csv", "--history", "./a.csv"], "would overwrite")
         self.assert_refused([RENTS, "--output", "-", "--history", "-"], "standard output")
+
+    @unittest.skipUnless(Path("/dev/stdout").is_symlink(), "there is no link /dev/stdout")
+    def test_standard_output_is_known_by_its_path(self) -> None:
         self.assert_refused([RENTS, "--output", "/dev/stdout", "--json"], "--json")
 
     def test_an_unwritable_path_is_found_before_the_input_is_read(self) -> None:

@@ -10,17 +10,24 @@ from harness import ProgramTest
 PAIR = b"P5 2 1 255\n\x00\xff"
 
 
-def png(width: int, height: int, depth: int, colour: int, rows: list[bytes]) -> bytes:
-    def chunk(kind: bytes, data: bytes) -> bytes:
-        return (
-            struct.pack(">I", len(data)) + kind + data + zlib.crc32(kind + data).to_bytes(4, "big")
-        )
-
+def png(
+    width: int, height: int, depth: int, colour: int, rows: list[bytes], **extra: bytes
+) -> bytes:
     header = struct.pack(">IIBBBBB", width, height, depth, colour, 0, 0, 0)
     pixels = zlib.compress(b"".join(b"\0" + row for row in rows))
-    return (
-        b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", header) + chunk(b"IDAT", pixels) + chunk(b"IEND", b"")
-    )
+    file = b"\x89PNG\r\n\x1a\n"
+    for kind, data in {"IHDR": header, **extra, "IDAT": pixels, "IEND": b""}.items():
+        body = kind.encode() + data
+        file += struct.pack(">I", len(data)) + body + zlib.crc32(body).to_bytes(4, "big")
+    return file
+
+
+def tiff(pixels: bytes, tags: dict[int, int]) -> bytes:
+    """One strip. The tags are width 256, height 257, bits 258, photometric 262, orientation 274."""
+    tags = {273: 8, 279: len(pixels), **tags}
+    entries = b"".join(struct.pack(">HHIHH", tag, 3, 1, tags[tag], 0) for tag in sorted(tags))
+    head = b"MM" + struct.pack(">HI", 42, 8 + len(pixels))
+    return head + pixels + struct.pack(">H", len(tags)) + entries + bytes(4)
 
 
 class TvDenoise(ProgramTest):
@@ -35,17 +42,53 @@ class TvDenoise(ProgramTest):
             PAIR,
             b"P5\r\n2 1\r\n255\r\n\x00\xff",
             b"P5\n# made by hand\n2 1\n15\n\x00\x0f",
-            b"P5 2 1 1000\n\x00\x00\x03\xe8",
             b"P2\n2 1\n7\n0 7",
             png(2, 1, 8, 0, [b"\x00\xff"]),
             png(2, 1, 1, 0, [b"\x40"]),
-            png(2, 1, 16, 0, [b"\x00\x00\xff\xff"]),
+            png(2, 1, 8, 3, [b"\x01\x00"], PLTE=b"\xff\xff\xff\x00\x00\x00"),
             png(2, 1, 8, 4, [b"\x00\x10\xff\x20"]),
         ]
         for content in forms:
             with self.subTest(content):
                 written = self.convert(content, "out.pgm", "--weight", 0.2)
                 self.assertEqual(written, b"P5\n2 1\n255\n" + bytes([51, 204]))
+
+    def test_more_than_8_bits_give_16(self) -> None:
+        for content in (b"P5 2 1 1000\n\x00\x00\x03\xe8", png(2, 1, 16, 0, [b"\x00\x00\xff\xff"])):
+            written = self.convert(content, "out.pgm", "--weight", 0.2)
+            self.assert_near(struct.unpack(">2H", written[-4:]), [13107, 52428], 2)
+        self.assertIn("only 8", self.solve("in", "out.jpg")["notices"][0])
+
+    def test_a_grey_picture_stays_grey(self) -> None:
+        for name in ("out.jpg", "out.png"):
+            self.convert(PAIR, name)
+            self.assertEqual(self.solve(name)["channels"], 1)
+
+    def test_a_png_is_turned_upright_with_its_transparency(self) -> None:
+        turned = png(2, 1, 8, 4, [b"\x10\x01\x20\x02"], eXIf=tiff(b"", {274: 8}))
+        plain = png(1, 2, 8, 4, [b"\x20\x02", b"\x10\x01"])
+        self.assertEqual(self.convert(turned, "a.png"), self.convert(plain, "b.png"))
+
+    def test_tiff_is_read_and_written(self) -> None:
+        pair = {256: 2, 257: 1, 258: 8, 262: 1}
+        if "libtiff" in self.call(self.write("pair.tif", tiff(b"\x00\xff", pair))).stderr:
+            self.skipTest("the build has no libtiff")
+        forms: list[tuple[bytes, dict[int, int]]] = [
+            (b"\x00\xff", {}),
+            (b"\xff\x00", {262: 0}),
+            (b"\xff\x00", {274: 2}),
+            (b"\x40\x00", {258: 1}),
+            (b"\x80\x00", {258: 1, 274: 3}),
+        ]
+        for pixels, tags in forms:
+            written = self.convert(tiff(pixels, pair | tags), "out.pgm", "--weight", 0)
+            self.assertEqual(written[-2:], b"\x00\xff", tags)
+        for depth, colour, size in ((8, 0, 1), (16, 0, 2), (8, 4, 2), (8, 2, 3), (16, 6, 8)):
+            original = png(2, 2, depth, colour, [bytes(range(k, k + 2 * size)) for k in (1, 99)])
+            through = self.convert(original, "out.tif", "--weight", 0)
+            self.assertEqual(self.convert(through, "a.png"), self.convert(original, "b.png"))
+        self.assert_refused([self.write("f.tif", tiff(bytes(8), pair | {258: 32, 339: 3}))], "16 bits")
+        self.assert_refused([self.write("short.tif", tiff(bytes(2), pair | {257: 900}))], "cut short")
 
     def test_the_json_describes_the_picture_and_the_default_weight_is_a_tenth(self) -> None:
         result = self.solve(self.write("pair.pgm", PAIR))
@@ -75,7 +118,6 @@ class TvDenoise(ProgramTest):
         jpeg = self.convert(
             b"P5 3 2 255\n" + bytes([0, 50, 100, 150, 200, 250]), "flat.jpg", "--weight", 0
         )
-        # A JPEG is always written in colour, so it comes back as PPM.
         # For each Exif orientation, the rows of stored pixels as a viewer shows them.
         shown = [
             "012 345",
@@ -88,8 +130,8 @@ class TvDenoise(ProgramTest):
             "25 14 03",
         ]
         for (orientation, rows), order in product(enumerate(shown, 1), "<>"):
-            tiff = struct.pack(f"{order}HIHHHIHHI", 42, 8, 1, 0x112, 3, 1, orientation, 0, 0)
-            exif = b"\xff\xe1\x00\x22Exif\0\0" + (b"II" if order == "<" else b"MM") + tiff
+            note = struct.pack(f"{order}HIHHHIHHI", 42, 8, 1, 0x112, 3, 1, orientation, 0, 0)
+            exif = b"\xff\xe1\x00\x22Exif\0\0" + (b"II" if order == "<" else b"MM") + note
             written = self.convert(jpeg[:20] + exif + jpeg[20:], "out.ppm", "--weight", 0)
             self.assertEqual(int(written.split()[2]), len(rows.split()))
             self.assert_near(written[-18::3], [50 * int(k) for k in rows.replace(" ", "")], 10)

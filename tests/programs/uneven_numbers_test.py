@@ -1,10 +1,6 @@
 """Small files whose numbers differ by many orders of magnitude, and whose answers are known."""
 
-from pathlib import Path
-
-from harness import RENTS, WORKSHOP, ProgramTest, column, dot, records
-
-CASES = Path(__file__).parent / "cases"
+from harness import CASES, RENTS, WORKSHOP, ProgramTest, column, dot, records
 
 
 class LinearPrograms(ProgramTest):

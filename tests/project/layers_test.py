@@ -9,7 +9,7 @@ from compiler import ROOT
 LIBRARY = ROOT / "include/saddle"
 # Each rank uses only those before it.
 RANKS = [
-    {"core"},
+    {"core", "version.hpp"},
     {"functions", "operators", "schedules"},
     {"sweep", "linalg"},
     {"certify"},

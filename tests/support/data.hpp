@@ -9,7 +9,7 @@
 namespace saddle::test {
 
 /// The folder of reference files with known answers, named by SADDLE_DATA. The files are not part
-/// of the project, so a test that needs them says that it is skipped and returns.
+/// of the project, so a test that needs them has the tag [.data], and returns if there is none.
 inline std::optional<std::filesystem::path> data_directory() {
   const char* folder = std::getenv("SADDLE_DATA");
   if (folder != nullptr && std::filesystem::is_directory(folder)) return folder;

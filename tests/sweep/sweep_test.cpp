@@ -163,6 +163,10 @@ const Mat& tall() {
 
 }  // namespace
 
+#ifdef __GNUC__
+static_assert(detail::Panels<float>::lanes >= 4, "the sweep uses vector registers on every CPU");
+#endif
+
 TEST_CASE("every kernel gives Eigen's products at awkward sizes") {
   for (const auto& size : awkward_sizes) {
     const Mat K = ragged(size.first, size.second);

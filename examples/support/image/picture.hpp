@@ -13,24 +13,31 @@ namespace saddle::io {
 struct Picture {
   std::vector<Eigen::MatrixXd> channels;  ///< Grey, or red, green and blue.
   Eigen::MatrixXd alpha = {};             ///< Empty if the picture is opaque.
+  int depth = 8;                          ///< The bits that a value needs: 8 or 16.
+  std::vector<std::string> notices = {};
 
   [[nodiscard]] Eigen::Index height() const { return channels.front().rows(); }
   [[nodiscard]] Eigen::Index width() const { return channels.front().cols(); }
 };
 
-/// Reads a PNG, JPEG, PGM or PPM file, or standard input for "-". Its content decides the format.
+/// Reads a PNG, JPEG, TIFF, PGM or PPM file, or standard input for "-", and turns it upright. Its
+/// content decides the format, and it may be packed by gzip.
 Picture read_picture(const std::string& path);
 
 /// The same for bytes in memory. `name` is for messages.
 Picture decode_picture(const std::string& name, std::string_view bytes);
 
-enum class PictureFormat : std::uint8_t { png, jpeg, pgm, ppm };
+enum class PictureFormat : std::uint8_t { png, jpeg, pgm, ppm, tiff };
 
 /// The format that the extension names, or PNG for "-" and for a device. Throws if there is none or
 /// if it cannot hold the picture's colours.
 PictureFormat format_for(const std::string& path, const Picture& picture);
 
-/// The bytes of a file with 8 bits a value. Only PNG keeps the alpha plane.
+/// Notices of what the format cannot keep.
+std::vector<std::string> losses_in(PictureFormat format, const Picture& picture);
+
+/// The bytes of a file. JPEG has 8 bits a value, and the others have the picture's depth. Only PNG
+/// and TIFF keep the alpha plane.
 std::string encode_picture(const Picture& picture, PictureFormat format);
 
 }  // namespace saddle::io

@@ -41,7 +41,7 @@ bool take_separator(std::string_view& text, char thousands) {
 std::optional<double> parse_plain(std::string_view text) {
   double value = 0;
   const char* const begin = text.data();
-  const auto [end, error] = std::from_chars(begin, begin + text.size(), value);
+  const auto [end, error] = read_double(begin, begin + text.size(), value);
   if (end != begin + text.size()) return std::nullopt;
   if (error == std::errc{} && std::isfinite(value)) return value;
   if (error != std::errc::result_out_of_range) return std::nullopt;
@@ -79,14 +79,15 @@ std::optional<double> parse_styled(std::string_view text, NumberStyle style) {
     }
     if (grouped && group.size() != 3) return std::nullopt;
   }
-  if (take(text, {&style.decimal, 1})) {
+  const bool marked = take(text, {&style.decimal, 1});
+  if (marked) {
     put(".");
     put(take_digits(text));
   }
   if (!text.empty()) {
-    // Fortran writes 1.5D+03. Without the sign, 3D4 is more likely a label.
+    // Fortran writes 1.5D+03. With neither sign nor mark, 3D4 is more likely a label.
     const bool fortran =
-        text.size() > 1 && (text[0] == 'D' || text[0] == 'd') && !is_digit(text[1]);
+        text.size() > 1 && (text[0] == 'D' || text[0] == 'd') && (marked || !is_digit(text[1]));
     if (!fortran && text[0] != 'e' && text[0] != 'E') return std::nullopt;
     put("e");
     put(text.substr(1));
@@ -124,6 +125,12 @@ std::optional<double> parse_number(std::string_view text, NumberStyle style) {
   double value = 0;
   if (!text.empty() && scan_number(text, style.decimal, value) == text.size()) return value;
   return parse_styled(text, style);
+}
+
+std::optional<double> parse_fortran_number(std::string_view text) {
+  const std::size_t letter = text.find_first_of("Dd");
+  if (letter == std::string_view::npos) return parse_number(text);
+  return parse_number(std::string(text).replace(letter, 1, "e"));
 }
 
 std::optional<std::int64_t> parse_count(std::string_view text) {

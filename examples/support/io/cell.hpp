@@ -16,6 +16,9 @@ struct NumberStyle {
 /// The finite number that the whole of `text` spells, correctly rounded.
 std::optional<double> parse_number(std::string_view text, NumberStyle style = {});
 
+/// The same where nothing but a number may stand, so that 1D3 is one too.
+std::optional<double> parse_fortran_number(std::string_view text);
+
 /// The non-negative integer that the whole of `text` spells; the largest int64 if it is larger.
 std::optional<std::int64_t> parse_count(std::string_view text);
 

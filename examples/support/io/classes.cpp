@@ -9,7 +9,7 @@ namespace saddle::io {
 
 std::string class_name(const std::string& label, NumberStyle style) {
   const auto number = parse_number(label, style);
-  return number ? format_number(*number + 0.0) : label;
+  return number ? format_number(*number + 0.0) : composed(label);
 }
 
 void order_classes(std::vector<std::string>& classes) {

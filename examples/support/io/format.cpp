@@ -20,6 +20,13 @@ bool is_libsvm_pair(std::string_view word) {
          (parse_count(word.substr(0, colon)) && word.find_first_of(",;") == std::string_view::npos);
 }
 
+/// Takes the words after `first` that continue a list of labels, as in "3, 7, 9", and returns the
+/// last.
+std::string_view last_label(std::string_view first, std::string_view& line) {
+  while (first.ends_with(',') && resembles_number(first)) first = take_word(line);
+  return first;
+}
+
 }  // namespace
 
 Format detect_format(const Source& source) {
@@ -32,7 +39,7 @@ Format detect_format(const Source& source) {
       return Format::matrix_market;
     }
     if (is_libsvm_pair(first) && is_libsvm_pair(take_word(line))) return Format::libsvm;
-    if (!resembles_number(first) || first.ends_with(',')) break;
+    if (!resembles_number(last_label(first, line))) break;
     // A label alone is a row of zeros, so it decides nothing.
     const std::string_view second = take_word(line);
     if (is_libsvm_pair(second)) {
@@ -43,7 +50,8 @@ Format detect_format(const Source& source) {
     }
     if (!second.empty() || !parse_number(first) || lines.number() > 1000) break;
   }
-  const std::string name = folded(source.name());
+  std::string name = folded(source.name());
+  if (name.ends_with(".gz")) name.resize(name.size() - 3);
   if (name.ends_with(".mtx")) return Format::matrix_market;
   if (name.ends_with(".libsvm") || name.ends_with(".svm") || name.ends_with(".svmlight")) {
     return Format::libsvm;

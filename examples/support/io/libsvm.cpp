@@ -24,8 +24,20 @@ bool next_row(LineReader& lines, std::string_view& row) {
   return false;
 }
 
-double read_label(const LineReader& lines, std::string_view word) {
+/// Takes the label from the start of a row.
+double read_label(const LineReader& lines, std::string_view& row) {
+  const std::string_view whole = row;
+  const std::string_view word = take_word(row);
   if (const auto label = parse_number(word)) return *label;
+  // What stands before the first index:value.
+  const std::size_t colon = whole.find(':');
+  const std::string_view labels = colon == std::string_view::npos
+                                      ? whole
+                                      : whole.substr(0, whole.find_last_of(" \t", colon) + 1);
+  if (labels.find(',') != std::string_view::npos) {
+    throw lines.error("has the labels " + in_quotes(trim(labels)) +
+                      ", but must have one; multi-label files are not supported");
+  }
   if (word.find(':') != std::string_view::npos) {
     throw lines.error("the line starts with " + in_quotes(word) + ", but must start with a label");
   }
@@ -101,7 +113,7 @@ SparseDataset read_lines(const Source& source, const Partition& partition, const
   for (Eigen::Index i = 0; i < rows && next_row(lines, row); ++i) {
     const bool labelled = needs_labels || row.find(':') > row.find_first_of(" \t") ||
                           row.find(':') == std::string_view::npos;
-    data.target[i] = labelled ? read_label(lines, take_word(row)) : std::nan("");
+    data.target[i] = labelled ? read_label(lines, row) : std::nan("");
     data.lines.push_back(lines.number());
     end = read_entries(lines, row, max_index, wide, end);
     wide.outerIndexPtr()[i + 1] = end;

@@ -79,7 +79,9 @@ Banner read_banner(const Source& source, LineReader& lines, const Limits& limits
   Banner banner;
   read_keyword(lines, line, {"matrix"});
   banner.array = read_keyword(lines, line, {"coordinate", "array"}) == "array";
-  banner.pattern = read_keyword(lines, line, {"real", "double", "integer", "pattern"}) == "pattern";
+  banner.pattern =
+      read_keyword(lines, line, {"real", "double", "integer", "unsigned-integer", "pattern"}) ==
+      "pattern";
   const std::string symmetry =
       read_keyword(lines, line, {"general", "symmetric", "skew-symmetric"});
   if (symmetry != "general") banner.mirror = symmetry == "symmetric" ? 1 : -1;
@@ -110,7 +112,7 @@ Banner read_banner(const Source& source, LineReader& lines, const Limits& limits
 
 double read_value(const LineReader& lines, std::string_view& line) {
   const std::string_view word = take_word(line);
-  if (const auto value = parse_number(word)) return *value;
+  if (const auto value = parse_fortran_number(word)) return *value;
   throw lines.error(word.empty() ? "the value is missing"
                                  : in_quotes(word) + " is not a finite number");
 }

@@ -45,7 +45,7 @@ class InputReader {
   InputReader(const Input& input, int first_feature, NumberStyle style)
       : input_(input), first_(first_feature), style_(style) {
     for (int k = 0; const std::string& level : input.levels) levels_.emplace(level, k++);
-    // A level that is a number may come back in another spelling, as 3.0 for 3.
+    // A level may come back in another spelling, as 3.0 for 3, or with its accents apart.
     for (int k = 0; const std::string& level : input.levels) {
       levels_.emplace(class_name(level, {}), k++);
     }

@@ -133,7 +133,8 @@ class RowCollector {
     if (role == Role::time) return parse_time_of_day(text);
     if (role != Role::cluster) return parse_number(text, layout_.numbers);
     if (is_missing(text)) return std::nullopt;
-    return static_cast<double>(std::hash<std::string_view>{}(text) % (std::uint64_t{1} << 53U));
+    return static_cast<double>(std::hash<std::string>{}(composed(text)) %
+                               (std::uint64_t{1} << 53U));
   }
 
   /// Puts a cell in the row, and says whether it has a value.
@@ -175,7 +176,8 @@ class RowCollector {
     if (rows_.summary.columns[j].levels.size() > max_levels_)
       return 0;  // The column will be refused.
     const std::string text = decoded(field);
-    levels.push_back(selection_[j].role == Role::label ? class_name(text, layout_.numbers) : text);
+    levels.push_back(selection_[j].role == Role::label ? class_name(text, layout_.numbers)
+                                                       : composed(text));
     uses_[j].push_back(0);
     rows_.summary.columns[j].levels.emplace(levels.back(), 0);
     return codes_[j][field.text] = levels.size() - 1;

@@ -10,11 +10,27 @@
 #include <string_view>
 #include <system_error>
 
+#ifndef __cpp_lib_to_chars
+#include <fast_float/fast_float.h>
+#endif
+
 #include "support/io/text.hpp"
 
 // Reading a large file is mostly this, so the usual numbers do not go through std::from_chars.
 
 namespace saddle::io {
+
+/// std::from_chars for a double, which libc++ lacks.
+inline std::from_chars_result read_double(const char* begin, const char* end, double& value) {
+#ifdef __cpp_lib_to_chars
+  return std::from_chars(begin, end, value);
+#else
+  const auto [last, error] = fast_float::from_chars(begin, end, value);
+  // Before version 4, fast_float gives infinity for a number that is too large.
+  const bool overflow = error == std::errc{} && std::isinf(value);
+  return {last, overflow ? std::errc::result_out_of_range : error};
+#endif
+}
 
 /// Every power of ten that fits in 64 bits.
 inline constexpr std::array<std::uint64_t, 20> powers_of_ten = [] {
@@ -80,7 +96,7 @@ inline std::size_t scan_number(std::string_view text, char decimal, double& valu
     return static_cast<std::size_t>(next - begin);
   }
   if (decimal != '.') return 0;
-  const auto [last, error] = std::from_chars(begin, end, value);
+  const auto [last, error] = read_double(begin, end, value);
   return error == std::errc{} ? static_cast<std::size_t>(last - begin) : 0;
 }
 

@@ -38,9 +38,26 @@ std::size_t find_column(const std::string& file, const Layout& layout, const std
           (layout.header ? " or one of " + quoted_list(names) : ", as the table has no header"));
 }
 
+/// The last column that has no other use. A regression passes over columns of text, if it can.
+std::size_t default_target(const std::string& file, Layout& layout,
+                           const std::vector<std::optional<Role>>& roles, Task task) {
+  std::optional<std::size_t> last;
+  std::optional<std::size_t> last_numeric;
+  for (std::size_t j = 0; j < roles.size(); ++j) {
+    if (roles[j] != Role::feature) continue;
+    last = j;
+    if (!layout.columns[j].textual) last_numeric = j;
+  }
+  if (!last) throw FileError(file, "has no column left to be the target");
+  if (task == Task::classification || !last_numeric || last_numeric == last) return *last;
+  layout.notices.push_back("the target is " + column_phrase(layout.columns[*last_numeric].name) +
+                           ", the last that holds numbers; --target chooses another");
+  return *last_numeric;
+}
+
 }  // namespace
 
-std::vector<Selected> select_columns(const std::string& file, const Layout& layout,
+std::vector<Selected> select_columns(const std::string& file, Layout& layout,
                                      const DatasetOptions& options) {
   const std::size_t count = layout.columns.size();
   std::vector<std::optional<Role>> roles(count, Role::feature);
@@ -62,10 +79,7 @@ std::vector<Selected> select_columns(const std::string& file, const Layout& layo
   if (!options.weights.empty()) assign("--weights", options.weights, Role::weight);
   if (!options.cluster.empty()) assign("--cluster", options.cluster, Role::cluster);
   if (options.target.empty()) {
-    std::size_t j = count;
-    while (j > 0 && roles[j - 1] != Role::feature) --j;
-    if (j == 0) throw FileError(file, "has no column left to be the target");
-    roles[j - 1] = target;
+    roles[default_target(file, layout, roles, options.task)] = target;
   } else {
     assign("--target", options.target, target);
   }

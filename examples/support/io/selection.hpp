@@ -30,8 +30,9 @@ struct Selected {
   std::size_t place = 0;  ///< Among the table's columns.
 };
 
-/// The columns that the options ask for, in the file's order.
-std::vector<Selected> select_columns(const std::string& file, const Layout& layout,
+/// The columns that the options ask for, in the file's order. A notice about the choice is added to
+/// the layout's.
+std::vector<Selected> select_columns(const std::string& file, Layout& layout,
                                      const DatasetOptions& options);
 
 }  // namespace saddle::io

@@ -14,6 +14,8 @@
 #include <utility>
 
 #include "support/io/error.hpp"
+#include "support/io/gzip.hpp"
+#include "support/io/mapping.hpp"
 #include "support/io/text.hpp"
 
 namespace saddle::io {
@@ -45,10 +47,11 @@ std::string read_all(int descriptor, const std::string& name) {
 }
 
 void refuse_known_binary(std::string_view bytes, const std::string& name) {
-  constexpr auto compressed = "is compressed; unpack it, or pipe it to standard input as -"sv;
+  constexpr auto compressed =
+      "is compressed, and not by gzip; unpack it, or pipe it to standard input as -"sv;
   constexpr auto workbook = "is a workbook or an archive; save the sheet as CSV"sv;
   constexpr std::array<std::pair<std::string_view, std::string_view>, 7> signatures{{
-      {"\x1F\x8B", compressed},
+      {"\x1F\x8B", "is compressed twice; unpack it once"},
       {"BZh91AY", compressed},
       {"\xFD\x37zXZ", compressed},
       {"\x28\xB5\x2F\xFD", compressed},
@@ -58,6 +61,11 @@ void refuse_known_binary(std::string_view bytes, const std::string& name) {
   }};
   for (const auto& [signature, cause] : signatures) {
     if (bytes.starts_with(signature)) throw FileError(name, std::string(cause));
+  }
+  constexpr std::size_t tar_mark = 257;
+  if (bytes.size() > tar_mark && bytes[tar_mark - 1] == '\0' &&
+      bytes.substr(tar_mark).starts_with("ustar")) {
+    throw FileError(name, "is a tar archive; extract the file that you want");
   }
 }
 
@@ -116,13 +124,12 @@ Source Source::open(const std::string& path, const std::string& encoding) {
   struct stat status{};
   const bool regular = ::fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode);
   const auto size = static_cast<std::size_t>(status.st_size);
-  void* pages = regular ? ::mmap(nullptr, size, PROT_READ, MAP_PRIVATE, descriptor, 0) : MAP_FAILED;
-  if (pages == MAP_FAILED) {
-    source.own(read_all(descriptor, source.name_));
+  source.storage_ = regular ? map_file(descriptor, size, source.name_) : nullptr;
+  source.mapped_ = source.storage_ != nullptr;
+  if (source.mapped_) {
+    source.text_ = {static_cast<const char*>(source.storage_.get()), size};
   } else {
-    source.storage_ = {pages, [size](void* start) { ::munmap(start, size); }};
-    source.text_ = {static_cast<const char*>(pages), size};
-    source.mapped_ = true;
+    source.own(read_all(descriptor, source.name_));
   }
   source.decode(encoding);
   return source;
@@ -144,6 +151,7 @@ void Source::own(std::string bytes) {
 }
 
 void Source::decode(const std::string& encoding) {
+  if (is_gzip(text_)) own(gunzip(text_, name_));
   refuse_known_binary(text_, name_);
   const std::string from = encoding.empty() ? wide_encoding(text_) : encoding;
   if (!from.empty()) own(to_utf8(text_, from, name_));

@@ -7,8 +7,8 @@
 
 namespace saddle::io {
 
-/// The text of one input, without its byte-order mark. A regular file is mapped, so only the parts
-/// that are read take memory. Copies share the text.
+/// The text of one input, unpacked if it is gzip, and without its byte-order mark. A plain regular
+/// file is mapped, so only the parts that are read take memory. Copies share the text.
 class Source {
  public:
   /// Opens a file, or standard input for "-". `encoding` is any name that iconv knows. Without

@@ -28,7 +28,7 @@ enum class Task : std::uint8_t { regression, classification };
 /// its number from 1, not counting row names.
 struct DatasetOptions {
   Task task = Task::regression;
-  std::string target{};                    ///< --target; by default the last column in use.
+  std::string target{};                    ///< --target; by default the last suitable column.
   std::string weights{};                   ///< --weights
   std::string cluster{};                   ///< --cluster
   std::vector<std::string> ignore{};       ///< --ignore

@@ -1,9 +1,16 @@
 #include "support/io/text.hpp"
 
+#ifdef SADDLE_HAS_UTF8PROC
+#include <utf8proc.h>
+#endif
+
 #include <algorithm>
 #include <array>
 #include <charconv>
 #include <cstddef>
+#include <cstdlib>
+#include <memory>
+#include <new>
 #include <optional>
 
 namespace saddle::io {
@@ -71,6 +78,22 @@ char32_t lower_case(char32_t point) {
 std::string valid_utf8(std::string_view text) {
   std::string out;
   for (const char32_t point : code_points(text)) append_utf8(out, point);
+  return out;
+}
+
+std::string composed(std::string_view text) {
+  if (std::ranges::all_of(text, [](unsigned char byte) { return byte < 0x80; })) {
+    return std::string(text);
+  }
+  std::string out = valid_utf8(text);
+#ifdef SADDLE_HAS_UTF8PROC
+  utf8proc_uint8_t* mapped = nullptr;
+  const utf8proc_ssize_t size = utf8proc_map(reinterpret_cast<const utf8proc_uint8_t*>(out.data()),
+                                             std::ssize(out), &mapped, UTF8PROC_COMPOSE);
+  if (size < 0) throw std::bad_alloc();
+  const std::unique_ptr<void, void (*)(void*)> owner(mapped, std::free);
+  out.assign(mapped, mapped + size);
+#endif
   return out;
 }
 
@@ -152,7 +175,7 @@ std::string_view trim(std::string_view text) {
 
 std::string folded(std::string_view text) {
   std::string out;
-  for (const char32_t point : code_points(text)) {
+  for (const char32_t point : code_points(composed(text))) {
     if (point > U' ' && point != 0xA0) append_utf8(out, lower_case(point));
   }
   return out;

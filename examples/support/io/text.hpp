@@ -10,6 +10,10 @@ namespace saddle::io {
 /// The text itself if it is valid UTF-8, or else the text read as Windows-1252. Safe for JSON.
 std::string valid_utf8(std::string_view text);
 
+/// Valid UTF-8 in Unicode's composed form, NFC, in which a letter with an accent has one spelling.
+/// In a build without utf8proc, the spelling stays as it is.
+std::string composed(std::string_view text);
+
 /// Valid UTF-8 with control and direction-changing characters spelled out, as in `\x1b`.
 std::string terminal_safe(std::string_view text);
 
@@ -35,8 +39,8 @@ std::string counted(std::int64_t count, std::string_view noun);
 /// Without the spaces, tabs and no-break spaces at either end.
 std::string_view trim(std::string_view text);
 
-/// A key under which names compare equal whatever their spaces and the case of their Latin, Greek
-/// and Cyrillic letters.
+/// A key under which names compare equal whatever their spaces, their composition and the case of
+/// their Latin, Greek and Cyrillic letters.
 std::string folded(std::string_view text);
 
 constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }

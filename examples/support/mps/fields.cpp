@@ -2,9 +2,12 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
+#include <limits>
 #include <utility>
 
+#include "support/io/cell.hpp"
 #include "support/io/text.hpp"
 
 namespace saddle::io {
@@ -92,8 +95,29 @@ std::vector<std::string_view> mps_fields(const LineReader& lines, std::string_vi
     if (!field.empty()) fields.push_back(field);
     position = end;
   }
-  if (fields.empty()) throw lines.error("has no fields");
   return fields;
+}
+
+bool has_blank_name(std::string_view line) { return line.find_first_not_of(' ') >= 12; }
+
+double mps_number(const LineReader& lines, std::string_view field) {
+  if (const auto value = parse_fortran_number(field)) return *value;
+  throw lines.error(in_quotes(field) + " is not a finite number");
+}
+
+double mps_limit(const LineReader& lines, std::string_view field) {
+  constexpr double infinity = std::numeric_limits<double>::infinity();
+  const bool negative = field.starts_with('-');
+  const std::string word = upper_case(field.substr(negative || field.starts_with('+') ? 1 : 0));
+  if (is_one_of(word, {"INF", "INFINITY"})) return negative ? -infinity : infinity;
+  const double value = mps_number(lines, field);
+  return std::abs(value) < mps_infinity ? value : std::copysign(infinity, value);
+}
+
+FileError unreachable_limit(const LineReader& lines, std::string_view name) {
+  return lines.error("this makes " + in_quotes(name) +
+                     " infinite; a value that it must reach has to be below " +
+                     format_number(mps_infinity) + " in size");
 }
 
 }  // namespace saddle::io

@@ -41,9 +41,24 @@ void refuse_nonlinear(const LineReader& lines, std::string_view line);
 /// for a section that a quadratic program does not have.
 std::optional<MpsSection> mps_section(const LineReader& lines, std::string_view& line);
 
-/// The fields of a line that are not blank. There is at least one.
+/// The fields of a line that are not blank.
 std::vector<std::string_view> mps_fields(const LineReader& lines, std::string_view line,
                                          MpsForm form);
+
+/// Whether a line leaves blank the columns in which fixed form has the first name.
+bool has_blank_name(std::string_view line);
+
+/// The number in a field. Throws for anything else, and for an infinite one.
+double mps_number(const LineReader& lines, std::string_view field);
+
+/// Bounds, ranges and right-hand sides at least this large are infinite, as in CPLEX and HiGHS.
+inline constexpr double mps_infinity = 1e20;
+
+/// The number in a field that may be infinite.
+double mps_limit(const LineReader& lines, std::string_view field);
+
+/// The error for a row or column that would have to be infinite.
+FileError unreachable_limit(const LineReader& lines, std::string_view name);
 
 bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words);
 std::string upper_case(std::string_view word);

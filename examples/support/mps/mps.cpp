@@ -1,131 +1,341 @@
 #include "support/mps/mps.hpp"
 
-#include <CoinMpsIO.hpp>
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <limits>
+#include <span>
 #include <string_view>
 #include <utility>
 
 #include "support/io/error.hpp"
 #include "support/io/lines.hpp"
 #include "support/io/text.hpp"
-#include "support/mps/cards.hpp"
+#include "support/mps/bounds.hpp"
+#include "support/mps/entries.hpp"
+#include "support/mps/fields.hpp"
+#include "support/mps/quadratic.hpp"
 
 namespace saddle::io {
 namespace {
 
-class TextInput : public CoinFileInput {
- public:
-  explicit TextInput(std::string_view text) : CoinFileInput("cards"), text_(text) {}
+constexpr const char* relaxation_notice =
+    "the file has integer variables; its continuous relaxation is solved";
 
-  int read(void* buffer, int size) override {
-    const std::size_t count =
-        text_.copy(static_cast<char*>(buffer), static_cast<std::size_t>(size));
-    text_.remove_prefix(count);
-    return static_cast<int>(count);
+/// One reading of a file, in one of the two forms.
+class MpsReader {
+ public:
+  MpsReader(const Source& source, MpsForm form) : source_(source), lines_(source), form_(form) {}
+
+  void read() {
+    read_to_end();
+    while (find_quadratic_part()) read_to_end();
+    if (entries_.columns.size() == 0) throw FileError(source_.name(), "has no variables");
+    if (!objective_name_.empty() && !entries_.objective) {
+      throw FileError(source_.name(), "OBJNAME " + in_quotes(objective_name_) + " is not an N row");
+    }
   }
 
-  char* gets(char* buffer, int size) override {
-    if (text_.empty()) return nullptr;
-    buffer[read(buffer, std::min(size - 1, static_cast<int>(next_line(text_, 0))))] = '\0';
-    return buffer;
+  [[nodiscard]] std::int64_t line() const { return lines_.number(); }
+  /// Whether some name in BOUNDS was taken for a new column.
+  [[nodiscard]] bool added_columns() const { return added_columns_; }
+
+  MpsModel finish(std::optional<bool> maximize) {
+    if (sense_in_comment_ && !model_.maximize && !maximize) {
+      note(
+          "a comment says to maximise, but only an OBJSENSE MAX section or --maximise does that, "
+          "so the objective is minimised");
+    }
+    model_.maximize = maximize.value_or(model_.maximize);
+    entries_.fill(model_);
+    model_.quadratic = symmetric_matrix(std::move(quadratic_), model_.column_names, source_.name());
+    return std::move(model_);
   }
 
  private:
-  std::string_view text_;
+  using Fields = std::vector<std::string_view>;
+
+  /// Reads up to the next ENDATA.
+  void read_to_end() {
+    std::string_view line;
+    while (lines_.next(line)) {
+      if (line.starts_with("*SENSE:Max")) sense_in_comment_ = true;
+      if (trim(line).empty() || line.starts_with('*') || line.starts_with('#')) continue;
+      if (const auto section = mps_section(lines_, line)) {
+        enter(*section, trim(line));
+        if (section == MpsSection::end) return;
+      } else if (const Fields fields = fields_of(line); !fields.empty()) {
+        read_card(fields, has_blank_name(line));
+      }
+    }
+    throw FileError(source_.name(), "has no ENDATA line, so it is cut short or is not MPS");
+  }
+
+  /// Some writers put a quadratic part after the ENDATA of the linear one. Other text there means
+  /// nothing, and ROWS begins another model.
+  bool find_quadratic_part() {
+    std::string_view line;
+    for (LineReader before = lines_; lines_.next(line); before = lines_) {
+      refuse_nonlinear(lines_, line);
+      const std::string word = upper_case(take_word(line));
+      if (word == "ROWS" && trim(line).empty()) break;
+      if (!is_one_of(word, {"QUADOBJ", "QMATRIX", "QSECTION"})) continue;
+      lines_ = before;
+      return true;
+    }
+    return false;
+  }
+
+  /// A $ starts a comment, unless it starts a name.
+  [[nodiscard]] Fields fields_of(std::string_view line) const {
+    Fields fields = mps_fields(lines_, line, section_ < MpsSection::rows ? MpsForm::free : form_);
+    for (std::size_t k = 0; k < fields.size(); ++k) {
+      const std::string_view word = fields[k];
+      const bool comment = k >= 2 ? word.starts_with('$') : word == "$" && k == 0;
+      if (comment && !entries_.rows.find(word) && !entries_.columns.find(word)) fields.resize(k);
+    }
+    return fields;
+  }
+
+  void note(const std::string& notice) {
+    if (std::ranges::count(model_.notices, notice) == 0) model_.notices.push_back(notice);
+  }
+
+  void enter(MpsSection section, std::string_view rest) {
+    section_ = section;
+    first_set_ = set_ = {};
+    if (is_quadratic(section)) return enter_quadratic(rest);
+    if (section == MpsSection::name) {
+      model_.name = valid_utf8(rest);
+    } else if (section < MpsSection::rows) {
+      if (!rest.empty()) read_card({rest}, false);
+    } else if (section <= reached_ && section != MpsSection::end) {
+      throw lines_.error(
+          "the sections must come once each, in the order ROWS, COLUMNS, RHS, RANGES, BOUNDS");
+    }
+    reached_ = std::max(reached_, section);
+  }
+
+  void enter_quadratic(std::string_view row) {
+    const std::string heading(mps_heading(section_));
+    if (reached_ < MpsSection::columns) throw lines_.error(heading + " must come after COLUMNS");
+    if (section_ == MpsSection::qsection && !row.empty() && row_of(row) != entries_.objective) {
+      throw lines_.error("this QSECTION is for the row " + in_quotes(row) +
+                         ", but only the objective may have quadratic terms");
+    }
+    if (std::exchange(has_quadratic_, true)) {
+      throw lines_.error(heading + " is a second section of quadratic terms; keep one");
+    }
+    quadratic_.whole = section_ == MpsSection::qmatrix;
+  }
+
+  [[nodiscard]] int row_of(std::string_view name) const {
+    if (const auto place = entries_.rows.find(name)) return *place;
+    throw lines_.error(in_quotes(name) + " is not in ROWS");
+  }
+
+  [[nodiscard]] int column_of(std::string_view name) const {
+    if (const auto place = entries_.columns.find(name)) return *place;
+    throw lines_.error(in_quotes(name) + " is not in COLUMNS");
+  }
+
+  void read_card(const Fields& fields, bool blank_name) {
+    switch (section_) {
+      case MpsSection::sense:
+        return read_sense(fields[0]);
+      case MpsSection::objective:
+        objective_name_ = fields[0];
+        return;
+      case MpsSection::rows:
+        return read_row(fields);
+      case MpsSection::columns:
+        return read_column(fields, blank_name);
+      case MpsSection::rhs:
+      case MpsSection::ranges:
+        return read_sides(fields);
+      case MpsSection::bounds:
+        return read_bound(fields);
+      case MpsSection::quadobj:
+      case MpsSection::qmatrix:
+      case MpsSection::qsection:
+        return read_quadratic(fields);
+      default:
+        throw lines_.error(in_quotes(fields[0]) +
+                           " is in no section; an MPS file starts with NAME or ROWS");
+    }
+  }
+
+  void read_sense(std::string_view word) {
+    const std::string sense = folded(word);
+    model_.maximize = is_one_of(sense, {"max", "maximize", "maximise"});
+    if (!model_.maximize && !is_one_of(sense, {"min", "minimize", "minimise"})) {
+      throw lines_.error("OBJSENSE is " + in_quotes(word) + ", but must be MAX or MIN");
+    }
+  }
+
+  void read_row(const Fields& fields) {
+    const std::string type = upper_case(fields[0]);
+    if (fields.size() != 2 || !is_one_of(type, {"N", "E", "L", "G"})) {
+      throw lines_.error("a row must be N, E, L or G and then a name");
+    }
+    if (!entries_.rows.add({.name = fields[1], .type = type[0]})) {
+      throw lines_.error("the row " + in_quotes(fields[1]) + " is declared twice");
+    }
+    if (type != "N") return;
+    if (!entries_.objective && (objective_name_.empty() || objective_name_ == fields[1])) {
+      entries_.objective = entries_.rows.size() - 1;
+    } else {
+      note("N rows other than the objective constrain nothing and are left out");
+    }
+  }
+
+  void read_marker(std::string_view kind) {
+    if (!is_one_of(kind, {"'INTORG'", "'INTEND'"})) {
+      throw lines_.error("the marker " + in_quotes(kind) +
+                         " is not supported; only linear constraints are, and no SOS constraints");
+    }
+    in_marker_ = kind == "'INTORG'";
+  }
+
+  /// A blank name continues the last column.
+  void read_column(const Fields& fields, bool blank_name) {
+    if (std::ranges::find(fields, "'MARKER'") != fields.end()) return read_marker(fields.back());
+    Named<MpsColumn>& columns = entries_.columns;
+    const bool continues = blank_name && fields.size() % 2 == 0 && columns.size() > 0;
+    if (!continues && (columns.size() == 0 || fields[0] != columns[columns.size() - 1].name)) {
+      if (!columns.add({.name = fields[0], .marked_integer = in_marker_})) {
+        throw lines_.error("the column " + in_quotes(fields[0]) +
+                           " appears again after others; its entries must be together");
+      }
+      if (in_marker_) note(relaxation_notice);
+    }
+    const int j = columns.size() - 1;
+    for_each_pair(std::span(fields).subspan(continues ? 0 : 1), [&](int i, std::string_view field) {
+      const double value = mps_number(lines_, field);
+      if (is_left_out(i)) return;
+      if (std::exchange(entries_.rows[i].last_column, j) == j) throw repeated_value();
+      if (value != 0) entries_.values.emplace_back(i, j, value);
+    });
+  }
+
+  void read_sides(const Fields& fields) {
+    const std::size_t named = fields.size() % 2;
+    if (!in_first_set(named == 1 ? fields[0] : std::string_view())) return;
+    for_each_pair(std::span(fields).subspan(named), [&](int i, std::string_view field) {
+      const double value =
+          i == entries_.objective ? mps_number(lines_, field) : mps_limit(lines_, field);
+      if (is_left_out(i)) return;
+      section_ == MpsSection::rhs ? set_side(entries_.rows[i], value)
+                                  : set_range(entries_.rows[i], value);
+    });
+  }
+
+  /// An infinite right-hand side may only switch a row off.
+  void set_side(MpsRow& row, double value) const {
+    if (std::isinf(value) && row.type != (value > 0 ? 'L' : 'G')) {
+      throw unreachable_limit(lines_, row.name);
+    }
+    if (std::exchange(row.side, value)) throw repeated_value();
+  }
+
+  void set_range(MpsRow& row, double value) const {
+    if (std::isinf(row.side.value_or(0))) {
+      throw lines_.error(in_quotes(row.name) +
+                         " has a range, so its right-hand side must be finite");
+    }
+    if (std::exchange(row.range, value) && row.type != 'N') throw repeated_value();
+  }
+
+  void for_each_pair(std::span<const std::string_view> fields, auto use) const {
+    if (fields.empty() || fields.size() % 2 != 0) {
+      throw lines_.error("after a name there must be pairs of a row and a value");
+    }
+    for (std::size_t k = 0; k < fields.size(); k += 2) use(row_of(fields[k]), fields[k + 1]);
+  }
+
+  [[nodiscard]] bool is_left_out(int row) const {
+    return entries_.rows[row].type == 'N' && row != entries_.objective;
+  }
+
+  [[nodiscard]] FileError repeated_value() const {
+    return lines_.error("gives a second value for the same row");
+  }
+
+  void read_bound(const Fields& fields) {
+    const MpsBound bound = MpsBound::read(lines_, fields, entries_.columns);
+    if (!in_first_set(bound.set)) return;
+    if (bound.integer) note(relaxation_notice);
+    if (entries_.columns.add({.name = bound.column}) && !std::exchange(added_columns_, true)) {
+      note("a name in BOUNDS that is not in COLUMNS, such as " + in_quotes(bound.column) +
+           ", is a variable with no entries");
+    }
+    if (bound.apply(entries_.columns[column_of(bound.column)]) &&
+        !std::exchange(rebounded_, true)) {
+      note("where a bound is given twice, as for " + in_quotes(bound.column) + ", the later holds");
+    }
+  }
+
+  void read_quadratic(const Fields& fields) {
+    if (fields.size() == 1 || fields.size() % 2 == 0) {
+      throw lines_.error("a quadratic term must be two columns and a value");
+    }
+    for (std::size_t k = 1; k < fields.size(); k += 2) {
+      quadratic_.entries.push_back({column_of(fields[0]), column_of(fields[k]),
+                                    mps_number(lines_, fields[k + 1]), lines_.number()});
+    }
+  }
+
+  /// A section may hold several sets, of which the format takes the first. A blank name continues
+  /// the last.
+  bool in_first_set(std::string_view name) {
+    if (!name.empty()) set_ = name;
+    if (first_set_.empty()) first_set_ = set_;
+    if (set_ == first_set_) return true;
+    note(std::string(mps_heading(section_)) + " has more than one set; only the first, " +
+         in_quotes(first_set_) + ", is used");
+    return false;
+  }
+
+  const Source& source_;
+  LineReader lines_;
+  MpsForm form_;
+  MpsSection section_ = MpsSection::name;
+  MpsSection reached_ = MpsSection::objective;  ///< The last of the sections that have an order.
+  MpsModel model_;
+  MpsEntries entries_;
+  QuadraticSection quadratic_;
+  std::string_view objective_name_;
+  std::string_view first_set_, set_;
+  bool has_quadratic_ = false;
+  bool in_marker_ = false;
+  bool sense_in_comment_ = false;
+  bool added_columns_ = false;
+  bool rebounded_ = false;
 };
 
-/// Prints nothing, and keeps the number of the card that draws the first complaint.
-class SilentHandler : public CoinMessageHandler {
- public:
-  explicit SilentHandler(const CoinMpsIO& parser) : parser_(&parser) {}
-
-  int print() override {
-    if (currentMessage().severity() != 'I' && card_ == 0) card_ = parser_->reader()->cardNumber();
-    return 0;
+std::optional<FileError> failure_of(MpsReader& reader) {
+  try {
+    reader.read();
+  } catch (const FileError& error) {
+    return error;
   }
-  void checkSeverity() override {}  // The default aborts.
-
-  [[nodiscard]] std::size_t card() const { return static_cast<std::size_t>(card_); }
-
- private:
-  const CoinMpsIO* parser_;
-  CoinBigIndex card_ = 0;
-};
-
-class Parser : public CoinMpsIO {
- public:
-  Parser(const Source& source, const MpsCards& cards) : complaints_(*this) {
-    passInMessageHandler(&complaints_);
-    setSmallElementValue(0);
-    cardReader_ = new CoinMpsCardReader(new TextInput(cards.text), this);  // Owned by the base.
-    if (readMps() == 0) return;
-    const std::size_t card = std::clamp<std::size_t>(complaints_.card(), 1, cards.lines.size());
-    const std::int64_t line = cards.lines[card - 1];
-    throw FileError(
-        source.name(), line,
-        line > cards.bounds_line
-            ? "repeats a bound of this variable, or puts its lower bound above its upper"
-            : "gives a second value for the same row");
-  }
-
- private:
-  SilentHandler complaints_;
-};
-
-Eigen::VectorXd to_bounds(const double* values, Eigen::Index size) {
-  constexpr double infinity = std::numeric_limits<double>::infinity();
-  Eigen::VectorXd bounds(size);
-  for (Eigen::Index i = 0; i < size; ++i) {
-    bounds[i] =
-        std::abs(values[i]) >= mps_infinity ? std::copysign(infinity, values[i]) : values[i];
-  }
-  return bounds;
-}
-
-void copy_matrix(const Parser& parser, SparseMatrix& matrix) {
-  matrix.resize(parser.getNumRows(), parser.getNumCols());
-  if (parser.getNumElements() == 0) return;
-  const CoinPackedMatrix& by_row = *parser.getMatrixByRow();
-  matrix.resizeNonZeros(by_row.getNumElements());
-  int end = 0;
-  for (int i = 0; i < parser.getNumRows(); ++i) {
-    const CoinShallowPackedVector row = by_row.getVector(i);
-    const int begin = std::exchange(end, end + row.getNumElements());
-    std::copy_n(row.getIndices(), end - begin, matrix.innerIndexPtr() + begin);
-    std::copy_n(row.getElements(), end - begin, matrix.valuePtr() + begin);
-    sort_entries(matrix, begin, end);
-    matrix.outerIndexPtr()[i + 1] = end;
-  }
+  return std::nullopt;
 }
 
 }  // namespace
 
-MpsModel read_mps(const Source& source) {
-  MpsCards cards = restate_mps(source);
-  const Parser parser(source, cards);
-  const Eigen::Index rows = parser.getNumRows();
-  const Eigen::Index columns = parser.getNumCols();
-
-  MpsModel model;
-  copy_matrix(parser, model.matrix);
-  model.quadratic = symmetric_matrix(std::move(cards.quadratic), cards.column_names, source.name());
-  model.cost.resize(columns);
-  std::copy_n(parser.getObjCoefficients(), columns, model.cost.data());
-  model.constant = 0.0 - parser.objectiveOffset();
-  model.row_lower = to_bounds(parser.getRowLower(), rows);
-  model.row_upper = to_bounds(parser.getRowUpper(), rows);
-  model.lower = to_bounds(parser.getColLower(), columns);
-  model.upper = to_bounds(parser.getColUpper(), columns);
-  model.name = std::move(cards.name);
-  model.maximize = cards.maximize;
-  model.row_names = std::move(cards.row_names);
-  model.column_names = std::move(cards.column_names);
-  model.notices = std::move(cards.notices);
-  return model;
+MpsModel read_mps(const Source& source, std::optional<bool> maximize) {
+  // Free form reads a fixed-form file too, unless its names hold spaces. It then fails, or takes
+  // part of a name for a new column.
+  MpsReader free(source, MpsForm::free);
+  const std::optional<FileError> free_error = failure_of(free);
+  if (!free_error && !free.added_columns()) return free.finish(maximize);
+  MpsReader fixed(source, MpsForm::fixed);
+  const std::optional<FileError> fixed_error = failure_of(fixed);
+  if (!fixed_error && (free_error || !fixed.added_columns())) return fixed.finish(maximize);
+  if (!free_error) return free.finish(maximize);
+  // The form that gets further has the better error.
+  throw FileError(fixed_error && fixed.line() > free.line() ? *fixed_error : *free_error);
 }
 
 }  // namespace saddle::io

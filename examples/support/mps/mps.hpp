@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -29,7 +30,8 @@ struct MpsModel {
   std::vector<std::string> notices;
 };
 
-/// Reads a linear or quadratic program in fixed or free MPS form.
-MpsModel read_mps(const Source& source);
+/// Reads a linear or quadratic program in fixed or free MPS form. If `maximize` is given, it takes
+/// the place of the file's own sense. A variable's bounds may cross.
+MpsModel read_mps(const Source& source, std::optional<bool> maximize = {});
 
 }  // namespace saddle::io

@@ -82,8 +82,8 @@ struct Feasibility {
  private:
   /// A policy need not declare its domain, but as the step shrinks its prox becomes the projection.
   void find_undeclared_domain(const Term<Scalar>& h) {
-    const Vec limit = h.prox(nearest, 1 / far<Scalar>);
-    const double own_move = std::pow(far<Scalar>, -0.75);
+    const Vec limit = h.prox(nearest, 1 / far_away<Scalar>);
+    const double own_move = std::pow(far_away<Scalar>, -0.75);
     for (Index i = 0; i < limit.size(); ++i) {
       if (std::abs(limit[i] - nearest[i]) > own_move) nearest[i] = limit[i];
     }
@@ -103,7 +103,7 @@ Vector<Scalar> uneven(Index size, double value) {
 template <class Scalar>
 bool has_full_domain(const Term<Scalar>& h, Index size) {
   bool full = true;
-  for (const double entry : {far<Scalar>, -far<Scalar>}) {
+  for (const double entry : {far_away<Scalar>, -far_away<Scalar>}) {
     const Vector<Scalar> distant = uneven<Scalar>(size, entry);
     const Vector<Scalar> nearest = h.project(distant);
     full = h.value(nearest) < infinity && full &&

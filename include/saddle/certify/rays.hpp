@@ -29,7 +29,8 @@ struct Support {
   Support(const Term<Scalar>& h, const Vec& v) {
     const double largest = h.ranks.max(largest_entry(v));
     // A power of two, so that an entry that is wholly one part leaves exactly 0 in the other.
-    const double distance = std::ldexp(1.0, std::ilogb(far<Scalar> / (largest > 0 ? largest : 1)));
+    const double distance =
+        std::ldexp(1.0, std::ilogb(far_away<Scalar> / (largest > 0 ? largest : 1)));
     const auto projected = [](const Term<Scalar>& term, double length, Vec u) {
       rescale(length, u, u);
       return term.project(u);
@@ -72,7 +73,7 @@ bool separates(const Term<Scalar>& W, const Term<Scalar>& Z, Vector<Scalar>& ray
                FunctionRef<Vector<Scalar>(const Vector<Scalar>&, Vector<Scalar>&)> image,
                const AnyFunction<Scalar>* smooth = nullptr) {
   // No projection would reach the edge of the domain along so small an entry.
-  const double least = W.ranks.max(largest_entry(ray)) / std::sqrt(far<Scalar>);
+  const double least = W.ranks.max(largest_entry(ray)) / std::sqrt(far_away<Scalar>);
   for (Index i = 0; i < ray.size(); ++i) ray[i] = std::abs(ray[i]) > least ? ray[i] : 0;
   const Support<Scalar> of_W(W, ray);
   ray = of_W.normal;

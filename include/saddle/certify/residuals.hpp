@@ -23,10 +23,11 @@ class ProxResidual {
   ProxResidual(const Term<Scalar>& h, const Vec& v, const Vec& v_terms, const Vec& slope,
                const Vec& slope_terms)
       : h_(h), v_(v), slope_(slope), size_(h.norm(v_terms)), slope_size_(h.norm(slope_terms)) {
-    const Vec minimiser = h.prox(v, far<Scalar>);
+    const Vec minimiser = h.prox(v, far_away<Scalar>);
     // Only a set, or a constant, has a prox that ignores its step.
-    const Vec nearest = h.prox(v, 1 / far<Scalar>);
-    flat_ = distance(minimiser, nearest) == 0 && distance(after(1, 1), after(1, far<Scalar>)) == 0;
+    const Vec nearest = h.prox(v, 1 / far_away<Scalar>);
+    flat_ =
+        distance(minimiser, nearest) == 0 && distance(after(1, 1), after(1, far_away<Scalar>)) == 0;
     offset_ = distance(minimiser, v);
   }
 
@@ -57,8 +58,8 @@ class ProxResidual {
   }
 
   double within(double reach) const {
-    reach = std::max(reach, 1 / std::sqrt(far<Scalar>));
-    const double step = std::min(reach / slope_size_, far<Scalar>);
+    reach = std::max(reach, 1 / std::sqrt(far_away<Scalar>));
+    const double step = std::min(reach / slope_size_, far_away<Scalar>);
     const double moved = distance(v_, after(step, step));
     return std::isnan(moved) ? infinity : moved / reach;
   }

@@ -30,7 +30,11 @@ class Sensitivity {
  public:
   /// `value` is h(v). v is borrowed.
   Sensitivity(const Term<Scalar>& h, const Vec& v, double value, Vec terms)
-      : h_(h), v_(v), value_(value), terms_(std::move(terms)), minimiser_(h.prox(v, far<Scalar>)) {}
+      : h_(h),
+        v_(v),
+        value_(value),
+        terms_(std::move(terms)),
+        minimiser_(h.prox(v, far_away<Scalar>)) {}
 
   /// h(v) - min h(u) over |u_i - v_i| <= share * terms_i. Each entry goes towards a minimiser,
   /// which is exact if h is separable and errs low otherwise. A penalty that is not paid adds

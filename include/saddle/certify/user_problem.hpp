@@ -14,7 +14,7 @@ namespace saddle::detail {
 
 /// A length or a step beyond any in the data, whose square is still finite.
 template <class Scalar>
-inline constexpr double far = std::is_same_v<Scalar, float> ? 1e15 : 1e60;
+inline constexpr double far_away = std::is_same_v<Scalar, float> ? 1e15 : 1e60;
 
 /// One of f, f*, g and g*. Its sums and maxima are over all ranks.
 template <class Scalar>

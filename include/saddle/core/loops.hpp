@@ -8,6 +8,12 @@
 #include <algorithm>
 #include <array>
 
+#ifdef __GNUC__
+#define SADDLE_UNROLL_BLOCK _Pragma("GCC unroll 8")
+#else
+#define SADDLE_UNROLL_BLOCK
+#endif
+
 namespace saddle::detail {
 
 inline constexpr Index block_length = 8;
@@ -19,7 +25,7 @@ Scalar fold_blocks(Index size, auto entry, auto join) {
   Scalar* const part = parts.data();
   Index i = 0;
   for (; i + block_length <= size; i += block_length) {
-#pragma GCC unroll 8
+    SADDLE_UNROLL_BLOCK
     for (Index k = 0; k < block_length; ++k) part[k] = join(part[k], entry(i + k));
   }
   Scalar total = 0;
@@ -57,12 +63,14 @@ void assign_blocks(Scalar* out, Index size, auto entry) {
   for (; i + block_length <= size; i += block_length) {
     std::array<Scalar, block_length> entries{};
     Scalar* const block = entries.data();
-#pragma GCC unroll 8
+    SADDLE_UNROLL_BLOCK
     for (Index k = 0; k < block_length; ++k) block[k] = entry(i + k);
-#pragma GCC unroll 8
+    SADDLE_UNROLL_BLOCK
     for (Index k = 0; k < block_length; ++k) out[i + k] = block[k];
   }
   for (; i < size; ++i) out[i] = entry(i);
 }
 
 }  // namespace saddle::detail
+
+#undef SADDLE_UNROLL_BLOCK

@@ -226,9 +226,11 @@ DenseOperator<ScalarOf<M>> dense_operator(M&& matrix) {
   // A temporary Ref to const may hold the result of an expression, so it counts as an owner.
   constexpr bool may_own = std::is_base_of_v<Eigen::PlainObjectBase<Type>, Type> ||
                            std::is_base_of_v<Eigen::RefBase<Type>, Type>;
-  constexpr bool in_memory = (Type::Flags & Eigen::DirectAccessBit) != 0;
+  // In Eigen 3.4 a strided slice has this flag, but does not show its memory.
+  constexpr bool in_memory =
+      (Type::Flags & Eigen::DirectAccessBit) != 0 && requires { matrix.data(); };
   if constexpr (in_memory && (std::is_lvalue_reference_v<M> || !may_own)) {
-    if (matrix.innerStride() == 1) return Operator(matrix, nullptr);
+    if (matrix.innerStride() == 1 && matrix.outerStride() >= 0) return Operator(matrix, nullptr);
   }
   return owning<Operator, Plain>(std::forward<M>(matrix));
 }

@@ -69,7 +69,7 @@ class InteriorSearch {
       std::swap<Point<Scalar>>(iterate, iterate.previous);
       stage_.read(method->point(), iterate);
       iterate.jumped = true;
-      if (!(iterate.x.norm() + iterate.y.norm() < far<Scalar>) || !search_.evaluate()) return;
+      if (!(iterate.x.norm() + iterate.y.norm() < far_away<Scalar>) || !search_.evaluate()) return;
       if (search_.error() < best_error_) {
         best_ = iterate;
         best_error_ = search_.error();

@@ -115,8 +115,8 @@ class Monitor {
     return gap() < infinity && gap() <= share * allowed(objective_);
   }
   /// Whether it is, or may be only rounding.
-  bool nearly_converged() const { return near(gap(), objective_); }
-  bool near(double gap, double objective) const {
+  bool nearly_converged() const { return nearly_closed(gap(), objective_); }
+  bool nearly_closed(double gap, double objective) const {
     return loose_error(gap, objective) <= goal.tolerance;
   }
 
@@ -183,7 +183,7 @@ class Monitor {
   /// Whether the gap would be small enough if the projection cost nothing.
   bool promising(const Point<Scalar>& point, double objective) {
     const double dual = forced_dual(point);
-    return near(objective - dual - point.x.dot(u_), objective);
+    return nearly_closed(objective - dual - point.x.dot(u_), objective);
   }
 
   /// The KKT residuals in norm, and the gap with what they could hide. Without values the error is

@@ -82,7 +82,8 @@ class Termination {
     if (rows_near && monitor_.may_project(iterations) && monitor_.project(point, iterations)) {
       incumbent_.consider_snapped(x, monitor_.projected_y(), true);
     }
-    if (monitor_.near(std::abs(estimate.objective - monitor_.lower_bound()), estimate.objective)) {
+    if (monitor_.nearly_closed(std::abs(estimate.objective - monitor_.lower_bound()),
+                               estimate.objective)) {
       incumbent_.consider_snapped(x, monitor_.best_y(), true);
       if (!this->verdict()) try_origin();
     }
@@ -176,12 +177,12 @@ class Termination {
   /// Whether y = 0 may be all the proof that is needed.
   bool nearly_exact_fit() const {
     const double rise = monitor_.objective() - monitor_.origin_bound();
-    return monitor_.near(rise, 0) && rise <= 2 * monitor_.gap();
+    return monitor_.nearly_closed(rise, 0) && rise <= 2 * monitor_.gap();
   }
 
   /// Iterates that tend to 0 never get there.
   void try_origin() {
-    if (!monitor_.near(monitor_.origin_objective() - monitor_.lower_bound(), 0)) return;
+    if (!monitor_.nearly_closed(monitor_.origin_objective() - monitor_.lower_bound(), 0)) return;
     incumbent_.consider(Vec::Zero(problem_.K.cols()), monitor_.best_y());
   }
 

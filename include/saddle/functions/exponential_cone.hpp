@@ -37,13 +37,13 @@ inline double exponential_cone_ray(double r, double s, double t) {
   double move = upper - lower;
   for (int steps = 0; steps < most_steps; ++steps) {
     // The equation, times (rho^2 - rho + 1) e^-|rho|.
-    const double small = std::exp(-std::abs(rho));
-    const double rising = rho > 0 ? 1 : small * small;
-    const double falling = rho > 0 ? small * small : 1;
+    const double decay = std::exp(-std::abs(rho));
+    const double rising = rho > 0 ? 1 : decay * decay;
+    const double falling = rho > 0 ? decay * decay : 1;
     const double a = (rho - 1) * r + s;
     const double b = r - rho * s;
-    const double value = a * rising - b * falling - t * (rho * (rho - 1) + 1) * small;
-    const double slope = (a + r) * rising + (b + s) * falling - t * (2 * rho - 1) * small;
+    const double value = a * rising - b * falling - t * (rho * (rho - 1) + 1) * decay;
+    const double slope = (a + r) * rising + (b + s) * falling - t * (2 * rho - 1) * decay;
     (value < 0 ? lower : upper) = rho;
     double next = rho - value / slope;
     if (!(next >= lower && next <= upper && std::abs(next - rho) <= move / 2)) {

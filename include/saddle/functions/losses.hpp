@@ -81,8 +81,8 @@ class Huber : public detail::Entrywise<Huber> {
     return detail::clamp(v / (1 + t), v - t * threshold_, v + t * threshold_);
   }
   double value_at(Index i, double x) const {
-    const double near = std::min(std::abs(x), threshold_);
-    return weight_[i] * near * (std::abs(x) - near / 2);
+    const double clipped = std::min(std::abs(x), threshold_);
+    return weight_[i] * clipped * (std::abs(x) - clipped / 2);
   }
   double derivative_at(Index i, double x) const {
     return weight_[i] * detail::clamp(x, -threshold_, threshold_);

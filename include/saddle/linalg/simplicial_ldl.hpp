@@ -45,7 +45,11 @@ class SimplicialLdl : Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>, Eigen::
   bool factorise(const Eigen::SparseMatrix<double>& lower) {
     double* value = upper_.valuePtr();
     for (const int source : sources_) *value++ = lower.valuePtr()[source];
+#if EIGEN_VERSION_AT_LEAST(3, 4, 90)
+    factorize_preordered</*DoLDLT=*/true, /*NonHermitian=*/false>(upper_);
+#else
     factorize_preordered</*DoLDLT=*/true>(upper_);
+#endif
     return info() == Eigen::Success && std::all_of(m_diag.data(), m_diag.data() + m_diag.size(),
                                                    [](double d) { return std::isfinite(d); });
   }

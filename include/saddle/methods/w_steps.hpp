@@ -145,20 +145,20 @@ class LinearWStep {
     detail::gradient<Scalar>(block_.psi, point, slope_);
     // At this distance the slope at 0 does not drown the curvature.
     const double curvature = detail::smoothness(block_.psi);
-    const auto far = detail::as<Scalar>(curvature > 0 ? 1 + slope_.norm() / curvature : 1);
+    const auto reach = detail::as<Scalar>(curvature > 0 ? 1 + slope_.norm() / curvature : 1);
 
     Q_.resize(size, size);
     gram_.resize(size, size);
     for (Index j = 0; j < size; ++j) {
-      point[j] = far;
+      point[j] = reach;
       detail::gradient<Scalar>(block_.psi, point, v_);
-      for (Index i = 0; i < size; ++i) Q_(i, j) = (v_[i] - slope_[i]) / far;
+      for (Index i = 0; i < size; ++i) Q_(i, j) = (v_[i] - slope_[i]) / reach;
       block_.apply_gram(point, v_);
-      for (Index i = 0; i < size; ++i) gram_(i, j) = v_[i] / far;
+      for (Index i = 0; i < size; ++i) gram_(i, j) = v_[i] / reach;
       point[j] = 0;
     }
 
-    point = -100 * far * block_.probe();
+    point = -100 * reach * block_.probe();
     detail::gradient<Scalar>(block_.psi, point, v_);
     Vector<Real> error = (v_ - slope_).template cast<Real>();
     for (Index j = 0; j < size; ++j) error -= Real{point[j]} * Q_.col(j);

@@ -138,6 +138,7 @@ CrossValidation cross_validate_l1(M&& matrix, const V& target, const RegressionS
   using Vec = Vector<Real>;
   const Vec& b = target.template cast<Real>();
   Regression<Real> checked(X, b, model);
+  detail::require(X.cols() > 0, who, "the number of columns of X", 0, "be at least 1");
   for (const double l1 : settings.penalties) checked.set_penalties(l1);
   detail::check_options(options, options.x0.size(), options.y0.size());
   const Vec weights = detail::all_weights<Real>(model.weights, X.rows());

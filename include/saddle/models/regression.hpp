@@ -42,11 +42,12 @@ class Regression {
   static_assert(std::is_same_v<Real, double>, "the models work in double precision");
 
  public:
-  /// X is any Eigen matrix, dense or sparse, and b has an entry for each of its rows. See
-  /// as_operator for who owns X. This and the setters throw InvalidArgument for bad data.
+  /// X is any Eigen matrix, dense or sparse, and b has an entry for each of its rows. With an
+  /// intercept it may have no columns. See as_operator for who owns X. This and the setters throw
+  /// InvalidArgument for bad data.
   template <class M>
   Regression(M&& X, const VectorLike auto& b, const RegressionSettings& settings = {})
-      : X_(checked(detail::in_double(std::forward<M>(X)), settings.weights)), settings_(settings) {
+      : X_(checked(detail::in_double(std::forward<M>(X)), settings)), settings_(settings) {
     set_target(b);
     set_quantile(settings_.quantile);
     set_penalties(settings_.l1, settings_.l2);
@@ -87,8 +88,9 @@ class Regression {
   static constexpr std::string_view who = "Regression";
 
   template <class Operator>
-  static detail::Table<Real> checked(const Operator& X, const Vector<Real>& weights) {
-    detail::check_operator(who, "X", X);
+  static detail::Table<Real> checked(const Operator& X, const RegressionSettings& settings) {
+    const Vector<Real>& weights = settings.weights;
+    if (X.cols() > 0 || !settings.intercept) detail::check_operator(who, "X", X);
     if (weights.size() > 0) detail::require_size(who, "weights", weights.size(), X.rows());
     detail::non_negative(who, "weights", weights);
     detail::Table<Real> table(X);

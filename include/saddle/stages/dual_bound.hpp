@@ -147,11 +147,11 @@ class DualBound {
     if (!weighted_.has_value()) find_one_sided_rows();
     if (!*weighted_) return;
     const double rows = problem_.K.sum(static_cast<double>(moved_.size()));
-    const double near = 1e-2 * problem_.K.dual_norm(moved_) / std::sqrt(rows);
+    const double short_way = 1e-2 * problem_.K.dual_norm(moved_) / std::sqrt(rows);
     for (Index i = 0; i < moved_.size(); ++i) {
       const double distance = std::abs(moved_[i]);
-      weights_[i] =
-          static_cast<Scalar>(one_sided_[i] != 0 && distance < near ? distance / near : 1);
+      weights_[i] = static_cast<Scalar>(
+          one_sided_[i] != 0 && distance < short_way ? distance / short_way : 1);
     }
   }
 

@@ -38,17 +38,17 @@ template <class Scalar>
 Scales probe_scales(const Term<Scalar>& h, Index size) {
   constexpr double extreme = std::is_same_v<Scalar, float> ? 1e10 : 1e20;
   const Vector<Scalar> zero = Vector<Scalar>::Zero(size);
-  Vector<Scalar> near;
+  Vector<Scalar> nearer;
   Vector<Scalar> further;
   Scales scales;
   for (const double step : {1 / extreme, extreme / 4}) {
-    h.h.prox(zero, step, near);
+    h.h.prox(zero, step, nearer);
     h.h.prox(zero, 4 * step, further);
-    const double growth = std::sqrt(h.sum(further.squaredNorm()) / h.sum(near.squaredNorm()));
+    const double growth = std::sqrt(h.sum(further.squaredNorm()) / h.sum(nearer.squaredNorm()));
     for (Index i = 0; i < size; ++i) {
-      if ((std::abs(further[i]) < 2 * std::abs(near[i])) != (growth < 2)) near[i] = 0;
+      if ((std::abs(further[i]) < 2 * std::abs(nearer[i])) != (growth < 2)) nearer[i] = 0;
     }
-    const double length = robust_norm(near, h);
+    const double length = robust_norm(nearer, h);
     if (growth < 2) scales.point = std::max(scales.point, length);
     if (growth >= 2 && growth < 5) scales.slope = std::max(scales.slope, length / step);
   }

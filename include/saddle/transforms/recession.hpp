@@ -74,7 +74,7 @@ template <class Scalar>
 void move_to_null_space(const QuadraticForm<Scalar>& h, Vector<Scalar>& d) {
   using Vec = Vector<Scalar>;
   // The square of the share of d that may lie outside the null space.
-  constexpr double near = 1e-8;
+  constexpr double short_way = 1e-8;
   constexpr int max_steps = 200;
   Vec inverse = h.matrix().diagonal();
   const double size = inverse.dot(d.cwiseAbs2());
@@ -89,7 +89,7 @@ void move_to_null_space(const QuadraticForm<Scalar>& h, Vector<Scalar>& d) {
     h.gradient(d, gradient);
     image = gradient.cwiseProduct(inverse);
     const double squares = gradient.dot(image);
-    if (!(squares > 0 && squares <= near * size)) return;
+    if (!(squares > 0 && squares <= short_way * size)) return;
     combine(-1, image, squares / std::exchange(previous, squares), direction, direction);
     h.gradient(direction, image);
     const double step = -gradient.dot(direction) / direction.dot(image);

@@ -42,8 +42,8 @@ struct Table {
 
   /// Whether a dense copy is small, or not much larger than the sparse one.
   bool densifiable() const {
-    constexpr double small = 4e6;
-    return dense || all_rows * static_cast<double>(cols) <= std::max(small, 4 * entries);
+    constexpr double few_entries = 4e6;
+    return dense || all_rows * static_cast<double>(cols) <= std::max(few_entries, 4 * entries);
   }
 
   void densify() {

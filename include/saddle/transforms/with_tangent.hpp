@@ -91,8 +91,8 @@ class WithTangent final : public AnyFunction<Scalar> {
     // Taking off the slope may round a point of the domain's edge to just outside it.
     f_.project_conjugate_domain(less_slope(y, 1), inside_);
     combine(1, inside_, -1, moved_, moved_);
-    const bool near = moved_.norm() <= rounding_tolerance<Scalar> * slope_.norm();
-    return f_.conjugate_value(near ? inside_ : less_slope(y, 1)) - intercept_;
+    const bool close = moved_.norm() <= rounding_tolerance<Scalar> * slope_.norm();
+    return f_.conjugate_value(close ? inside_ : less_slope(y, 1)) - intercept_;
   }
   void project_domain(const Vec& v, Vec& out) const override { f_.project_domain(v, out); }
   void project_conjugate_domain(const Vec& v, Vec& out) const override {

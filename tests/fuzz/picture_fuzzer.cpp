@@ -7,9 +7,8 @@
 #include "support/image/picture.hpp"
 #include "support/io/error.hpp"
 
-// The leading P keeps the input to the parsers that are ours, and away from stb's.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-  const std::string bytes = 'P' + std::string(reinterpret_cast<const char*>(data), size);
+  const std::string bytes(reinterpret_cast<const char*>(data), size);
   const std::size_t orientation = saddle::io::exif_orientation(bytes);
   if (orientation < 1 || orientation > 8) std::abort();
   try {

@@ -1,0 +1,121 @@
+"""Ordinary files as other tools write them."""
+
+import gzip
+import struct
+
+from harness import CASES, RENTS, WELL, WORKSHOP, ProgramTest, strict_json
+
+
+class Programs(ProgramTest):
+    program = "linear_program"
+
+    def test_each_dialect_of_mps_has_its_optimum(self) -> None:
+        cases = {"blank_name": 2, "dollar_comment": 1, "pl_then_mi": -100}
+        cases |= {"fortran_exponent": -1000, "bound_only_column": 2}
+        for name, optimum in cases.items():
+            with self.subTest(name):
+                result = self.solve(CASES / f"lp_{name}.mps")
+                self.assertAlmostEqual(result["objective"], optimum, delta=1e-5 * abs(optimum))
+                self.assertEqual(len(result["notices"]), int(name == "bound_only_column"))
+
+    def test_crossed_bounds_are_infeasible_and_name_the_variable(self) -> None:
+        result = self.answer(CASES / "lp_crossed_bounds.mps")
+        self.assertEqual(result["status"], "infeasible")
+        self.assertIn('"a" has the lower bound 6', result["notices"][0])
+
+    def test_only_the_first_of_several_sets_is_used(self) -> None:
+        head = "ROWS\n N o\n G r\nCOLUMNS\n x o -1 r 1\n y o -1\n"
+        sets = "RHS\n a r 1\n b r 2\nRANGES\n a r 3\n b r 9\nBOUNDS\n UP a y 5\n UP b y 9\nENDATA\n"
+        result = self.solve("-", stdin=head + sets)
+        self.assert_near(result["x"], [4, 5], 1e-4)
+        self.assertEqual(len(result["notices"]), 3)
+
+    def test_a_flag_sets_the_sense(self) -> None:
+        pulp = CASES / "lp_pulp_maximize.mps"
+        result = self.solve(pulp, "--maximise")
+        self.assertAlmostEqual(result["objective"], 60, delta=1e-4)
+        self.assertEqual(result["notices"], [])
+        self.assertIn("--maximise", self.solve(pulp)["notices"][0])
+        self.assertAlmostEqual(self.solve(WORKSHOP, "--minimise")["objective"], 0, delta=1e-4)
+        self.assert_refused([pulp, "--maximise", "--minimise"], "contradicts")
+
+
+class Tables(ProgramTest):
+    def test_unsigned_integers_are_read(self) -> None:
+        rhs = self.write("b.csv", "1\n2\n3\n4\n")
+        signed = (CASES / "unsigned.mtx").read_text().replace("unsigned-", "")
+        self.assertEqual(
+            self.solve(CASES / "unsigned.mtx", "--rhs", rhs)["coefficients"],
+            self.solve(self.write("signed.mtx", signed), "--rhs", rhs)["coefficients"],
+        )
+
+    def test_several_labels_are_refused_by_name(self) -> None:
+        self.program = "svm"
+        self.assert_refused([CASES / "svm_multilabel_spaces.txt"], "line 1", 'labels "324, 674"')
+        self.assert_refused([self.write("late", "1 1:1 2:1\n2,3,4 1:1\n")], "line 2", '"2,3,4"')
+
+    def test_one_column_gives_its_median_and_a_model_that_predicts_it(self) -> None:
+        column = CASES / "lad_one_column.csv"
+        result = self.solve(column, "--save", "model.json")
+        self.assertAlmostEqual(result["intercept"], 6, delta=1e-5)
+        self.assertAlmostEqual(self.solve(column, "--quantile", 0.9)["intercept"], 7, delta=1e-4)
+        self.assert_refused([column, "--no-intercept"], "columns")
+        self.assert_refused([column, "--l1", "cv"], "columns")
+        self.program = "predict"
+        self.assert_near(strict_json(self.call("model.json", column, "--json").stdout)["predictions"], [6] * 3, 1e-5)
+
+    def test_a_level_in_both_unicode_forms_is_one(self) -> None:
+        rows = "town,y\nZ\u00fcrich,5\nZu\u0308rich,5\nBern,1\nBern,1\n"
+        self.assertEqual(self.solve("-", "--save", "m.json", stdin=rows)["names"], ["town=Z\u00fcrich"])
+        self.program = "predict"
+        predicted = strict_json(self.call("m.json", "-", "--json", stdin=rows).stdout)
+        self.assert_near(predicted["predictions"], [5, 5, 1, 1], 1e-5)
+
+    def test_the_target_is_the_last_column_of_numbers(self) -> None:
+        result = self.solve("-", stdin="x,y,kind\n1,2,a\n2,4,a\n3,7,b\n4,9,b\n")
+        self.assertEqual(result["names"], ["x", "kind=b"])
+        self.assertIn('the target is column "y"', " ".join(result["notices"]))
+
+
+class Gzip(ProgramTest):
+    def test_every_program_reads_it(self) -> None:
+        files = {
+            "lad": RENTS.read_bytes(),
+            "svm": b"1 1:1\n-1 1:-2\n",
+            "matrix_game": WELL.read_bytes(),
+            "linear_program": WORKSHOP.read_bytes(),
+            "tv_denoise": b"P5 2 1 255\n\x00\xff",
+        }
+        for program, content in files.items():
+            with self.subTest(program):
+                self.program = program
+                self.assertEqual(
+                    self.solve(self.write("in.gz", gzip.compress(content)))["objective"],
+                    self.solve(self.write("in", content))["objective"],
+                )
+
+    def test_a_model_may_be_packed_too(self) -> None:
+        self.solve(RENTS, "--save", "model.json")
+        packed = self.write("model.gz", gzip.compress((self.folder / "model.json").read_bytes()))
+        self.program = "predict"
+        plain = self.call("model.json", RENTS)
+        self.assertEqual((0, self.call(packed, RENTS).stdout), (plain.returncode, plain.stdout))
+
+    def test_a_file_that_expands_to_100_gb_is_refused(self) -> None:
+        bomb = self.write("bomb.gz", gzip.compress(b"0" * 10**7) * 10**4)
+        self.assert_refused([bomb], "bomb.gz", "250 times its size")
+
+
+class Pictures(ProgramTest):
+    program = "tv_denoise"
+
+    def test_16_bits_come_out_for_16_bits_in(self) -> None:
+        self.solve(CASES / "tv_dim_16bit.png", "out.png", "--weight", 1e-4, "--tol", 1e-3)
+        self.assertEqual((self.folder / "out.png").read_bytes()[24:26], bytes([16, 0]))
+        self.solve("out.png", "out.pgm", "--weight", 0)
+        levels = struct.unpack(">4096H", (self.folder / "out.pgm").read_bytes()[-8192:])
+        self.assertGreater(len(set(levels)), 10)
+
+    def test_a_fill_byte_does_not_hide_the_exif_note(self) -> None:
+        result = self.solve(CASES / "exif_fill_byte.jpg", "--weight", 0)
+        self.assertEqual((result["width"], result["height"]), (24, 40))
