@@ -26,7 +26,6 @@ void compare(const std::string& family, detail::FunctionRef<Summary(const Option
   const double limit = patience * chosen.seconds + 0.01;
   std::vector<std::string> cells{family};
   double best = infinity;
-  double automatic = infinity;
   for (const Method method :
        {Method::algorithm1, Method::algorithm2, Method::halpern, Method::chambolle_pock}) {
     const Options options{.tolerance = tolerance, .time_limit = limit, .method = method};
@@ -35,12 +34,12 @@ void compare(const std::string& family, detail::FunctionRef<Summary(const Option
       const double seconds = solved ? seconds_for([&] { run(options); }, 3) : infinity;
       cells.push_back(solved ? milliseconds(seconds) : "over " + milliseconds(limit));
       best = std::min(best, seconds);
-      if (to_string(method) == chosen.method) automatic = seconds;
     } catch (const InvalidArgument&) {
       // Algorithm 2 needs a strongly convex f.
       cells.emplace_back();
     }
   }
+  const double automatic = seconds_for([&] { run({.tolerance = tolerance}); }, 3);
   cells.insert(cells.end(), {chosen.method, times(automatic / best)});
   row(cells);
 }

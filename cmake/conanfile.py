@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 from conan import ConanFile
 from conan.tools.build import check_min_cppstd
@@ -13,7 +14,7 @@ class Saddle(ConanFile):  # type: ignore[misc]
     description = "Primal-dual solvers for min f(x) + g(Kx)"
     license = "MIT"
     package_type = "header-library"
-    settings = "os", "compiler"
+    settings: Any = "os", "compiler"
     no_copy_source = True
     files = "LICENSE", "include/*", "cmake/precompiled/*", "cmake/saddle-extras.cmake"
 

@@ -47,10 +47,11 @@ function(saddle_optimise_in_check target)
   endif()
 endfunction()
 
-# saddle_share_plans(TARGET) has a program in the build of the tests link the plans that it calls,
-# and not compile them again.
+# saddle_share_plans(TARGET) has a program link the plans that it calls, and not compile them again.
 function(saddle_share_plans target)
-  if(TARGET ${target} AND CMAKE_BUILD_TYPE STREQUAL Check)
+  if(TARGET ${target})
     target_link_libraries(${target} PRIVATE saddle::precompiled)
+    # Of several copies of an inline function the linker takes the first, so the optimised ones lead.
+    target_link_options(${target} PRIVATE "$<$<CONFIG:Check>:$<TARGET_OBJECTS:saddle_precompiled>>")
   endif()
 endfunction()

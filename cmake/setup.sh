@@ -91,6 +91,7 @@ with_progress() {
 
 # build_target TARGET CMAKE_ARGUMENT...: brings one target in build/ up to date, and shows the
 # tools' output only if that fails.
+# shellcheck disable=SC2317  # with_progress calls the inner functions.
 build_target() (
   local target=$1 log=$root/build/$1.log
   shift

@@ -1,5 +1,11 @@
 set(mpiexec ${PROJECT_SOURCE_DIR}/cmake/mpiexec.sh)
 
+option(SADDLE_LONG_TESTS "Run the cases tagged [long], which are too slow under a sanitizer" ON)
+set(chosen_cases "~[data]")
+if(NOT SADDLE_LONG_TESTS)
+  string(APPEND chosen_cases "~[long]")
+endif()
+
 # The *_test.cpp files of a folder are one translation unit and one program, test_FOLDER.
 find_package(Catch2 QUIET)
 if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
@@ -45,16 +51,17 @@ foreach(folder IN LISTS folders)
   endif()
   if(folder STREQUAL mpi)
     foreach(ranks 1 2 3)
-      add_test(NAME mpi_${ranks} COMMAND ${mpiexec} -n ${ranks} $<TARGET_FILE:${target}>)
+      add_test(NAME mpi_${ranks} COMMAND ${mpiexec} -n ${ranks} $<TARGET_FILE:${target}>
+                                         "${chosen_cases}")
       # Open MPI does not free all that it allocates.
       set_tests_properties(mpi_${ranks} PROPERTIES PROCESSORS ${ranks} ENVIRONMENT
                                                    ASAN_OPTIONS=detect_leaks=0)
     endforeach()
   else()
-    add_test(NAME ${folder} COMMAND ${target})
+    add_test(NAME ${folder} COMMAND ${target} "${chosen_cases}")
   endif()
 
-  # The cases that need reference files are hidden from that run, and have one of their own.
+  # The cases that need reference files have a run of their own.
   foreach(source IN LISTS sources)
     file(STRINGS ${source} needs_data REGEX "\\[\\.data\\]")
     if(needs_data AND NOT TEST ${folder}/data)

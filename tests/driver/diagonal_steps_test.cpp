@@ -16,7 +16,7 @@ Result iterate_on(const Transport& transport, Method method, Index most = 50'000
 
 }  // namespace
 
-TEST_CASE("adapted steps find the best transport in half the iterations of equal ones") {
+TEST_CASE("adapted steps find the best transport in half the iterations of equal ones", "[long]") {
   Transport transport;
   if (GENERATE(false, true)) {
     // Now K is equilibrated first, since a row and its mass are in other units.
@@ -51,7 +51,7 @@ TEST_CASE("the steps stay equal where signs cancel in K") {
   CHECK(after_300(Method::automatic) == after_300(Method::halpern));
 }
 
-TEST_CASE("adapted steps work in float") {
+TEST_CASE("adapted steps work in float", "[long]") {
   const Transport transport;
   const auto run = [&](Method method) {
     return solve(transport.problem<float>(),

@@ -189,7 +189,7 @@ TEST_CASE("the stages of a run are named, add up, and repeat") {
   CHECK((again.x == result.x));
 }
 
-TEST_CASE("an option, a named method or a lack of memory keeps the stage off") {
+TEST_CASE("an option, a named method or a lack of memory keeps the stage off", "[long]") {
   const Minimax minimax;
   for (const Options& options : {Options{.max_iterations = 3000, .factorise = false},
                                  Options{.max_iterations = 3000, .method = Method::halpern},

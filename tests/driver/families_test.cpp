@@ -41,7 +41,7 @@ TEST_CASE("a constrained problem that is stopped near its solution has a close l
   }
 }
 
-TEST_CASE("the lower bound is never above the optimum, wherever a run stops") {
+TEST_CASE("the lower bound is never above the optimum, wherever a run stops", "[long]") {
   for (const auto& [name, f, g, unconstrained] : families()) {
     unsigned seed = 10;
     for (const Method method : {Method::automatic, Method::algorithm1, Method::chambolle_pock}) {
@@ -60,7 +60,7 @@ TEST_CASE("the lower bound is never above the optimum, wherever a run stops") {
   }
 }
 
-TEST_CASE("data multiplied by 1e-8 or 1e8 keep their status and accuracy") {
+TEST_CASE("data multiplied by 1e-8 or 1e8 keep their status and accuracy", "[long]") {
   struct Units {
     double x, rows, value;
   };

@@ -55,7 +55,7 @@ auto inpainting(const Box& range) {
 
 }  // namespace
 
-TEST_CASE("on a grid, the L1 loss keeps an edge, which takes a rescaled dual to prove") {
+TEST_CASE("on a grid, the L1 loss keeps an edge, which takes a rescaled dual to prove", "[long]") {
   const auto loss = shifted(L1Norm{}, two_shades(0, 1));
   const FiniteDifferences K{tall, wide};
   const Result anisotropic = solve_on_grid(composite_problem(loss, L1Norm{2}, K), 1e-6);
@@ -66,7 +66,8 @@ TEST_CASE("on a grid, the L1 loss keeps an edge, which takes a rescaled dual to 
         Approx(2 * tall).epsilon(1e-6));
 }
 
-TEST_CASE("on a grid, a loss that has only the values of whole vectors works, and so does float") {
+TEST_CASE("on a grid, a loss that has only the values of whole vectors works, and so does float",
+          "[long]") {
   const auto loss = scaled_value(shifted(SquaredL2Norm{}, two_shades(0, 1)), 2);
   const auto result = solve_on_grid(composite_problem(loss, GroupNorm(Groups::strided(2), 0.6),
                                                       FiniteDifferences<float>{tall, wide}),
@@ -97,7 +98,7 @@ TEST_CASE("groups that do not lie at the points of the grid are left to the gene
   CHECK(!detail::as_grid_problem(Zero{}, GroupBall(Groups::consecutive(2)), K));
 }
 
-TEST_CASE("solve fills in a large picture, whether or not its duals are feasible") {
+TEST_CASE("solve fills in a large picture, whether or not its duals are feasible", "[long]") {
   const double bound = GENERATE(1.0, infinity);
   const auto problem = inpainting(Box(-bound, bound));
   Solver solver(problem);

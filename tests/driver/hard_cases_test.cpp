@@ -64,7 +64,8 @@ void check_right(const Result& result, double optimum, double rounding) {
 
 }  // namespace
 
-TEST_CASE("a filter design whose K holds sin(k pi) has the error sqrt(1/2), watched or not") {
+TEST_CASE("a filter design whose K holds sin(k pi) has the error sqrt(1/2), watched or not",
+          "[long]") {
   // min t with |H(w) - exp(-8.25 i w)| <= t. At w = pi a real filter misses the imaginary part.
   constexpr Index points = 24;
   const Index taps = GENERATE(10, 20);
@@ -95,7 +96,7 @@ TEST_CASE("a filter design whose K holds sin(k pi) has the error sqrt(1/2), watc
   }
 }
 
-TEST_CASE("a constant added to a walk leaves the optimum of its smoothing as it is") {
+TEST_CASE("a constant added to a walk leaves the optimum of its smoothing as it is", "[long]") {
   const int order = GENERATE(1, 2);
   const Vec walk = random_walk(order == 1 ? 1000 : 200);
   const Sparse D = differences(walk.size(), order);
@@ -112,7 +113,7 @@ TEST_CASE("a constant added to a walk leaves the optimum of its smoothing as it 
   }
 }
 
-TEST_CASE("an isotonic regression far from 0 is monotone") {
+TEST_CASE("an isotonic regression far from 0 is monotone", "[long]") {
   const Vec b = on_grid(Vec::LinSpaced(1000, 0, 10) + Random(2).normal(1000, 1));
   const Sparse D = differences(1000, 1);
   for (const double offset : {0.0, 101325.0, 1.7e9}) {
@@ -167,7 +168,8 @@ TEST_CASE("a wrong conjugate or adjoint is never optimal, and the hint names it"
   }
 }
 
-TEST_CASE("a callback and a history change neither the answer nor the count of iterations") {
+TEST_CASE("a callback and a history change neither the answer nor the count of iterations",
+          "[long]") {
   for (const auto& [name, f, g, unconstrained] : families()) {
     INFO(name);
     const Planted p = plant(f, g, 5);
@@ -197,7 +199,7 @@ TEST_CASE("what solve returns has the certificate that verify gives it, wherever
   }
 }
 
-TEST_CASE("with no tolerance a run ends by itself, at rounding") {
+TEST_CASE("with no tolerance a run ends by itself, at rounding", "[long]") {
   for (const auto& [name, f, g, unconstrained] : families()) {
     const Planted p = plant(f, g, 7);
     const Result result = solve_erased(f, erased(shifted(g, p.b)), p.K, {.tolerance = 0});
@@ -216,7 +218,7 @@ TEST_CASE("no row is taken for masked because the duals sum to 0") {
   check_solved(solve_erased(f, erased(TotalVariation1D(0.5)), K), 0.75);
 }
 
-TEST_CASE("an exact fit is optimal in any norm or divergence, and under a constraint") {
+TEST_CASE("an exact fit is optimal in any norm or divergence, and under a constraint", "[long]") {
   for (const Index rows : {5, 10, 20}) {
     Mat K(rows, 3);
     for (Index i = 0; i < K.size(); ++i) K(i) = std::pow(i % rows, i / rows);

@@ -55,7 +55,7 @@ TEST_CASE("lasso, Huber, logistic and hinge losses are soon optimal on raw colum
   }
 }
 
-TEST_CASE("a tall Huber fit and a wide lasso agree with the plan for any problem") {
+TEST_CASE("a tall Huber fit and a wide lasso agree with the plan for any problem", "[long]") {
   const auto check = [](const ErasedFunction& f, const ErasedFunction& g, const Mat& K) {
     const Result general =
         solve(composite_problem(ErasedSeparable{f}, ErasedSeparable{g}, K), {.tolerance = 1e-8});

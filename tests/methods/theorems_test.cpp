@@ -148,7 +148,7 @@ TEST_CASE("the planted solutions close the duality gap") {
   }
 }
 
-TEST_CASE("Theorems 1 and 2: Algorithm 1 keeps its O(1 / k) bounds") {
+TEST_CASE("Theorems 1 and 2: Algorithm 1 keeps its O(1 / k) bounds", "[long]") {
   const PlantedSaddle p(GENERATE(from_range(seeds)));
   const double rho0 = GENERATE(0.02, 0.2, 5.0);
   const double gamma = GENERATE(0.2, 0.9);
@@ -163,7 +163,8 @@ TEST_CASE("Theorems 1 and 2: Algorithm 1 keeps its O(1 / k) bounds") {
   }
 }
 
-TEST_CASE("Theorems 3 and 4: Algorithm 2 keeps its O(1 / k^2) bounds, with one prox or two") {
+TEST_CASE("Theorems 3 and 4: Algorithm 2 keeps its O(1 / k^2) bounds, with one prox or two",
+          "[long]") {
   const double mu = GENERATE(0.3, 4.0);
   const PlantedSaddle p(GENERATE(from_range(seeds)), mu);
   const double gamma = GENERATE(0.6, 0.9);
@@ -195,7 +196,8 @@ TEST_CASE("on the dual problem the same bounds hold with x and y exchanged") {
                          {second.y, second.x}, over_k_squared) == "");
 }
 
-TEST_CASE("Corollary 1: the constrained scheme keeps its bounds, for equations and inequalities") {
+TEST_CASE("Corollary 1: the constrained scheme keeps its bounds, for equations and inequalities",
+          "[long]") {
   const bool inequalities = GENERATE(false, true);
   const PlantedConstraints p(GENERATE(from_range(seeds)), inequalities);
   const HarmonicSchedule schedule{
@@ -227,7 +229,8 @@ TEST_CASE("Corollary 1: the constrained scheme keeps its bounds, for equations a
   CHECK(first_broken(method, make_claims) == "");
 }
 
-TEST_CASE("Corollary 2: the semi-strongly convex scheme keeps its bounds, exact w-step or not") {
+TEST_CASE("Corollary 2: the semi-strongly convex scheme keeps its bounds, exact w-step or not",
+          "[long]") {
   const bool closed_form = GENERATE(true, false);
   const PlantedBlocks p(GENERATE(from_range(seeds)),
                         closed_form ? orthogonal_columns(4, false) : Random(9).normal(8, 4));
@@ -259,7 +262,7 @@ TEST_CASE("Corollary 2: the semi-strongly convex scheme keeps its bounds, exact 
             [&](int k) { return later.violation(k); }) == "");
 }
 
-TEST_CASE("a wrong schedule breaks the bounds") {
+TEST_CASE("a wrong schedule breaks the bounds", "[long]") {
   SECTION("of Algorithm 1") {
     const PlantedSaddle p(1);
     const HarmonicSchedule right{.rho0 = 0.2, .gamma = 0.5};

@@ -57,7 +57,7 @@ TEST_CASE("under normal noise every kind finds the median's error, sqrt(pi / 2 n
   }
 }
 
-TEST_CASE("95% intervals cover between 92% and 98% of the time") {
+TEST_CASE("95% intervals cover between 92% and 98% of the time", "[long]") {
   for (const StandardErrors kind : all_kinds) {
     constexpr int trials = 200;
     // The kernel's bias widens its intervals, and fades slowly as the rows grow.

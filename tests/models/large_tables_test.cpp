@@ -47,7 +47,7 @@ TEST_CASE(
   CHECK(whole.objective == Approx(fit.objective).epsilon(1e-6));
 }
 
-TEST_CASE("working sets keep weights, a quantile and both penalties, with any method") {
+TEST_CASE("working sets keep weights, a quantile and both penalties, with any method", "[long]") {
   const WideTable t;
   const Vec weights = Random(2).normal(600, 1).cwiseAbs();
   for (const Method method :
@@ -98,7 +98,7 @@ TEST_CASE("a path on a wide table brings in the columns that an earlier fit left
   }
 }
 
-TEST_CASE("a 200,000 x 5 table starts near its fit, and ends at a vertex") {
+TEST_CASE("a 200,000 x 5 table starts near its fit, and ends at a vertex", "[long]") {
   const Mat X = Random(1).normal(200'000, 5);
   const Vec b = noisy_target(X);
   // Least squares is far from this quantile, so only a sample can start so near.
@@ -119,7 +119,7 @@ TEST_CASE("a 200,000 x 5 table starts near its fit, and ends at a vertex") {
   check_stopped({.interrupt = &stop}, Status::interrupted);
 }
 
-TEST_CASE("a sample that misses the rows that matter costs no accuracy") {
+TEST_CASE("a sample that misses the rows that matter costs no accuracy", "[long]") {
   Mat X = Random(1).normal(200'000, 5);
   // A dummy with three rows, and one row that weighs as much as half the others.
   X.col(4).setZero();
@@ -153,7 +153,7 @@ TEST_CASE("a tall table of few distinct values, with ties everywhere, is certifi
   certified_fit(X, b, {.quantile = 0.35});
 }
 
-TEST_CASE("sparse tables that are too large to copy as dense are certified") {
+TEST_CASE("sparse tables that are too large to copy as dense are certified", "[long]") {
   const Sparse wide = random_sparse(1500, 6000, 0.015);
   const LinearFit fit = certified_fit(wide, noisy_target(wide), {.l1 = 10});
   CHECK(reduced(fit));

@@ -66,7 +66,7 @@ TEST_CASE("the units and the offset of the payoffs change neither accuracy nor e
   }
 }
 
-TEST_CASE("large dense and sparse games are certified on all their strategies") {
+TEST_CASE("large dense and sparse games are certified on all their strategies", "[long]") {
   Mat payoffs = Random(1).normal(600, 700);
   // Most strategies are then poor, as in real games.
   payoffs.colwise() += Vec(Random(2).normal(600, 1));

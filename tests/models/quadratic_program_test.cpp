@@ -214,7 +214,8 @@ TEST_CASE("9 x - 4.5 x^2 is 0 at x = 2, though its terms are not") {
   }
 }
 
-TEST_CASE("a control whose states decay exponentially costs the same over any long horizon") {
+TEST_CASE("a control whose states decay exponentially costs the same over any long horizon",
+          "[long]") {
   // x is (position, speed, u) for each step of 0.5, from (5, 0), with |u| <= 1 and the cost |x|^2
   // / 2.
   const auto least_cost = [](Index steps) {

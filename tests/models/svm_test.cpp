@@ -25,7 +25,7 @@ TEST_CASE("the widest margin between 1 and 3 has w = 1 and the intercept -2") {
   CHECK(distance(fit.y, Vec{{0, 0.5, -0.5, 0}}) < 1e-5);
 }
 
-TEST_CASE("an SVM has a true certificate at any cost, with any method and at any stop") {
+TEST_CASE("an SVM has a true certificate at any cost, with any method and at any stop", "[long]") {
   const Mat X = Random(1).normal(120, 8);
   const Vec labels = noisy_labels(X);
   for (const double cost : {1e-3, 1.0, 1e3}) {
@@ -41,7 +41,7 @@ TEST_CASE("an SVM has a true certificate at any cost, with any method and at any
   }
 }
 
-TEST_CASE("a tall and a sparse SVM are certified on all their rows") {
+TEST_CASE("a tall and a sparse SVM are certified on all their rows", "[long]") {
   const auto check = [](const auto& X) {
     const Vec labels = noisy_labels(X);
     const LinearFit fit = fit_svm(X, labels, {}, {.max_iterations = 50'000});

@@ -108,7 +108,8 @@ TEST_CASE("the l1 loss removes a speck once its outline costs more than it, and 
   CHECK(distance(at(0.35), clean) < 1e-6);
 }
 
-TEST_CASE("at any stop the objective is the picture's own and the bound is below the optimum") {
+TEST_CASE("at any stop the objective is the picture's own and the bound is below the optimum",
+          "[long]") {
   const DenoiseSettings settings =
       GENERATE(DenoiseSettings{0.15}, DenoiseSettings{0.8, DenoiseLoss::l1},
                DenoiseSettings{0.15, DenoiseLoss::l2, false});
@@ -127,7 +128,7 @@ TEST_CASE("at any stop the objective is the picture's own and the bound is below
   }
 }
 
-TEST_CASE("the units and the offset of the pixels do not change the answer") {
+TEST_CASE("the units and the offset of the pixels do not change the answer", "[long]") {
   const MatrixXd image = small_card();
   const DenoiseLoss loss = GENERATE(DenoiseLoss::l2, DenoiseLoss::l1);
   const bool squared = loss == DenoiseLoss::l2;
@@ -191,7 +192,8 @@ TEST_CASE("denoise takes a warm start, shows its iterates in the picture's units
   CHECK(saddle::denoise(image, {}, {.time_limit = 0}).status == Status::time_limit);
 }
 
-TEST_CASE("a large picture has the closed form of its edge, and the same bits on any threads") {
+TEST_CASE("a large picture has the closed form of its edge, and the same bits on any threads",
+          "[long]") {
   const auto edge = [](double left, double right) {
     MatrixXd picture = MatrixXd::Constant(520, 16, right);
     picture.leftCols(6).setConstant(left);

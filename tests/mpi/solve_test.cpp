@@ -62,7 +62,7 @@ TEST_CASE("the steps of the rows and columns adapt over all the ranks") {
   });
 }
 
-TEST_CASE("ranks with different numbers of threads return the same x") {
+TEST_CASE("ranks with different numbers of threads return the same x", "[long]") {
   const mpi::Communicator world;
   const MatrixXd K = instances::Random(1 + world.rank()).normal(4, 120 * 120);
   const Result result = world.together([&] {

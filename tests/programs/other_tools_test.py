@@ -62,11 +62,17 @@ class Tables(ProgramTest):
         self.assert_refused([column, "--no-intercept"], "columns")
         self.assert_refused([column, "--l1", "cv"], "columns")
         self.program = "predict"
-        self.assert_near(strict_json(self.call("model.json", column, "--json").stdout)["predictions"], [6] * 3, 1e-5)
+        self.assert_near(
+            strict_json(self.call("model.json", column, "--json").stdout)["predictions"],
+            [6] * 3,
+            1e-5,
+        )
 
     def test_a_level_in_both_unicode_forms_is_one(self) -> None:
         rows = "town,y\nZ\u00fcrich,5\nZu\u0308rich,5\nBern,1\nBern,1\n"
-        self.assertEqual(self.solve("-", "--save", "m.json", stdin=rows)["names"], ["town=Z\u00fcrich"])
+        self.assertEqual(
+            self.solve("-", "--save", "m.json", stdin=rows)["names"], ["town=Z\u00fcrich"]
+        )
         self.program = "predict"
         predicted = strict_json(self.call("m.json", "-", "--json", stdin=rows).stdout)
         self.assert_near(predicted["predictions"], [5, 5, 1, 1], 1e-5)

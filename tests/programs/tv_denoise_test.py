@@ -87,8 +87,12 @@ class TvDenoise(ProgramTest):
             original = png(2, 2, depth, colour, [bytes(range(k, k + 2 * size)) for k in (1, 99)])
             through = self.convert(original, "out.tif", "--weight", 0)
             self.assertEqual(self.convert(through, "a.png"), self.convert(original, "b.png"))
-        self.assert_refused([self.write("f.tif", tiff(bytes(8), pair | {258: 32, 339: 3}))], "16 bits")
-        self.assert_refused([self.write("short.tif", tiff(bytes(2), pair | {257: 900}))], "cut short")
+        self.assert_refused(
+            [self.write("f.tif", tiff(bytes(8), pair | {258: 32, 339: 3}))], "16 bits"
+        )
+        self.assert_refused(
+            [self.write("short.tif", tiff(bytes(2), pair | {257: 900}))], "cut short"
+        )
 
     def test_the_json_describes_the_picture_and_the_default_weight_is_a_tenth(self) -> None:
         result = self.solve(self.write("pair.pgm", PAIR))
