@@ -15,6 +15,7 @@
 #include <variant>
 
 #include "support/instances.hpp"
+#include "support/io/error.hpp"
 #include "support/io/text.hpp"
 #include "support/linear_report.hpp"
 #include "support/program.hpp"
@@ -128,6 +129,14 @@ int run_regression(Program& program, AsBlock as_block, auto join) {
 
   const Samples samples = file.given() ? file.read() : paper_samples(program, flags);
   flags.check(program);  // The paper's instance has a penalty.
+  if (samples.names.empty() && (!flags.intercept || flags.cross_validates)) {
+    throw io::FileError(samples.source,
+                        std::string("has no column to predict the target from, which ") +
+                            (flags.intercept ? "--l1 cv" : "--no-intercept") + " needs");
+  }
+  if (samples.names.empty()) {
+    program.notify({"there is no column to predict the target from, so a constant is fitted"});
+  }
   RegressionRun run(program, flags, samples);
   const auto work = [&](const auto& X) {
     if constexpr (alone) {

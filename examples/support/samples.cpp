@@ -123,13 +123,12 @@ void SampleFlags::read_table(const io::Source& source, const io::Partition& part
                           ? io::read_dataset(source, options)
                           : io::read_dataset_part(file_.path, options, partition, file_.encoding);
   program_.notify(table.notices);
-  if (table.names.empty() && columns_.task == io::Task::classification) {
+  const bool unsplit = table.target_name.find_first_of(",;\t|") != std::string::npos;
+  if (table.names.empty() &&
+      (columns_.task == io::Task::classification || (unsplit && columns_.target.empty()))) {
     throw io::FileError(source.name(),
                         "has no column to predict the target from; if its lines were not split, "
                         "give the --delimiter");
-  }
-  if (table.names.empty()) {
-    program_.notify({"there is no column to predict the target from, so a constant is fitted"});
   }
   samples.X = std::move(table.features);
   samples.target = std::move(table.target);

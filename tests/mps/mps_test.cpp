@@ -84,6 +84,8 @@ TEST_CASE("each type of bound gives its interval") {
       {" FR b x\n", {-inf, inf}},
       {" FR x\n", {-inf, inf}},
       {" MI b x\n", {-inf, inf}},
+      {" MI x -inf\n", {-inf, inf}},
+      {" BV x 1D0\n", {0, 1}},
       {" MI b x\n UP b x 3\n", {-inf, 3}},
       {" PL b x\n", {0, inf}},
       {" PL b x\n MI b x\n", {-inf, inf}},
@@ -124,13 +126,16 @@ ENDATA
   CHECK(cells(model.row_upper) == Numbers{5, 0});
 }
 
-TEST_CASE("a dollar sign starts a comment in free form, unless it starts a name") {
+TEST_CASE("a dollar sign starts a comment, unless it starts a name") {
   const io::MpsModel model =
       io::read_mps(text("ROWS\n N o $ cost\n L $r\nCOLUMNS\n $x o 1 $r 2 $two entries\n $ "
                         "alone\nBOUNDS\n UP b $x 3 $ cap\nENDATA\n"));
   CHECK(model.column_names == Strings{"$x"});
   CHECK(cells(model.matrix) == Numbers{2});
   CHECK(cells(model.upper) == Numbers{3});
+  const io::MpsModel fixed = io::read_mps(text(
+      "ROWS\n N  o o\n L  $r\nCOLUMNS\n    x         $r                  2.   $ why\nENDATA\n"));
+  CHECK(cells(fixed.matrix) == Numbers{2});
 }
 
 TEST_CASE("a name that is only in BOUNDS is a variable, but part of a name with spaces is not") {

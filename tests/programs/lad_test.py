@@ -126,7 +126,7 @@ class Files(ProgramTest):
         self.write("rows.svm", "1 1:2\n2 1:3\n")
         self.write("typo.csv", "area,y\n" + "1,2\n" * 10 + "12..5,3\n")
         self.write("empty.csv", "")
-        self.write("alone.csv", "y\n1\n2\n")
+        self.write("alone.csv", '"x,y"\n"3,3240"\n"1,2661"\n')
         cases: list[tuple[list[object], list[str]]] = [
             (["typo.csv"], ["typo.csv line 12", '"area"', "12..5"]),
             (["empty.csv"], ["empty.csv"]),

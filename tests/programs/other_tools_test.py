@@ -59,8 +59,8 @@ class Tables(ProgramTest):
         result = self.solve(column, "--save", "model.json")
         self.assertAlmostEqual(result["intercept"], 6, delta=1e-5)
         self.assertAlmostEqual(self.solve(column, "--quantile", 0.9)["intercept"], 7, delta=1e-4)
-        self.assert_refused([column, "--no-intercept"], "columns")
-        self.assert_refused([column, "--l1", "cv"], "columns")
+        self.assert_refused([column, "--no-intercept"], "no column")
+        self.assert_refused([column, "--l1", "cv"], "no column")
         self.program = "predict"
         self.assert_near(
             strict_json(self.call("model.json", column, "--json").stdout)["predictions"],
@@ -81,6 +81,8 @@ class Tables(ProgramTest):
         result = self.solve("-", stdin="x,y,kind\n1,2,a\n2,4,a\n3,7,b\n4,9,b\n")
         self.assertEqual(result["names"], ["x", "kind=b"])
         self.assertIn('the target is column "y"', " ".join(result["notices"]))
+        prices = self.write("prices.csv", "x,y,price\n1,2,EUR 30\n2,4,EUR 41.5\n3,7,EUR 50\n")
+        self.assert_refused([prices], '"EUR 30" is not a number')
 
 
 class Gzip(ProgramTest):

@@ -79,10 +79,12 @@ class TvDenoise(ProgramTest):
             (b"\xff\x00", {274: 2}),
             (b"\x40\x00", {258: 1}),
             (b"\x80\x00", {258: 1, 274: 3}),
+            (b"\x00\x07\xff\x07", {277: 2, 338: 0}),
         ]
         for pixels, tags in forms:
             written = self.convert(tiff(pixels, pair | tags), "out.pgm", "--weight", 0)
             self.assertEqual(written[-2:], b"\x00\xff", tags)
+        self.assertIn("left out", self.solve("in", "out.png")["notices"][0])
         for depth, colour, size in ((8, 0, 1), (16, 0, 2), (8, 4, 2), (8, 2, 3), (16, 6, 8)):
             original = png(2, 2, depth, colour, [bytes(range(k, k + 2 * size)) for k in (1, 99)])
             through = self.convert(original, "out.tif", "--weight", 0)
@@ -91,7 +93,7 @@ class TvDenoise(ProgramTest):
             [self.write("f.tif", tiff(bytes(8), pair | {258: 32, 339: 3}))], "16 bits"
         )
         self.assert_refused(
-            [self.write("short.tif", tiff(bytes(2), pair | {257: 900}))], "cut short"
+            [self.write("short.tif", tiff(bytes(2), pair | {257: 200}))], "cut short"
         )
 
     def test_the_json_describes_the_picture_and_the_default_weight_is_a_tenth(self) -> None:

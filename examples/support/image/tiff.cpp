@@ -7,7 +7,9 @@
 #include <cstdarg>
 #include <cstdio>
 #include <cstring>
+#include <limits>
 #include <memory>
+#include <string_view>
 
 #include "support/image/codecs.hpp"
 #include "support/io/error.hpp"
@@ -25,12 +27,11 @@ class Tiff {
         TIFFOpenOptionsAlloc(), TIFFOpenOptionsFree);
     TIFFOpenOptionsSetMaxSingleMemAlloc(options.get(), most_bytes);
     TIFFOpenOptionsSetErrorHandlerExtR(options.get(), remember, this);
-    TIFFOpenOptionsSetWarningHandlerExtR(
-        options.get(), [](TIFF*, void*, const char*, const char*, va_list) { return 1; }, nullptr);
+    TIFFOpenOptionsSetWarningHandlerExtR(options.get(), heed, this);
     file_.reset(TIFFClientOpenExt(
         "", mode, this, read, write, seek, [](thandle_t) { return 0; },
-        [](thandle_t self) -> toff_t { return of(self).bytes_.size(); }, nullptr, nullptr,
-        options.get()));
+        [](thandle_t self) -> toff_t { return of(self).bytes_.size(); }, map,
+        [](thandle_t, void*, toff_t) {}, options.get()));
     insist(file_ != nullptr);
   }
   Tiff(const Tiff&) = delete;
@@ -55,6 +56,14 @@ class Tiff {
                                  terminal_safe(complaint_.data()));
   }
 
+  /// Calls `decode`, and throws if libtiff complains meanwhile.
+  Picture without_complaint(auto decode) {
+    complaint_[0] = '\0';
+    Picture picture = decode();
+    insist(complaint_[0] == '\0');
+    return picture;
+  }
+
   std::string close() {
     file_.reset();
     return std::move(bytes_);
@@ -68,6 +77,20 @@ class Tiff {
                                                     va_list arguments) {
     auto& complaint = of(self).complaint_;
     if (complaint[0] == '\0') std::vsnprintf(complaint.data(), complaint.size(), format, arguments);
+    return 1;
+  }
+
+  /// After these warnings, a decoder invents pixels.
+  [[gnu::format(printf, 4, 0)]] static int heed(TIFF* file, void* self, const char* module,
+                                                const char* format, va_list arguments) {
+    const std::string_view from = module != nullptr ? module : "";
+    if (from != "JPEGLib" && !from.starts_with("Fax")) return 1;
+    return remember(file, self, module, format, arguments);
+  }
+
+  static int map(thandle_t self, void** start, toff_t* size) {
+    *start = of(self).bytes_.data();
+    *size = of(self).bytes_.size();
     return 1;
   }
 
@@ -119,6 +142,7 @@ struct TiffLayout {
     std::uint16_t count = 0;
     const std::uint16_t* kinds = nullptr;
     TIFFGetFieldDefaulted(tiff.get(), TIFFTAG_EXTRASAMPLES, &count, &kinds);
+    has_alpha = count > 0 && kinds[0] != EXTRASAMPLE_UNSPECIFIED;
     premultiplied = count > 0 && kinds[0] == EXTRASAMPLE_ASSOCALPHA;
   }
 
@@ -132,7 +156,7 @@ struct TiffLayout {
   int depth, samples, photometric, colours;
   bool tiled, separate;
   std::uint32_t block_width, block_height;  ///< Of a strip or a tile.
-  bool premultiplied = false;
+  bool has_alpha = false, premultiplied = false;
 };
 
 /// The samples row by row, with those of one pixel together.
@@ -199,10 +223,12 @@ Picture converted_picture(const Tiff& tiff, const TiffLayout& in, int orientatio
 }  // namespace
 
 Picture decode_tiff(const std::string& name, std::string_view bytes) {
-  const Tiff tiff(name, std::string(bytes), "r");
+  Tiff tiff(name, std::string(bytes), "r");
   const TiffLayout in(tiff);
-  // No usual compression packs more pixels than this into a byte.
-  check_picture_size(name, in.width, in.height, std::ssize(bytes) * 1032 * 8);
+  // Some kinds of compression pack a blank page into a few bytes.
+  const bool packed = tiff.field<std::uint16_t>(TIFFTAG_COMPRESSION) != COMPRESSION_NONE;
+  check_picture_size(name, in.width, in.height,
+                     packed ? std::numeric_limits<Eigen::Index>::max() : 8 * std::ssize(bytes));
   const auto format = tiff.field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT);
   if (in.depth > 16 || (format != SAMPLEFORMAT_UINT && format != SAMPLEFORMAT_VOID)) {
     throw FileError(name, "has values that are not unsigned integers of up to 16 bits");
@@ -215,7 +241,13 @@ Picture decode_tiff(const std::string& name, std::string_view bytes) {
   }
 
   const int orientation = std::clamp<int>(tiff.field<std::uint16_t>(TIFFTAG_ORIENTATION), 1, 8);
-  Picture picture = in.plain() ? plain_picture(tiff, in) : converted_picture(tiff, in, orientation);
+  Picture picture = tiff.without_complaint([&] {
+    return in.plain() ? plain_picture(tiff, in) : converted_picture(tiff, in, orientation);
+  });
+  if (picture.alpha.size() > 0 && !in.has_alpha) {
+    picture.alpha.resize(0, 0);
+    picture.notices.emplace_back("a channel that is neither colour nor transparency is left out");
+  }
   if (picture.alpha.size() > 0 && (in.premultiplied || !in.plain())) {
     for (Eigen::MatrixXd& channel : picture.channels) {
       channel = (channel.array() / picture.alpha.array().max(1e-9)).min(1.0);

@@ -140,6 +140,7 @@ class PartReader {
     });
     Survey survey = agree();
     const Revision revision = revise_roles(survey.whole);
+    if (options_.target.empty()) refuse_amounts_after_target(survey.whole);
     if (!revision.notices.empty()) {
       attempt([&] { read_again(revision); });
       survey = agree();

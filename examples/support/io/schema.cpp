@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <set>
+#include <string>
 #include <string_view>
 #include <utility>
 
@@ -78,6 +79,21 @@ bool holds_identifiers(const ColumnSummary& column) {
   return ((distinct == cells && cells > 2) || (distinct > 20 && 2 * distinct > cells) ||
           distinct > plausible_levels) &&
          !is_misspelt(column);
+}
+
+/// Whether the levels mostly differ, and only in a number that stands apart from their words.
+bool holds_amounts(const ColumnSummary& column) {
+  constexpr std::string_view digits = "0123456789";
+  std::set<std::string> frames;
+  for (const auto& level : column.levels) {
+    const std::string& text = level.first;
+    const std::size_t start = text.find_last_of(" (", text.find_last_of(digits)) + 1;
+    const std::size_t end = text.find_last_of(digits) + 1;
+    if (start == 0 || end <= start || !parse_any_number(text.substr(start, end - start)))
+      return false;
+    frames.insert(text.substr(0, start) + text.substr(end));
+  }
+  return frames.size() == 1 && holds_identifiers(column);
 }
 
 /// Throws unless a feature with text in it is a set of levels.
@@ -196,6 +212,16 @@ Revision revise_roles(const Summary& summary) {
     }
   }
   return revision;
+}
+
+void refuse_amounts_after_target(const Summary& summary) {
+  bool after = false;
+  for (const ColumnSummary& column : summary.columns) {
+    if (after && column.role == Role::feature && holds_amounts(column)) {
+      throw not_a_number(column, "; write it without words, or name another --target");
+    }
+    after = after || column.role == Role::target;
+  }
 }
 
 Encoding encoding_of(const Summary& summary, const Schema& schema) {

@@ -29,6 +29,10 @@ struct Revision {
 
 Revision revise_roles(const Summary& summary);
 
+/// For a target that was guessed. Throws if a later column, which was passed over as text, holds
+/// the same words around different numbers, as in EUR 3240.
+void refuse_amounts_after_target(const Summary& summary);
+
 /// Decides from the summary of the whole table, whose roles need no revision. Throws for a column
 /// that is neither numbers nor levels: one with a typo, other dates or amounts with units.
 Schema decide_schema(const Summary& summary, const Limits& limits);

@@ -2,7 +2,6 @@
 
 #include <limits>
 
-#include "support/io/cell.hpp"
 #include "support/io/text.hpp"
 #include "support/mps/fields.hpp"
 
@@ -26,7 +25,7 @@ MpsBound MpsBound::read(const LineReader& lines, const std::vector<std::string_v
   // The set's name may be absent, and a type that needs no value may still have one.
   const bool has_set =
       fields.size() == 4 ||
-      (fields.size() == 3 && !valued && (columns.find(fields[2]) || !parse_number(fields[2])));
+      (fields.size() == 3 && !valued && (columns.find(fields[2]) || !parse_mps_limit(fields[2])));
   MpsBound bound{.set = has_set ? fields[1] : std::string_view(),
                  .column = fields[has_set ? 2 : 1],
                  .integer = is_one_of(type, {"BV", "LI", "UI"})};

@@ -74,10 +74,18 @@ std::optional<MpsSection> mps_section(const LineReader& lines, std::string_view&
 }
 
 std::vector<std::string_view> mps_fields(const LineReader& lines, std::string_view line,
-                                         MpsForm form) {
+                                         MpsForm form,
+                                         const std::function<bool(std::string_view)>& is_name) {
   std::vector<std::string_view> fields;
+  const auto is_comment = [&](std::string_view text) {
+    return text.starts_with('$') && !is_name(text);
+  };
   if (form == MpsForm::free) {
-    for (auto word = take_word(line); !word.empty(); word = take_word(line)) fields.push_back(word);
+    for (auto word = take_word(line); !word.empty(); word = take_word(line)) {
+      // The first two fields may declare a name.
+      if ((fields.size() >= 2 || (fields.empty() && word == "$")) && is_comment(word)) break;
+      fields.push_back(word);
+    }
     return fields;
   }
   // Where each field starts and ends, from 0. Beyond column 72 a punched card had its number.
@@ -91,7 +99,7 @@ std::vector<std::string_view> mps_fields(const LineReader& lines, std::string_vi
           "a field is outside the columns of fixed form, which names with spaces need");
     }
     const std::string_view field = trim(line.substr(std::min(begin, line.size()), end - begin));
-    if (field.starts_with('$') && (begin == 14 || begin == 39)) break;  // A comment.
+    if ((begin == 14 || begin == 39) && is_comment(field)) break;
     if (!field.empty()) fields.push_back(field);
     position = end;
   }
@@ -105,13 +113,18 @@ double mps_number(const LineReader& lines, std::string_view field) {
   throw lines.error(in_quotes(field) + " is not a finite number");
 }
 
-double mps_limit(const LineReader& lines, std::string_view field) {
+std::optional<double> parse_mps_limit(std::string_view field) {
   constexpr double infinity = std::numeric_limits<double>::infinity();
   const bool negative = field.starts_with('-');
   const std::string word = upper_case(field.substr(negative || field.starts_with('+') ? 1 : 0));
   if (is_one_of(word, {"INF", "INFINITY"})) return negative ? -infinity : infinity;
-  const double value = mps_number(lines, field);
-  return std::abs(value) < mps_infinity ? value : std::copysign(infinity, value);
+  const std::optional<double> value = parse_fortran_number(field);
+  return value && std::abs(*value) >= mps_infinity ? std::copysign(infinity, *value) : value;
+}
+
+double mps_limit(const LineReader& lines, std::string_view field) {
+  if (const auto value = parse_mps_limit(field)) return *value;
+  throw lines.error(in_quotes(field) + " is not a number");
 }
 
 FileError unreachable_limit(const LineReader& lines, std::string_view name) {

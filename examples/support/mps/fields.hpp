@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <initializer_list>
 #include <optional>
 #include <string>
@@ -41,9 +42,10 @@ void refuse_nonlinear(const LineReader& lines, std::string_view line);
 /// for a section that a quadratic program does not have.
 std::optional<MpsSection> mps_section(const LineReader& lines, std::string_view& line);
 
-/// The fields of a line that are not blank.
+/// The fields of a line that are not blank. A $ starts a comment, unless it starts a name.
 std::vector<std::string_view> mps_fields(const LineReader& lines, std::string_view line,
-                                         MpsForm form);
+                                         MpsForm form,
+                                         const std::function<bool(std::string_view)>& is_name);
 
 /// Whether a line leaves blank the columns in which fixed form has the first name.
 bool has_blank_name(std::string_view line);
@@ -54,7 +56,8 @@ double mps_number(const LineReader& lines, std::string_view field);
 /// Bounds, ranges and right-hand sides at least this large are infinite, as in CPLEX and HiGHS.
 inline constexpr double mps_infinity = 1e20;
 
-/// The number in a field that may be infinite.
+/// The number in a field that may be infinite. The second throws if there is none.
+std::optional<double> parse_mps_limit(std::string_view field);
 double mps_limit(const LineReader& lines, std::string_view field);
 
 /// The error for a row or column that would have to be infinite.

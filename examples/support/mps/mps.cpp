@@ -86,15 +86,10 @@ class MpsReader {
     return false;
   }
 
-  /// A $ starts a comment, unless it starts a name.
   [[nodiscard]] Fields fields_of(std::string_view line) const {
-    Fields fields = mps_fields(lines_, line, section_ < MpsSection::rows ? MpsForm::free : form_);
-    for (std::size_t k = 0; k < fields.size(); ++k) {
-      const std::string_view word = fields[k];
-      const bool comment = k >= 2 ? word.starts_with('$') : word == "$" && k == 0;
-      if (comment && !entries_.rows.find(word) && !entries_.columns.find(word)) fields.resize(k);
-    }
-    return fields;
+    return mps_fields(
+        lines_, line, section_ < MpsSection::rows ? MpsForm::free : form_,
+        [this](auto name) { return entries_.rows.find(name) || entries_.columns.find(name); });
   }
 
   void note(const std::string& notice) {

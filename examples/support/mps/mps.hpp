@@ -1,5 +1,8 @@
 #pragma once
 
+// CoinUtils' reader would not do: it rounds numbers inexactly, passes over some sections, and on
+// Debian links only with libstdc++.
+
 #include <Eigen/Core>
 
 #include <optional>

@@ -48,20 +48,13 @@ class Incumbent {
   /// Verifies a candidate, and keeps it unless it is worse.
   Verdict consider(const Vec& x, const Vec& y) {
     Answer answer = judge(x, y);
-    bound_ = std::max(bound_, answer.verdict.lower_bound);
-    withdraw_if_refuted(best_.verdict);
-    withdraw_if_refuted(answer.verdict);
-    Verdict verdict = answer.verdict;
-    if (std::isnan(bound_size_) && verdict.violation > 0) bound_size_ = bound_size(y.size());
-    if (empty() || rank(verdict) <= rank(best_.verdict)) best_ = std::move(answer);
-    return verdict;
+    if (std::isnan(bound_size_) && answer.verdict.violation > 0) bound_size_ = bound_size(y.size());
+    return keep(transform_->user(), std::move(answer));
   }
 
   /// The same for a point in the user's own units, of a problem without constraints.
   Verdict consider(const UserProblem<Scalar>& user, const Start<Scalar>& point) {
-    Verdict verdict = verify(user, point.x, point.y, options_);
-    if (empty() || rank(verdict) <= rank(best_.verdict)) best_ = {verdict, point.x, point.y};
-    return verdict;
+    return keep(user, {verify(user, point.x, point.y, options_), point.x, point.y});
   }
 
   /// The same, but if tiny entries may be what fails, it also tries the candidate without them. The
@@ -126,14 +119,28 @@ class Incumbent {
     bool last_served_ = false;
   };
 
-  /// `verify` sees one y, and with a poor one a point may pass as an exact fit although the bound
-  /// from another y refutes that.
-  void withdraw_if_refuted(Verdict& v) const {
+  Verdict keep(const UserProblem<Scalar>& user, Answer answer) {
+    if (answer.verdict.lower_bound > bound_) {
+      bound_ = answer.verdict.lower_bound;
+      bound_y_ = answer.y;
+      withdraw_if_refuted(user, best_);
+    } else {
+      withdraw_if_refuted(user, answer);
+    }
+    Verdict verdict = answer.verdict;
+    if (empty() || rank(verdict) <= rank(best_.verdict)) best_ = std::move(answer);
+    return verdict;
+  }
+
+  /// With a poor y, a point may pass as an exact fit although the best y so far refutes that.
+  void withdraw_if_refuted(const UserProblem<Scalar>& user, Answer& answer) const {
+    const Verdict& v = answer.verdict;
     const bool exact_fit = v && std::min(v.gap, v.rounding) > std::abs(v.objective) / 2;
-    if (!exact_fit || transform_->user().game() || !refutes_exact_fit(bound_, v.objective)) return;
-    v.status = Status::inaccurate;
-    v.error = v.gap / std::abs(v.objective);
-    v.rounding = 0;
+    if (!exact_fit || user.game() || !refutes_exact_fit(bound_, v.objective)) return;
+    Verdict second = verify(user, answer.x, bound_y_, options_);
+    if (second || !refutes_exact_fit(second.lower_bound, second.objective)) return;
+    answer.verdict = std::move(second);
+    answer.y = bound_y_;
   }
 
   /// (1 + |b|) / sqrt(rows), where b is the point of the domain of g nearest to 0. Violations
@@ -161,8 +168,9 @@ class Incumbent {
   BasicOptions<Scalar> options_;
   const Transform<Scalar>* transform_ = nullptr;
   Answer best_;
-  /// The greatest lower bound that `verify` has given.
-  double bound_ = -infinity;
+  /// The greatest positive lower bound that `verify` has given, and its y.
+  double bound_ = 0;
+  Vec bound_y_;
   double bound_size_ = unknown;
 };
 
