@@ -36,7 +36,7 @@ void check_solve(auto form, Method method) {
   });
 }
 
-TEST_CASE("solve certifies the serial optimum by each method") {
+TEST_CASE("solve certifies the serial optimum by each method", "[long]") {
   for (const Method method :
        {Method::algorithm1, Method::algorithm2, Method::halpern, Method::chambolle_pock}) {
     check_solve([](const MatrixXd& K) { return K; }, method);

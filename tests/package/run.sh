@@ -4,7 +4,7 @@
 set -euo pipefail
 # shellcheck source=cmake/setup.sh
 source "$(dirname "${BASH_SOURCE[0]}")/../../cmake/setup.sh"
-install_packages "${base_packages[@]}" "${mpi_packages[@]}" git pkg-config ccache
+install_packages "${base_packages[@]}" "${mpi_packages[@]}" git pkg-config
 python_environment "$root/build/conan" "$root/tests/package/requirements.txt"
 
 work=$(mktemp -d)
@@ -26,15 +26,14 @@ tar -xzf "$work"/build/saddle-*.tar.gz -C "$work/archive" --strip-components 1
 export PKG_CONFIG_PATH=$work/archive/share/pkgconfig CONAN_HOME=$work/conan
 version=$(pkg-config --modversion saddle)
 
-# Without the marks of where its lines came from, the program is the same text however the headers
-# were found. So ccache compiles it once with OpenMP, and once without.
-export CCACHE_DIR=$work/ccache CCACHE_NODIRECT=1 CMAKE_CXX_COMPILER_LAUNCHER=ccache CXXFLAGS=-P
+launcher=("$root/tests/package/compile_once.sh" "$work")
 
 # with_cmake WAY FROM OPENMP LINKED CMAKE_ARGUMENT...
 with_cmake() {
   local build=$work/$1-$3-${4#*::}
   cmake -S "$root/tests/package" -B "$build" -DWAY="$1" -DFROM="$work/$2" -DSADDLE_OPENMP="$3" \
-    -DLINKED="$4" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON -DCMAKE_CXX_EXTENSIONS=OFF "${@:5}" &&
+    -DLINKED="$4" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON -DCMAKE_CXX_EXTENSIONS=OFF \
+    -DCMAKE_CXX_COMPILER_LAUNCHER="${launcher[0]};${launcher[1]}" "${@:5}" &&
     cmake --build "$build" --parallel "$jobs" &&
     ! grep -E ' -(m|O|W)' "$build/compile_commands.json" &&
     [[ $("$build/consumer") == "$version, OpenMP $3" ]]
@@ -43,8 +42,9 @@ with_cmake() {
 with_pkg_config() {
   local flags
   read -ra flags <<<"$(pkg-config --cflags saddle)"
-  ccache c++ "${flags[@]}" -P -std=c++20 -c "$root/tests/package/consumer.cpp" -o "$work/plain.o" &&
-    c++ "$work/plain.o" -o "$work/plain" && [[ $("$work/plain") == "$version, OpenMP OFF" ]]
+  "${launcher[@]}" c++ -std=c++20 -fopenmp "${flags[@]}" -c "$root/tests/package/consumer.cpp" \
+    -o "$work/plain.o" &&
+    c++ -fopenmp "$work/plain.o" -o "$work/plain" && [[ $("$work/plain") == "$version, OpenMP ON" ]]
 }
 
 with_conan() {
@@ -69,13 +69,11 @@ check() {
 
 each_way() {
   for way in installed:installed archive:archive subdirectory:source fetch:source; do
-    check with_cmake "${way%:*}" "${way#*:}" "$1" saddle::saddle
+    check with_cmake "${way%:*}" "${way#*:}" "$@"
   done
 }
 
-{ each_way ON && check with_conan; } &
-each_way OFF
-check with_pkg_config
-check with_cmake installed installed ON saddle::precompiled
+{ each_way ON saddle::saddle && check with_pkg_config && check with_conan; } &
+each_way OFF saddle::precompiled
 wait
 [[ ! -e $work/failed ]]
