@@ -1,6 +1,6 @@
-"""linear_program: solutions, duals, and problems without an optimum."""
+"""linear_program: solutions, duals, problems without an optimum, and Netlib."""
 
-from harness import WORKSHOP, ProgramTest, column, records
+from harness import DATA, WORKSHOP, ProgramTest, column, needs_data, records
 
 
 def mps(rows: str, columns: str, rest: str = "") -> str:
@@ -85,3 +85,21 @@ class LinearProgram(ProgramTest):
         self.assertEqual(stages("--no-factorise"), ["presolve", "first-order"])
         self.assertNotIn("factorisation", stages("--memory-limit", 1000))
         self.assertEqual(stages("--method", "halpern"), ["first-order"])
+
+    @needs_data
+    def test_netlib(self) -> None:
+        cases = records(DATA / "lp/expected.csv")
+        self.assertEqual(len(cases), 20)
+        for case in cases:
+            with self.subTest(case["file"]):
+                result = self.answer(DATA / "lp" / case["file"])
+                optimum = float(case["objective"])
+                self.assertEqual(result["status"], "optimal")
+                self.assertAlmostEqual(result["objective"], optimum, delta=2e-6 * abs(optimum))
+                if result["lower_bound"] is not None:
+                    self.assertLessEqual(result["lower_bound"], optimum + 1e-9 * abs(optimum))
+
+    @needs_data
+    def test_the_infeasible_collection(self) -> None:
+        statuses = [self.answer(path)["status"] for path in DATA.glob("lp/infeasible/*.mps")]
+        self.assertEqual(statuses, ["infeasible"] * 3)
