@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <atomic>
 #include <numbers>
 
@@ -31,7 +32,7 @@ void check_solve(auto form, Method method) {
     const double objective = (data.K * result.x - data.b).lpNorm<1>() +
                              0.05 * result.x.lpNorm<1>() + 0.05 * result.x.squaredNorm();
     CHECK(result.objective == Approx(objective).epsilon(1e-12));
-    CHECK(result.iterations <= 3 * serial.iterations);
+    CHECK(2 * result.iterations <= 3 * serial.iterations);
     CHECK(verify(elastic_lad(K, block.of(data.b)), result.x, result.y).gap == result.gap);
   });
 }
@@ -40,6 +41,21 @@ TEST_CASE("solve certifies the serial optimum by each method", "[long]") {
   for (const Method method :
        {Method::algorithm1, Method::algorithm2, Method::halpern, Method::chambolle_pock}) {
     check_solve([](const MatrixXd& K) { return K; }, method);
+  }
+}
+
+TEST_CASE("the median that sets the scales is the same however the rows are split") {
+  for (const Index rows : {7, 999, 1000, 12'345}) {
+    VectorXd values = instances::Random(3).normal(rows, 1);
+    std::ranges::sort(values);
+    values[0] = values[rows - 1] = std::nan("");
+    const double serial = detail::rough_median(rows, [&](Index i) { return values[i]; }, {});
+    CHECK(serial == Approx(values[rows / 2]).margin(0.01));
+    for_each_split(rows, [&](const mpi::Communicator& world, const Block& block) {
+      const auto own = [&](Index i) { return values[block.first + i]; };
+      const auto K = mpi::row_block(MatrixXd(MatrixXd::Ones(block.count, 1)), world);
+      CHECK(detail::rough_median(block.count, own, K.ranks()) == serial);
+    });
   }
 }
 

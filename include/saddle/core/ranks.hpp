@@ -8,7 +8,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
-#include <map>
 #include <numeric>
 #include <type_traits>
 #include <utility>
@@ -64,28 +63,6 @@ class Ranks {
     return std::accumulate(all.begin(), all.begin() + rank_, 0.0);
   }
 
-  /// The weighted median of one number from each rank, or 0 if none has any weight.
-  double median(double local, double weight) const {
-    if (!distributed()) return weight > 0 ? local : 0;
-    const auto count = static_cast<std::size_t>(size_);
-    std::vector<double> all(2 * count);
-    all[static_cast<std::size_t>(rank_)] = local;
-    all[count + static_cast<std::size_t>(rank_)] = weight;
-    reduce(all.data(), std::ssize(all));
-
-    std::multimap<double, double> sorted;
-    double remaining = 0;
-    for (std::size_t k = 0; k < count; ++k) {
-      sorted.emplace(all[k], all[count + k]);
-      remaining += all[count + k] / 2;
-    }
-    for (const auto& [value, share] : sorted) {
-      remaining -= share;
-      if (remaining < 0) return value;
-    }
-    return 0;
-  }
-
  private:
   int rank_ = 0;
   int size_ = 1;
@@ -99,18 +76,24 @@ inline const Ranks& one_rank() {
   return alone;
 }
 
-/// The median of about a thousand evenly spaced values, and over several ranks the weighted median
-/// of theirs. NaN values are left out, and the median of none is 0.
+/// The median of about a thousand evenly spaced values, which are the same ones however the ranks
+/// split them. NaN values are left out, and the median of none is 0.
 inline double rough_median(Index count, FunctionRef<double(Index)> value, const Ranks& ranks) {
-  std::vector<double> sample;
-  sample.reserve(static_cast<std::size_t>(std::min<Index>(count, 1000)));
-  for (Index i = 0; i < count; i += 1 + count / 1000) {
-    if (const double v = value(i); !std::isnan(v)) sample.push_back(v);
+  const auto first = static_cast<Index>(ranks.sum_below(static_cast<double>(count)));
+  const auto total = static_cast<Index>(ranks.sum(static_cast<double>(count)));
+  const Index stride = 1 + total / 1000;
+  const auto samples_before = [&](Index place) { return (place + stride - 1) / stride; };
+
+  std::vector<double> sample(static_cast<std::size_t>(samples_before(total)));
+  for (Index k = samples_before(first); k < samples_before(first + count); ++k) {
+    sample[static_cast<std::size_t>(k)] = value(k * stride - first);
   }
+  ranks.reduce(sample.data(), std::ssize(sample));
+  std::erase_if(sample, [](double v) { return std::isnan(v); });
+
   const auto middle = sample.begin() + std::ssize(sample) / 2;
   std::nth_element(sample.begin(), middle, sample.end());
-  const Index represented = std::ssize(sample) * (1 + count / 1000);
-  return ranks.median(sample.empty() ? 0 : *middle, static_cast<double>(represented));
+  return sample.empty() ? 0 : *middle;
 }
 
 }  // namespace saddle::detail
