@@ -88,14 +88,8 @@ int run(cli::Program& program) {
   program.input({"FILE", "", "An MPS or QPS file, fixed or free; - is standard input"}, path);
   program.text({"--encoding", "NAME", "Any that iconv knows, such as CP1251"}, encoding);
   std::optional<bool> maximise;
-  const auto set_sense = [&](bool to) {
-    if (maximise == !to) throw std::invalid_argument("--maximise contradicts --minimise");
-    maximise = to;
-  };
-  program.toggle("--maximise,--maximize", "Maximise, whatever the file says",
-                 [&] { set_sense(true); });
-  program.toggle("--minimise,--minimize", "Minimise, whatever the file says",
-                 [&] { set_sense(false); });
+  program.opposites({"--maximise,--maximize", "", "Maximise, whatever the file says"},
+                    {"--minimise,--minimize", "", "Minimise, whatever the file says"}, maximise);
   bool presolve = true;
   program.toggle("--no-presolve", "Solve the program as it stands", [&] { presolve = false; });
   auto& output = program.output({"--output", "FILE.csv", "Write the solution and its duals"});

@@ -114,6 +114,16 @@ void CommandLine::toggle(const std::string& name, const std::string& help,
   app_->add_flag_callback(name, std::move(take), help)->group(group_);
 }
 
+void CommandLine::opposites(const Flag& yes, const Flag& no, std::optional<bool>& value) {
+  const auto first_name = [](const Flag& flag) { return flag.name.substr(0, flag.name.find(',')); };
+  const auto set = [&value, both = first_name(yes) + " contradicts " + first_name(no)](bool to) {
+    if (value == !to) throw std::invalid_argument(both);
+    value = to;
+  };
+  toggle(yes.name, yes.help, [set] { set(true); });
+  toggle(no.name, no.help, [set] { set(false); });
+}
+
 void CommandLine::parse(int argc, const char* const* argv) {
   try {
     app_->parse(argc, argv);

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -64,6 +65,8 @@ class CommandLine {
   void choice(const Flag& flag, std::function<void(std::size_t)> take);
   /// A flag without a value.
   void toggle(const std::string& name, const std::string& help, std::function<void()> take);
+  /// Two such flags that contradict each other.
+  void opposites(const Flag& yes, const Flag& no, std::optional<bool>& value);
 
   /// Throws std::invalid_argument for bad usage, and HelpRequest.
   void parse(int argc, const char* const* argv);

@@ -2,7 +2,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <stdexcept>
 
 namespace saddle::cli {
 namespace {
@@ -24,19 +23,6 @@ void add_character(Program& program, const Flag& flag, std::optional<char>& valu
   });
 }
 
-/// The flags --NAME and --no-NAME.
-void add_yes_or_no(Program& program, const std::string& name, const std::string& yes,
-                   const std::string& no, std::optional<bool>& value) {
-  const auto set = [&value, name](bool to) {
-    return [&value, name, to] {
-      if (value == !to) throw std::invalid_argument("--" + name + " contradicts --no-" + name);
-      value = to;
-    };
-  };
-  program.toggle("--" + name, yes, set(true));
-  program.toggle("--no-" + name, no, set(false));
-}
-
 }  // namespace
 
 MatrixFile::MatrixFile(Program& program, const std::string& help) {
@@ -55,10 +41,10 @@ MatrixFile::MatrixFile(Program& program, const std::string& help) {
                 table.thousands);
   program.count({"--skip", "N", "The number of lines above the table"}, 1'000'000'000,
                 [this](std::int64_t lines) { table.skip = lines; });
-  add_yes_or_no(program, "header", "The first row names the columns", "The first row is data",
-                table.header);
-  add_yes_or_no(program, "row-names", "The first column names the rows", "The first column is data",
-                table.row_names);
+  program.opposites({"--header", "", "The first row names the columns"},
+                    {"--no-header", "", "The first row is data"}, table.header);
+  program.opposites({"--row-names", "", "The first column names the rows"},
+                    {"--no-row-names", "", "The first column is data"}, table.row_names);
   program.group(heading);
 }
 
