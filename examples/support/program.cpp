@@ -14,6 +14,7 @@
 #include <utility>
 
 #include "support/io/error.hpp"
+#include "support/io/gzip.hpp"
 #include "support/io/mapping.hpp"
 #include "support/io/text.hpp"
 
@@ -54,7 +55,7 @@ std::string with_rank(std::string path, int rank) {
 void Output::write(std::string_view bytes) {
   if (!file_) return;  // Another rank writes it.
   try {
-    file_->write(bytes);
+    path_.ends_with(".gz") ? file_->write(io::gzip(bytes)) : file_->write(bytes);
     file_->commit();
   } catch (const io::FileError& error) {
     failure_ = error.what();

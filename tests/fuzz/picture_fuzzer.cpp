@@ -9,7 +9,7 @@
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   const std::string bytes(reinterpret_cast<const char*>(data), size);
-  const std::size_t orientation = saddle::io::exif_orientation(bytes);
+  const std::size_t orientation = saddle::io::orientation_in(bytes);
   if (orientation < 1 || orientation > 8) std::abort();
   try {
     for (const Eigen::MatrixXd& plane : saddle::io::decode_picture("input", bytes).channels) {

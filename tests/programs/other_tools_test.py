@@ -3,7 +3,7 @@
 import gzip
 import struct
 
-from harness import CASES, RENTS, WELL, WORKSHOP, ProgramTest, strict_json
+from harness import CASES, RENTS, WELL, WORKSHOP, ProgramTest, strict_json, table
 
 
 class Programs(ProgramTest):
@@ -29,6 +29,20 @@ class Programs(ProgramTest):
         result = self.solve("-", stdin=head + sets)
         self.assert_near(result["x"], [4, 5], 1e-4)
         self.assertEqual(len(result["notices"]), 3)
+
+    def test_a_first_set_without_a_name_is_a_set_too(self) -> None:
+        head = "ROWS\n N o\n G r\nCOLUMNS\n x o -1 r 1\n y o -1\n"
+        sets = "RHS\n r 1\n b r 2\nRANGES\n r 3\n b r 9\nBOUNDS\n UP y 5\n UP b y 2\nENDATA\n"
+        result = self.solve("-", stdin=head + sets)
+        self.assert_near(result["x"], [4, 5], 1e-4)
+        self.assertEqual(len(result["notices"]), 3)
+
+    def test_no_variable_is_made_from_the_name_of_a_set(self) -> None:
+        head = "ROWS\n N  o\nCOLUMNS\n    x         o         -1\nBOUNDS\n"
+        cut_short = self.write("short.mps", head + " UP BND 4\nENDATA\n")
+        self.assert_refused([cut_short], "line 6", '"BND" is not in COLUMNS')
+        spaced = head.replace("-1", "0") + " FR BND 1     x\n FR BND 1     z\nENDATA\n"
+        self.assertEqual(self.solve("-", stdin=spaced)["names"], ["x", "z"])
 
     def test_a_flag_sets_the_sense(self) -> None:
         pulp = CASES / "lp_pulp_maximize.mps"
@@ -84,6 +98,21 @@ class Tables(ProgramTest):
         prices = self.write("prices.csv", "x,y,price\n1,2,EUR 30\n2,4,EUR 41.5\n3,7,EUR 50\n")
         self.assert_refused([prices], '"EUR 30" is not a number')
 
+    def test_a_last_column_of_amounts_is_refused_and_one_of_labels_is_passed_over(self) -> None:
+        def with_last(cells: list[str]) -> object:
+            rows = [(k, k * k, cell) for k, cell in enumerate(cells)]
+            return self.write("in.csv", table([("x", "y", "last"), *rows]))
+
+        for form in ("US${}", "R${}", "Rs{}", "[{}.5]", "CHF 1 {}", "about {}.25"):
+            with self.subTest(form):
+                cells = [form.format(amount) for amount in (500, 650, 720, 810)]
+                self.assert_refused([with_last(cells)], f'"{cells[0]}" is not a number')
+        self.assert_refused([with_last(["EUR 5", "EUR 6", "EUR 6"])], "is not a number")
+        for form in ("Patient {}", "ID{}", "S-{}"):
+            with self.subTest(form):
+                result = self.solve(with_last([form.format(k) for k in (1, 2, 3, 70)]))
+                self.assertEqual(result["names"], ["x"])
+
 
 class Gzip(ProgramTest):
     def test_every_program_reads_it(self) -> None:
@@ -101,6 +130,14 @@ class Gzip(ProgramTest):
                     self.solve(self.write("in.gz", gzip.compress(content)))["objective"],
                     self.solve(self.write("in", content))["objective"],
                 )
+
+    def test_a_result_whose_name_ends_in_gz_is_packed(self) -> None:
+        rows = table((k, k * k % 101) for k in range(5000))
+        for name in ("out.csv", "out.csv.gz"):
+            self.solve("-", "--predictions", name, stdin=rows)
+        plain = (self.folder / "out.csv").read_bytes()
+        self.assertGreater(len(plain), 2**16)
+        self.assertEqual(gzip.decompress((self.folder / "out.csv.gz").read_bytes()), plain)
 
     def test_a_model_may_be_packed_too(self) -> None:
         self.solve(RENTS, "--save", "model.json")
@@ -124,6 +161,10 @@ class Pictures(ProgramTest):
         levels = struct.unpack(">4096H", (self.folder / "out.pgm").read_bytes()[-8192:])
         self.assertGreater(len(set(levels)), 10)
 
-    def test_a_fill_byte_does_not_hide_the_exif_note(self) -> None:
-        result = self.solve(CASES / "exif_fill_byte.jpg", "--weight", 0)
-        self.assertEqual((result["width"], result["height"]), (24, 40))
+    def test_fill_bytes_and_stray_ones_do_not_hide_the_exif_note(self) -> None:
+        filled = (CASES / "exif_fill_byte.jpg").read_bytes()
+        stray = filled.replace(b"\xff\xff\xe1", b"\0\0\xff\xe1", 1)
+        self.assertNotEqual(stray, filled)
+        for content in (filled, stray):
+            result = self.solve(self.write("in.jpg", content), "--weight", 0)
+            self.assertEqual((result["width"], result["height"]), (24, 40))

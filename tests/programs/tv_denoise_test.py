@@ -65,9 +65,17 @@ class TvDenoise(ProgramTest):
             self.assertEqual(self.solve(name)["channels"], 1)
 
     def test_a_png_is_turned_upright_with_its_transparency(self) -> None:
-        turned = png(2, 1, 8, 4, [b"\x10\x01\x20\x02"], eXIf=tiff(b"", {274: 8}))
-        plain = png(1, 2, 8, 4, [b"\x20\x02", b"\x10\x01"])
-        self.assertEqual(self.convert(turned, "a.png"), self.convert(plain, "b.png"))
+        exif = tiff(b"", {274: 8})
+        digits = (b"Exif\0\0" + exif).hex()
+        profile = f"\nexif\n{len(digits) // 2:8}\n{digits[:20]}\n{digits[20:]}\n".encode()
+        upright = self.convert(png(1, 2, 8, 4, [b"\x20\x02", b"\x10\x01"]), "upright.png")
+        for note in (
+            {"eXIf": exif},
+            {"tEXt": b"Raw profile type APP1\0" + profile},
+            {"zTXt": b"Raw profile type exif\0\0" + zlib.compress(profile)},
+        ):
+            turned = png(2, 1, 8, 4, [b"\x10\x01\x20\x02"], **note)
+            self.assertEqual(self.convert(turned, "turned.png"), upright, note)
 
     def test_tiff_is_read_and_written(self) -> None:
         pair = {256: 2, 257: 1, 258: 8, 262: 1}
@@ -92,6 +100,12 @@ class TvDenoise(ProgramTest):
         self.assert_refused(
             [self.write("f.tif", tiff(bytes(8), pair | {258: 32, 339: 3}))], "16 bits"
         )
+        inks = tiff(bytes([0, 0, 0, 255, 9, 0, 0, 0, 0, 9]), pair | {262: 5, 277: 5, 338: 2})
+        self.assertEqual(self.convert(inks, "out.ppm", "--weight", 0)[-6:], bytes(3) + b"\xff" * 3)
+        self.assertIn("transparency is left out", self.solve("in", "out.png")["notices"][0])
+        for tags in ({262: 8, 277: 3}, {262: 2, 277: 3, 258: 4}, {277: 2, 338: 2, 258: 4}):
+            other = self.write("other.tif", tiff(bytes(6), pair | tags))
+            self.assert_refused([other], "save it as grey or RGB")
         self.assert_refused(
             [self.write("short.tif", tiff(bytes(2), pair | {257: 200}))], "cut short"
         )

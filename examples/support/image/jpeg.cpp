@@ -54,6 +54,16 @@ void drop_black(std::vector<std::uint8_t>& values, bool inverted) {
   }
 }
 
+constexpr int exif_marker = JPEG_APP0 + 1;
+
+std::size_t orientation_of(const jpeg_decompress_struct& jpeg) {
+  for (jpeg_saved_marker_ptr note = jpeg.marker_list; note != nullptr; note = note->next) {
+    const std::string_view content(reinterpret_cast<const char*>(note->data), note->data_length);
+    if (content.starts_with("Exif")) return orientation_in(content);
+  }
+  return 1;
+}
+
 }  // namespace
 
 Picture decode_jpeg(const std::string& name, std::string_view bytes) {
@@ -64,7 +74,9 @@ Picture decode_jpeg(const std::string& name, std::string_view bytes) {
   const std::unique_ptr<jpeg_decompress_struct, void (*)(j_decompress_ptr)> closer(
       &jpeg, jpeg_destroy_decompress);
   jpeg_mem_src(&jpeg, reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size());
+  jpeg_save_markers(&jpeg, exif_marker, 0xFFFF);
   jpeg_read_header(&jpeg, TRUE);
+  const std::size_t orientation = orientation_of(jpeg);
   // A block takes at least a bit, and covers at most 32 x 32 pixels.
   check_picture_size(name, jpeg.image_width, jpeg.image_height, std::ssize(bytes) * 8 * 1024);
 
@@ -81,7 +93,7 @@ Picture decode_jpeg(const std::string& name, std::string_view bytes) {
   if (planes == 4) drop_black(values, jpeg.saw_Adobe_marker != 0);
   return upright(from_values(jpeg.output_width, jpeg.output_height, planes == 1 ? 1 : 3, 8,
                              [next = values.data()]() mutable { return *next++ / 255.0; }),
-                 exif_orientation(bytes));
+                 orientation);
 }
 
 std::string encode_jpeg(const Picture& picture) {

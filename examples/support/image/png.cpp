@@ -1,7 +1,10 @@
 #include <png.h>
 
+#include <charconv>
 #include <cstddef>
 #include <new>
+#include <span>
+#include <sstream>
 
 #include "support/image/codecs.hpp"
 #include "support/image/exif.hpp"
@@ -53,6 +56,39 @@ std::vector<png_bytep> rows_in(std::vector<std::uint8_t>& values, std::size_t he
   return rows;
 }
 
+/// The bytes of a "raw profile": its name, its length, and lines of hexadecimal digits.
+std::string profile_bytes(std::string_view text) {
+  std::istringstream words{std::string(text)};
+  std::string word;
+  std::string bytes;
+  words >> word >> word;
+  while (words >> word) {
+    for (std::size_t k = 0; k + 2 <= word.size(); k += 2) {
+      unsigned char byte = 0;
+      std::from_chars(word.data() + k, word.data() + k + 2, byte, 16);
+      bytes += static_cast<char>(byte);
+    }
+  }
+  return bytes;
+}
+
+/// Exif data have a chunk of their own, but ImageMagick and exiv2 also write them as text.
+std::size_t orientation_of(const Png& codec) {
+  png_uint_32 size = 0;
+  png_bytep exif = nullptr;
+  if (png_get_eXIf_1(codec.png, codec.info, &size, &exif) != 0) {
+    return orientation_in({reinterpret_cast<const char*>(exif), size});
+  }
+  png_textp texts = nullptr;
+  const int count = png_get_text(codec.png, codec.info, &texts, nullptr);
+  for (const png_text& text : std::span(texts, count)) {
+    const std::string_view key = text.key;
+    if (key != "Raw profile type exif" && key != "Raw profile type APP1") continue;
+    if (const std::size_t found = orientation_in(profile_bytes(text.text)); found > 1) return found;
+  }
+  return 1;
+}
+
 }  // namespace
 
 Picture decode_png(const std::string& name, std::string_view bytes) {
@@ -82,11 +118,7 @@ Picture decode_png(const std::string& name, std::string_view bytes) {
     return depth == 8 ? high / 255.0 : (256 * high + *next++) / 65535.0;
   });
   if (has_palette) drop_equal_channels(picture);
-
-  png_uint_32 size = 0;
-  png_bytep exif = nullptr;
-  if (png_get_eXIf_1(png, info, &size, &exif) == 0) return picture;
-  return upright(std::move(picture), orientation_in({reinterpret_cast<const char*>(exif), size}));
+  return upright(std::move(picture), orientation_of(codec));
 }
 
 std::string encode_png(const Picture& picture) {

@@ -152,6 +152,13 @@ struct TiffLayout {
            (samples == colours || samples == colours + 1);
   }
 
+  /// Whether libtiff can turn them into RGB of 8 bits, without a loss or a change of white.
+  [[nodiscard]] bool convertible() const {
+    if (photometric == PHOTOMETRIC_SEPARATED || photometric == PHOTOMETRIC_YCBCR) return depth == 8;
+    if (photometric == PHOTOMETRIC_PALETTE) return depth == 8 || (depth < 8 && samples == 1);
+    return colours == 1 && depth < 8 && samples == 1;
+  }
+
   std::uint32_t width, height;
   int depth, samples, photometric, colours;
   bool tiled, separate;
@@ -159,14 +166,18 @@ struct TiffLayout {
   bool has_alpha = false, premultiplied = false;
 };
 
+/// Numbers that are not set, so that a size which a damaged file only claims takes no memory.
+template <class T>
+using Buffer = Eigen::VectorX<T>;
+
 /// The samples row by row, with those of one pixel together.
-std::vector<std::uint16_t> plain_samples(const Tiff& tiff, const TiffLayout& in) {
+Buffer<std::uint16_t> plain_samples(const Tiff& tiff, const TiffLayout& in) {
   const tmsize_t size = in.tiled ? TIFFTileSize(tiff.get()) : TIFFStripSize(tiff.get());
   tiff.insist(size > 0 && size <= Tiff::most_bytes);
-  std::vector<std::uint16_t> block((size + 1) / 2);
+  Buffer<std::uint16_t> block((size + 1) / 2);
   const auto* const block_bytes = reinterpret_cast<const std::uint8_t*>(block.data());
   const std::size_t together = in.separate ? 1 : in.samples;
-  std::vector<std::uint16_t> values(std::size_t{in.width} * in.height * in.samples);
+  Buffer<std::uint16_t> values(Eigen::Index{in.width} * in.height * in.samples);
 
   const auto copy_block = [&](std::size_t top, std::size_t left, std::uint16_t plane) {
     const tmsize_t count =
@@ -181,8 +192,8 @@ std::vector<std::uint16_t> plain_samples(const Tiff& tiff, const TiffLayout& in)
       for (std::size_t k = 0; k < columns * together; ++k) {
         const std::size_t from = i * in.block_width * together + k;
         const std::size_t pixel = (top + i) * in.width + left + k / together;
-        values[pixel * in.samples + plane + k % together] =
-            in.depth == 8 ? block_bytes[from] : block[from];
+        values.data()[pixel * in.samples + plane + k % together] =
+            in.depth == 8 ? block_bytes[from] : block.data()[from];
       }
     }
   };
@@ -196,7 +207,7 @@ std::vector<std::uint16_t> plain_samples(const Tiff& tiff, const TiffLayout& in)
 }
 
 Picture plain_picture(const Tiff& tiff, const TiffLayout& in) {
-  const std::vector<std::uint16_t> values = plain_samples(tiff, in);
+  const Buffer<std::uint16_t> values = plain_samples(tiff, in);
   const double white = in.depth == 8 ? 255 : 65535;
   Picture picture = from_values(in.width, in.height, in.samples, in.depth,
                                 [&, next = values.data()]() mutable { return *next++ / white; });
@@ -205,18 +216,20 @@ Picture plain_picture(const Tiff& tiff, const TiffLayout& in) {
   return picture;
 }
 
-/// libtiff turns palettes, fewer bits, YCbCr and CMYK into RGBA of 8 bits.
+/// libtiff turns palettes, fewer bits, YCbCr and CMYK into RGB of 8 bits.
 Picture converted_picture(const Tiff& tiff, const TiffLayout& in, int orientation) {
-  std::vector<std::uint32_t> pixels(std::size_t{in.width} * in.height);
+  Buffer<std::uint32_t> pixels(Eigen::Index{in.width} * in.height);
   // Asked for the file's own orientation, it turns nothing.
   tiff.insist(TIFFReadRGBAImageOriented(tiff.get(), in.width, in.height, pixels.data(), orientation,
                                         1) != 0);
-  Picture picture = from_values(in.width, in.height, 4, 8, [&, k = std::size_t{0}]() mutable {
-    const std::uint32_t value = (pixels[k / 4] >> (8 * (k % 4))) & 0xFFU;
+  Picture picture = from_values(in.width, in.height, 3, 8, [&, k = Eigen::Index{0}]() mutable {
+    const std::uint32_t value = (pixels[k / 3] >> (8U * static_cast<unsigned>(k % 3))) & 0xFFU;
     ++k;
     return value / 255.0;
   });
   if (in.colours == 1 || in.photometric == PHOTOMETRIC_PALETTE) drop_equal_channels(picture);
+  if (in.has_alpha)
+    picture.notices.emplace_back("the transparency is left out, as the picture is not grey or RGB");
   return picture;
 }
 
@@ -233,8 +246,10 @@ Picture decode_tiff(const std::string& name, std::string_view bytes) {
   if (in.depth > 16 || (format != SAMPLEFORMAT_UINT && format != SAMPLEFORMAT_VOID)) {
     throw FileError(name, "has values that are not unsigned integers of up to 16 bits");
   }
-  if (!in.plain() &&
-      (in.depth > 8 || (in.photometric <= PHOTOMETRIC_RGB && in.samples > in.colours + 1))) {
+  if (in.photometric > PHOTOMETRIC_YCBCR) {
+    throw FileError(name, "has colours of another kind, such as Lab; save it as grey or RGB");
+  }
+  if (!in.plain() && !in.convertible()) {
     throw FileError(name, "has " + counted(in.samples, "value") + " of " +
                               counted(in.depth, "bit") +
                               " a pixel; save it as grey or RGB, with 8 or 16 bits");
@@ -248,7 +263,7 @@ Picture decode_tiff(const std::string& name, std::string_view bytes) {
     picture.alpha.resize(0, 0);
     picture.notices.emplace_back("a channel that is neither colour nor transparency is left out");
   }
-  if (picture.alpha.size() > 0 && (in.premultiplied || !in.plain())) {
+  if (picture.alpha.size() > 0 && in.premultiplied) {
     for (Eigen::MatrixXd& channel : picture.channels) {
       channel = (channel.array() / picture.alpha.array().max(1e-9)).min(1.0);
     }

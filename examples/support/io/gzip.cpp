@@ -15,6 +15,9 @@
 namespace saddle::io {
 namespace {
 
+constexpr int gzip_only = MAX_WBITS + 16;
+constexpr std::size_t block_bytes = std::size_t{1} << 16U;
+
 void check_expansion(std::int64_t packed, std::int64_t unpacked, const std::string& name,
                      const Limits& limits) {
   if (unpacked <= limits.unpacked_for(packed)) return;
@@ -37,24 +40,22 @@ std::int64_t claimed_size(std::string_view bytes) {
 }  // namespace
 
 std::string gunzip(std::string_view bytes, const std::string& name, const Limits& limits) {
-  constexpr int gzip_only = MAX_WBITS + 16;
-  constexpr std::size_t step = std::size_t{1} << 16U;
   z_stream stream{};
   if (inflateInit2(&stream, gzip_only) != Z_OK) throw std::bad_alloc();
   const std::unique_ptr<z_stream, int (*)(z_stream*)> closer(&stream, inflateEnd);
 
   std::string content;
   content.reserve(std::min(claimed_size(bytes), 32 * static_cast<std::int64_t>(bytes.size())));
-  std::vector<char> block(step);
+  std::vector<char> block(block_bytes);
   for (std::string_view rest = bytes;;) {
-    const std::size_t offered = std::min(rest.size(), step);
+    const std::size_t offered = std::min(rest.size(), block_bytes);
     stream.next_in = reinterpret_cast<const Bytef*>(rest.data());
     stream.avail_in = static_cast<uInt>(offered);
     stream.next_out = reinterpret_cast<Bytef*>(block.data());
-    stream.avail_out = step;
+    stream.avail_out = block_bytes;
     const int outcome = inflate(&stream, Z_NO_FLUSH);
     rest.remove_prefix(offered - stream.avail_in);
-    content.append(block.data(), step - stream.avail_out);
+    content.append(block.data(), block_bytes - stream.avail_out);
     check_expansion(std::ssize(bytes) - std::ssize(rest), std::ssize(content), name, limits);
 
     if (outcome == Z_OK) continue;
@@ -69,6 +70,30 @@ std::string gunzip(std::string_view bytes, const std::string& name, const Limits
     if (!is_gzip(rest)) throw FileError(name, "has other bytes after its compressed data");
     inflateReset(&stream);
   }
+}
+
+std::string gzip(std::string_view content) {
+  constexpr int usual_memory = 8;
+  z_stream stream{};
+  if (deflateInit2(&stream, Z_DEFAULT_COMPRESSION, Z_DEFLATED, gzip_only, usual_memory,
+                   Z_DEFAULT_STRATEGY) != Z_OK) {
+    throw std::bad_alloc();
+  }
+  const std::unique_ptr<z_stream, int (*)(z_stream*)> closer(&stream, deflateEnd);
+
+  std::string bytes;
+  std::vector<char> block(block_bytes);
+  for (int outcome = Z_OK; outcome != Z_STREAM_END;) {
+    const std::size_t offered = std::min(content.size(), block_bytes);
+    stream.next_in = reinterpret_cast<const Bytef*>(content.data());
+    stream.avail_in = static_cast<uInt>(offered);
+    stream.next_out = reinterpret_cast<Bytef*>(block.data());
+    stream.avail_out = block_bytes;
+    outcome = deflate(&stream, offered == content.size() ? Z_FINISH : Z_NO_FLUSH);
+    content.remove_prefix(offered - stream.avail_in);
+    bytes.append(block.data(), block_bytes - stream.avail_out);
+  }
+  return bytes;
 }
 
 }  // namespace saddle::io

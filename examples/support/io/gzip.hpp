@@ -13,4 +13,7 @@ inline bool is_gzip(std::string_view bytes) { return bytes.starts_with("\x1F\x8B
 /// as soon as it has expanded past the limits. `name` is for messages.
 std::string gunzip(std::string_view bytes, const std::string& name, const Limits& limits = {});
 
+/// A gzip file with that content.
+std::string gzip(std::string_view content);
+
 }  // namespace saddle::io

@@ -1,6 +1,7 @@
 #include "support/io/schema.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <set>
@@ -81,19 +82,35 @@ bool holds_identifiers(const ColumnSummary& column) {
          !is_misspelt(column);
 }
 
-/// Whether the levels mostly differ, and only in a number that stands apart from their words.
+bool names_currency(std::string_view text) {
+  constexpr std::array signs{"$", "€", "£", "¥", "₹", "₩", "₽", "₺"};
+  constexpr std::array names{"usd", "eur", "jpy", "gbp", "cny", "rmb", "chf", "aud", "cad", "hkd",
+                             "sgd", "nzd", "sek", "nok", "dkk", "krw", "inr", "mxn", "brl", "zar",
+                             "pln", "rub", "rs",  "rs.", "rp",  "kr",  "kr.", "fr."};
+  return std::ranges::any_of(
+             signs, [&](auto sign) { return text.find(sign) != std::string_view::npos; }) ||
+         std::ranges::count(names, folded(trim(text))) > 0;
+}
+
+/// Whether the levels differ only in a number, and are quantities and not labels such as Patient 7:
+/// they name a currency, or there are many and they have fractions.
 bool holds_amounts(const ColumnSummary& column) {
   constexpr std::string_view digits = "0123456789";
   std::set<std::string> frames;
+  bool fractions = false;
   for (const auto& level : column.levels) {
     const std::string& text = level.first;
-    const std::size_t start = text.find_last_of(" (", text.find_last_of(digits)) + 1;
+    const std::size_t first = text.find_first_of(digits);
+    if (first == std::string::npos) return false;
+    const std::size_t start = first - (first > 0 && text[first - 1] == '-' ? 1 : 0);
     const std::size_t end = text.find_last_of(digits) + 1;
-    if (start == 0 || end <= start || !parse_any_number(text.substr(start, end - start)))
-      return false;
+    const std::string number = text.substr(start, end - start);
+    if (!parse_any_number(number)) return false;
+    fractions = fractions || number.find_first_of(".,") != std::string::npos;
     frames.insert(text.substr(0, start) + text.substr(end));
   }
-  return frames.size() == 1 && holds_identifiers(column);
+  return frames.size() == 1 &&
+         (names_currency(*frames.begin()) || (fractions && holds_identifiers(column)));
 }
 
 /// Throws unless a feature with text in it is a set of levels.
@@ -218,7 +235,7 @@ void refuse_amounts_after_target(const Summary& summary) {
   bool after = false;
   for (const ColumnSummary& column : summary.columns) {
     if (after && column.role == Role::feature && holds_amounts(column)) {
-      throw not_a_number(column, "; write it without words, or name another --target");
+      throw not_a_number(column, "; write it as one, or name another --target");
     }
     after = after || column.role == Role::target;
   }

@@ -22,6 +22,7 @@ MpsBound MpsBound::read(const LineReader& lines, const std::vector<std::string_v
   if (fields.size() < (valued ? 3 : 2) || fields.size() > 4) {
     throw lines.error("a bound must be its type, a set's name, a column and a value");
   }
+  const double value = valued || fields.size() == 4 ? mps_limit(lines, fields.back()) : 0;
   // The set's name may be absent, and a type that needs no value may still have one.
   const bool has_set =
       fields.size() == 4 ||
@@ -29,8 +30,8 @@ MpsBound MpsBound::read(const LineReader& lines, const std::vector<std::string_v
   MpsBound bound{.set = has_set ? fields[1] : std::string_view(),
                  .column = fields[has_set ? 2 : 1],
                  .integer = is_one_of(type, {"BV", "LI", "UI"})};
-  if (is_one_of(type, {"LO", "LI", "FX"})) bound.lower = mps_limit(lines, fields.back());
-  if (is_one_of(type, {"UP", "UI", "FX"})) bound.upper = mps_limit(lines, fields.back());
+  if (is_one_of(type, {"LO", "LI", "FX"})) bound.lower = value;
+  if (is_one_of(type, {"UP", "UI", "FX"})) bound.upper = value;
   if (bound.lower == infinity || bound.upper == -infinity) {
     throw unreachable_limit(lines, bound.column);
   }

@@ -98,7 +98,8 @@ class MpsReader {
 
   void enter(MpsSection section, std::string_view rest) {
     section_ = section;
-    first_set_ = set_ = {};
+    first_set_.reset();
+    set_ = {};
     if (is_quadratic(section)) return enter_quadratic(rest);
     if (section == MpsSection::name) {
       model_.name = valid_utf8(rest);
@@ -260,7 +261,10 @@ class MpsReader {
     const MpsBound bound = MpsBound::read(lines_, fields, entries_.columns);
     if (!in_first_set(bound.set)) return;
     if (bound.integer) note(relaxation_notice);
-    if (entries_.columns.add({.name = bound.column}) && !std::exchange(added_columns_, true)) {
+    // In free form, an unknown name in the place of the set's is more likely a card cut short.
+    const bool may_declare = form_ == MpsForm::fixed || !bound.set.empty();
+    if (may_declare && entries_.columns.add({.name = bound.column}) &&
+        !std::exchange(added_columns_, true)) {
       note("a name in BOUNDS that is not in COLUMNS, such as " + in_quotes(bound.column) +
            ", is a variable with no entries");
     }
@@ -284,10 +288,10 @@ class MpsReader {
   /// the last.
   bool in_first_set(std::string_view name) {
     if (!name.empty()) set_ = name;
-    if (first_set_.empty()) first_set_ = set_;
+    if (!first_set_) first_set_ = set_;
     if (set_ == first_set_) return true;
     note(std::string(mps_heading(section_)) + " has more than one set; only the first, " +
-         in_quotes(first_set_) + ", is used");
+         (first_set_->empty() ? "which has no name" : in_quotes(*first_set_)) + ", is used");
     return false;
   }
 
@@ -300,7 +304,8 @@ class MpsReader {
   MpsEntries entries_;
   QuadraticSection quadratic_;
   std::string_view objective_name_;
-  std::string_view first_set_, set_;
+  std::optional<std::string_view> first_set_;
+  std::string_view set_;
   bool has_quadratic_ = false;
   bool in_marker_ = false;
   bool sense_in_comment_ = false;
