@@ -1,6 +1,7 @@
 """Times the file readers against pandas.read_csv, and measures lad's memory on a sparse file."""
 
 import argparse
+import gzip
 import math
 import os
 import random
@@ -75,6 +76,11 @@ def write(path: Path, pieces: Iterable[str]) -> None:
         file.writelines(pieces)
 
 
+def write_packed(path: Path, pieces: Iterable[str]) -> None:
+    with gzip.open(path, "wt", compresslevel=6) as file:
+        file.writelines(pieces)
+
+
 def best_of(repeats: int, command: list[str], path: Path) -> Reading:
     outputs = (subprocess.check_output([*command, path]) for _ in range(repeats))
     return min(Reading(*map(float, output.split())) for output in outputs)
@@ -107,8 +113,12 @@ def compare_tables(program: str, repeats: int, path: Path) -> None:
 def read_sparse(program: str, repeats: int, path: Path) -> None:
     print(f"Reading {SPARSE_SIZE}")
     expected = ROWS // BLOCK * sum(float(v) for row in sparse_block() for _, v in row)
-    for name, pieces in (("LIBSVM", libsvm()), ("MatrixMarket", matrix_market())):
-        write(path, pieces)
+    for name, save, pieces in (
+        ("LIBSVM", write, libsvm()),
+        ("LIBSVM, packed by gzip", write_packed, libsvm()),
+        ("MatrixMarket", write, matrix_market()),
+    ):
+        save(path, pieces)
         reading = best_of(repeats, [program], path)
         if not math.isclose(reading.total, expected, rel_tol=1e-9):
             sys.exit(f"{name}: the sum is {reading.total}, not {expected}")
