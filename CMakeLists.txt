@@ -63,13 +63,13 @@ if(PROJECT_IS_TOP_LEVEL)
   option(SADDLE_BUILD_TESTS "Build the tests" ON)
   option(SADDLE_BUILD_BENCHMARKS "Build the benchmarks" ON)
 
-  include(cmake/programs.cmake)
+  include(cmake/flags.cmake)
 endif()
 
 include(cmake/precompiled/target.cmake)
 
 if(PROJECT_IS_TOP_LEVEL)
-  saddle_optimise_in_check(saddle_precompiled)
+  include(cmake/programs.cmake)
   if(SADDLE_BUILD_EXAMPLES OR SADDLE_BUILD_TESTS OR SADDLE_BUILD_BENCHMARKS)
     include(cmake/support.cmake)
   endif()

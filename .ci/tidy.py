@@ -15,8 +15,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 OUTPUT = ROOT / "build/tidy"
 SYSTEM = ["/usr/include/eigen3"]
-# These tests, like the programs, leave the plans to the unit "precompiled", which checks them once.
-SOLVING = ("driver", "models", "mpi", "properties", "released", "threads")
+# A unit that starts with this leaves the plans to the unit "precompiled", which checks them once.
 PRECOMPILED = "#define SADDLE_PRECOMPILED\n"
 
 
@@ -64,8 +63,7 @@ def units() -> dict[str, str]:
     for folder in sorted({file.parent for file in files("tests/*/*_test.cpp")}):
         # A main.cpp configures Catch2, so it comes first.
         sources = sorted(folder.glob("*.cpp"), key=lambda file: (file.stem != "main", file))
-        start = PRECOMPILED if folder.name in SOLVING else ""
-        result[f"test_{folder.name}"] = start + joined(sources)
+        result[f"test_{folder.name}"] = PRECOMPILED + joined(sources)
     return result
 
 

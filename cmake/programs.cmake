@@ -1,28 +1,4 @@
-# How the project's own examples, tests and benchmarks are compiled. None of this is exported.
-
-option(SADDLE_NATIVE "Compile the project's programs for this machine's CPU" ON)
-option(SADDLE_WERROR "Make warnings in the project's programs errors" OFF)
-
-if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "The build type" FORCE)
-endif()
-
-set(CMAKE_CXX_STANDARD 20)
-set(CMAKE_CXX_EXTENSIONS OFF)
-set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-
-if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  add_compile_options(-Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${SADDLE_WERROR}>:-Werror>)
-endif()
-
-if(SADDLE_NATIVE)
-  include(CheckCXXCompilerFlag)
-  check_cxx_compiler_flag(-march=native SADDLE_HAS_MARCH_NATIVE)
-  if(SADDLE_HAS_MARCH_NATIVE)
-    add_compile_options(-march=native)
-  endif()
-endif()
+# How the project's own examples, tests and benchmarks are put together.
 
 # saddle_add_program(TARGET NAME name SOURCES ... LIBRARIES ...) builds the executable `name`, or
 # says which library it lacks.
@@ -39,19 +15,35 @@ function(saddle_add_program target)
   target_link_libraries(${target} PRIVATE saddle::saddle ${program_LIBRARIES})
 endfunction()
 
-# Check, the build type of tests/run.sh, keeps assertions and optimises only the targets that are
-# given to this function. For the others that would take longer than it saves.
-function(saddle_optimise_in_check target)
-  if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-    target_compile_options(${target} PRIVATE $<$<CONFIG:Check>:-O1>)
-  endif()
-endfunction()
-
-# saddle_share_plans(TARGET) has a program link the plans that it calls, and not compile them again.
+# saddle_share_plans(TARGET LIBRARY...) has a program link the plans that it calls, and not compile
+# them again.
 function(saddle_share_plans target)
-  if(TARGET ${target})
-    target_link_libraries(${target} PRIVATE saddle::precompiled)
+  if(NOT TARGET ${target})
+    return()
+  endif()
+  foreach(library IN LISTS ARGN)
+    target_link_libraries(${target} PRIVATE ${library})
     # Of several copies of an inline function the linker takes the first, so the optimised ones lead.
-    target_link_options(${target} PRIVATE "$<$<CONFIG:Check>:$<TARGET_OBJECTS:saddle_precompiled>>")
+    target_link_options(${target} PRIVATE "$<$<CONFIG:Check>:$<TARGET_OBJECTS:${library}>>")
+  endforeach()
+endfunction()
+set(saddle_all_plans saddle_precompiled_fits saddle_precompiled)
+
+# Check, the build type of tests/run.sh, keeps assertions and optimises only the plans. For the rest
+# that would take longer than it saves. It also parses saddle.hpp only once.
+if(CMAKE_BUILD_TYPE STREQUAL Check AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  foreach(library IN LISTS saddle_all_plans)
+    target_compile_options(${library} PRIVATE -O1)
+  endforeach()
+  file(CONFIGURE OUTPUT header.cpp CONTENT "")
+  add_library(saddle_header OBJECT EXCLUDE_FROM_ALL ${PROJECT_BINARY_DIR}/header.cpp)
+  target_link_libraries(saddle_header PRIVATE saddle::precompiled)
+  target_precompile_headers(saddle_header PRIVATE <saddle/saddle.hpp>)
+endif()
+
+# saddle_share_header(TARGET) starts each file of a program that shares the plans from saddle.hpp.
+function(saddle_share_header target)
+  if(TARGET saddle_header AND TARGET ${target})
+    target_precompile_headers(${target} REUSE_FROM saddle_header)
   endif()
 endfunction()

@@ -1,18 +1,8 @@
-// The part of saddle::precompiled that every `solve` needs.
+// The part of saddle::precompiled for `solve`: each instance that fits.cpp does not hold.
 
+#include <saddle/models/inference.hpp>
+
+#undef SADDLE_INSTANCE
 #define SADDLE_INSTANCE(...) template __VA_ARGS__
 
 #include <saddle/driver/solver.hpp>
-#include <saddle/stages/interior/interior_method_impl.hpp>
-
-namespace saddle::detail {
-
-template <int alignment, bool plain_malloc>
-bool needs_the_same_flags_as_saddle_precompiled() {
-  return true;
-}
-
-template bool needs_the_same_flags_as_saddle_precompiled<EIGEN_MAX_ALIGN_BYTES,
-                                                         EIGEN_MALLOC_ALREADY_ALIGNED != 0>();
-
-}  // namespace saddle::detail

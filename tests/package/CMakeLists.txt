@@ -18,7 +18,7 @@ endif()
 if(TARGET quickstart OR TARGET catch_main OR TARGET benchmarks)
   message(FATAL_ERROR "saddle brought its own programs along")
 endif()
-if(NOT TARGET saddle::mpi OR NOT TARGET saddle::precompiled)
+if(NOT (TARGET saddle::mpi OR CMAKE_DISABLE_FIND_PACKAGE_MPI) OR NOT TARGET saddle::precompiled)
   message(FATAL_ERROR "saddle::mpi or saddle::precompiled is missing")
 endif()
 

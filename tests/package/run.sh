@@ -42,9 +42,8 @@ with_cmake() {
 with_pkg_config() {
   local flags
   read -ra flags <<<"$(pkg-config --cflags saddle)"
-  "${launcher[@]}" c++ -std=c++20 -fopenmp "${flags[@]}" -c "$root/tests/package/consumer.cpp" \
-    -o "$work/plain.o" &&
-    c++ -fopenmp "$work/plain.o" -o "$work/plain" && [[ $("$work/plain") == "$version, OpenMP ON" ]]
+  c++ -std=c++20 -Wall -Wextra -Werror "${flags[@]}" "$root/tests/package/consumer.cpp" \
+    -o "$work/plain" && [[ $("$work/plain") == "$version, OpenMP OFF" ]]
 }
 
 with_conan() {

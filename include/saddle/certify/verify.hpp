@@ -10,6 +10,7 @@
 #include <saddle/certify/rounding.hpp>
 #include <saddle/certify/user_problem.hpp>
 #include <saddle/core/errors.hpp>
+#include <saddle/core/linkage.hpp>
 #include <saddle/core/options.hpp>
 #include <saddle/core/problem.hpp>
 #include <saddle/core/result.hpp>
@@ -187,6 +188,9 @@ void check_point(const Vector<Scalar>& x, const Vector<Scalar>& y,
   require_finite("verify", "x", x);
   require_finite("verify", "y", y);
 }
+
+SADDLE_INSTANCE(Verdict verify(const UserProblem<double>&, const Vector<double>&,
+                               const Vector<double>&, const Options&));
 
 }  // namespace detail
 

@@ -2,6 +2,7 @@
 
 #include <saddle/certify/user_problem.hpp>
 #include <saddle/certify/verify.hpp>
+#include <saddle/core/linkage.hpp>
 #include <saddle/core/options.hpp>
 #include <saddle/core/result.hpp>
 #include <saddle/core/types.hpp>
@@ -151,5 +152,8 @@ void grid_plan(const GridProblem<Scalar>& problem, const UserProblem<Scalar>& us
   run.result.method = to_string(first_order.method());
   while (!search.ended()) search.advance(first_order);
 }
+
+SADDLE_INSTANCE(void grid_plan(const GridProblem<double>&, const UserProblem<double>&, Run<double>&,
+                               Vector<double>));
 
 }  // namespace saddle::detail

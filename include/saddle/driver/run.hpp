@@ -3,6 +3,7 @@
 // What all the transforms and stages of one solve share.
 
 #include <saddle/core/deadline.hpp>
+#include <saddle/core/linkage.hpp>
 #include <saddle/core/options.hpp>
 #include <saddle/core/ranks.hpp>
 #include <saddle/core/result.hpp>
@@ -148,5 +149,7 @@ void as_stage(Run<Scalar>& run, const char* name, const auto& turn) {
   turn();
   add_work(run.result.stages, {name, run.budget.iterations - before, stopwatch.seconds()});
 }
+
+SADDLE_INSTANCE(struct Run<double>);
 
 }  // namespace saddle::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saddle/core/linkage.hpp>
 #include <saddle/core/result.hpp>
 #include <saddle/driver/run.hpp>
 #include <saddle/driver/search.hpp>
@@ -217,5 +218,7 @@ class VerifiedSearch final : public Search<Scalar> {
   double shown_bound_ = -infinity;
   Index peeked_ = 0;
 };
+
+SADDLE_INSTANCE(class VerifiedSearch<double>);
 
 }  // namespace saddle::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <saddle/core/errors.hpp>
+#include <saddle/core/linkage.hpp>
 #include <saddle/core/matrix.hpp>
 #include <saddle/core/options.hpp>
 #include <saddle/models/in_double.hpp>
@@ -114,6 +115,10 @@ Inference infer(const Table<Real>& X, const Vector<Real>& b, const RegressionSet
                                           settings.kind == StandardErrors::iid);
   return result;
 }
+
+SADDLE_INSTANCE(Inference infer(const Table<double>&, const Vector<double>&,
+                                const RegressionSettings&, const LinearFit&,
+                                const InferenceSettings&, Options));
 
 }  // namespace detail
 

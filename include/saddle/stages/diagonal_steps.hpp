@@ -7,6 +7,7 @@
 // and t follow the moves of each epoch, as the primal weight follows their lengths.
 
 #include <saddle/certify/user_problem.hpp>
+#include <saddle/core/linkage.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/sweep/rescaled_kernel.hpp>
 #include <saddle/sweep/sweep.hpp>
@@ -193,5 +194,7 @@ class DiagonalSteps {
   Rescaled<Scalar> f_, g_star_;
   std::optional<AnyProblem<Scalar>> rescaled_;
 };
+
+SADDLE_INSTANCE(class DiagonalSteps<double>);
 
 }  // namespace saddle::detail

@@ -2,6 +2,7 @@
 
 // The stage that every plan has: steps of a method, with restarts.
 
+#include <saddle/core/linkage.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/stages/diagonal_steps.hpp>
 #include <saddle/stages/restart_rule.hpp>
@@ -110,5 +111,7 @@ class FirstOrder {
   std::unique_ptr<AnyMethod<Scalar>> method_;
   Restarter<Scalar> restarter_;
 };
+
+SADDLE_INSTANCE(class FirstOrder<double>);
 
 }  // namespace saddle::detail

@@ -5,6 +5,7 @@
 #include <saddle/certify/feasibility.hpp>
 #include <saddle/certify/user_problem.hpp>
 #include <saddle/core/deadline.hpp>
+#include <saddle/core/linkage.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/sweep/sweep.hpp>
 #include <saddle/transforms/equilibration.hpp>
@@ -238,5 +239,7 @@ class Equilibrated final : public Transform<Scalar> {
   Rescaled<Scalar> f_, g_star_;
   AnyProblem<Scalar> problem_;
 };
+
+SADDLE_INSTANCE(class Equilibrated<double>);
 
 }  // namespace saddle::detail

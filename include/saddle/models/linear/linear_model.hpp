@@ -1,6 +1,7 @@
 #pragma once
 
 #include <saddle/core/deadline.hpp>
+#include <saddle/core/linkage.hpp>
 #include <saddle/core/options.hpp>
 #include <saddle/driver/fit_plan.hpp>
 #include <saddle/models/linear/fit.hpp>
@@ -63,5 +64,7 @@ struct LinearModel {
     return fit;
   }
 };
+
+SADDLE_INSTANCE(struct LinearModel<double>);
 
 }  // namespace saddle::detail
