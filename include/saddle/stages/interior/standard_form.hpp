@@ -122,9 +122,9 @@ struct StandardForm {
   /// Ruiz's iteration on the couplings between the two sides.
   void equilibrate() {
     constexpr int steps = 4;
-    Vec largest;
+    Vec largest(size());
     for (int step = 0; step < steps; ++step) {
-      largest.setZero(size());
+      largest.setZero();
       M.for_each([&](Index i, Index j, double entry) {
         const double size = side[i] == side[j] ? 0 : std::abs(entry) * scale[i] * scale[j];
         largest[i] = std::max(largest[i], size);
