@@ -67,6 +67,9 @@ TEST_CASE("a slice by steps, by a list or backwards is an operator, and may be o
   const auto all = Eigen::indexing::all;
   check_is("by steps", as_operator(A(Eigen::seq(0, 2, 2), all)), two_by_three());
   check_is("owned", owned(A(Eigen::seq(0, 2, 2), all)), two_by_three());
+  check_is("transposed", as_operator(A(Eigen::seq(0, 2, 2), all).transpose()),
+           Mat(two_by_three().transpose()));
+  check_is("wrapped", as_operator(A(Eigen::seq(0, 2, 2), all).array().matrix()), two_by_three());
   check_is("by a list", as_operator(A(std::vector{0, 2}, all)), two_by_three());
   check_is("backwards", as_operator(A(all, Eigen::seq(2, 0, -2))), Mat{{3, 1}, {9, 9}, {0, 4}});
 }

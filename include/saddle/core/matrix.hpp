@@ -217,6 +217,18 @@ Operator owning(M&& matrix) {
   return Operator(*owner, owner);
 }
 
+/// In Eigen 3.4 a strided slice claims direct access but has no `data`, and neither has a view of
+/// it.
+template <class M>
+constexpr bool shows_its_memory() {
+  constexpr bool claims = (M::Flags & Eigen::DirectAccessBit) != 0 && requires(M m) { m.data(); };
+  if constexpr (claims && requires(M m) { m.nestedExpression(); }) {
+    return shows_its_memory<std::remove_cvref_t<decltype(std::declval<M>().nestedExpression())>>();
+  } else {
+    return claims;
+  }
+}
+
 template <class M>
 DenseOperator<ScalarOf<M>> dense_operator(M&& matrix) {
   using Type = std::remove_cvref_t<M>;
@@ -226,10 +238,7 @@ DenseOperator<ScalarOf<M>> dense_operator(M&& matrix) {
   // A temporary Ref to const may hold the result of an expression, so it counts as an owner.
   constexpr bool may_own = std::is_base_of_v<Eigen::PlainObjectBase<Type>, Type> ||
                            std::is_base_of_v<Eigen::RefBase<Type>, Type>;
-  // In Eigen 3.4 a strided slice has this flag, but does not show its memory.
-  constexpr bool in_memory =
-      (Type::Flags & Eigen::DirectAccessBit) != 0 && requires { matrix.data(); };
-  if constexpr (in_memory && (std::is_lvalue_reference_v<M> || !may_own)) {
+  if constexpr (shows_its_memory<Type>() && (std::is_lvalue_reference_v<M> || !may_own)) {
     if (matrix.innerStride() == 1 && matrix.outerStride() >= 0) return Operator(matrix, nullptr);
   }
   return owning<Operator, Plain>(std::forward<M>(matrix));
