@@ -18,10 +18,12 @@ install(FILES ${PROJECT_BINARY_DIR}/saddle-config.cmake
               ${PROJECT_BINARY_DIR}/saddle-config-version.cmake DESTINATION ${package_directory})
 
 # The paths are relative, so that an archive may be unpacked anywhere.
-cmake_path(RELATIVE_PATH CMAKE_INSTALL_PREFIX BASE_DIRECTORY ${CMAKE_INSTALL_FULL_DATADIR}/pkgconfig
-           OUTPUT_VARIABLE prefix_from_pc_file)
-cmake_path(RELATIVE_PATH CMAKE_INSTALL_FULL_INCLUDEDIR BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX}
-           OUTPUT_VARIABLE include_from_prefix)
+foreach(part DATADIR INCLUDEDIR)
+  cmake_path(ABSOLUTE_PATH CMAKE_INSTALL_${part} BASE_DIRECTORY "${CMAKE_INSTALL_PREFIX}/"
+             OUTPUT_VARIABLE full_${part})
+endforeach()
+cmake_path(RELATIVE_PATH full_INCLUDEDIR BASE_DIRECTORY "${full_DATADIR}/pkgconfig"
+           OUTPUT_VARIABLE include_from_pc_file)
 configure_file(cmake/saddle.pc.in saddle.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/saddle.pc DESTINATION ${CMAKE_INSTALL_DATADIR}/pkgconfig)
 
