@@ -66,7 +66,7 @@ configure() {
 }
 
 # with_progress LOG COMMAND...: runs the command with its output in LOG. If that takes a while, a
-# terminal shows the seconds so far and the last line.
+# terminal shows the seconds so far, and the build's own count of steps or per cent.
 with_progress() {
   local log=$1 ticker status=0
   shift
@@ -78,7 +78,7 @@ with_progress() {
     width=$(stty size <&2 2>/dev/null | cut -d ' ' -f 2) start=$SECONDS
     while sleep 1 && kill -0 $$ 2>/dev/null; do
       printf '\r\e[K%.*s' $((width > 1 ? width - 1 : 79)) \
-        "saddle: building, $((SECONDS - start)) s  $(tail -n 1 "$log")"
+        "saddle: building, $((SECONDS - start)) s  $(grep -oE '^\[ *[1-9][0-9/%]*\]' "$log" | tail -n 1)"
     done
   ) >&2 9>&- &
   ticker=$!

@@ -11,7 +11,7 @@ for argument; do
 done
 
 "$@" -E -P
-kept=$folder/$(tr -s ' \n' ' ' <"${object:?}" | sha256sum | cut -d ' ' -f 1).o
+kept=$folder/$(tr -s ' \n' ' ' <"${object:?}" | git hash-object --stdin).o
 if [[ ! -f $kept ]]; then
   "$@"
   cp "$object" "$kept"

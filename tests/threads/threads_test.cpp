@@ -63,6 +63,13 @@ TEST_CASE("threads do not change the optimum of an SVM, a lasso or a logistic re
   });
 }
 
+TEST_CASE("threads do not change the optimum that a method's own solve finds") {
+  const Rows data(800, 150);
+  const auto problem = composite_problem(L1Norm{20}, shifted(SquaredL2Norm{}, data.b), data.X);
+  check_same_optimum(
+      [&](const Options& o) { return Algorithm1(problem).solve(o, AdaptiveRestart{}); }, 1e-3);
+}
+
 TEST_CASE("threads do not change the value of a game") {
   const Mat payoffs = Random(3).normal(200, 500);
   check_same_optimum([&](const Options& o) { return solve_matrix_game(payoffs, o); }, 1e-4);
