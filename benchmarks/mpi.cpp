@@ -8,6 +8,7 @@
 #include <mpi.h>
 #include <sys/resource.h>
 
+#include <algorithm>
 #include <cmath>
 #include <cstdio>
 #include <numbers>
@@ -90,7 +91,8 @@ Measurement measure(const std::string& task, const auto& K, const Eigen::VectorX
     return {now(count) - start, method.x()};
   }
 
-  // From the second check to the last, at the spacing that a long run has.
+  // The counts are from the second check to the last, at the spacing that a long run has. The time
+  // is that of the steps alone, as one rank also tries crossover. A start rules out a sample.
   constexpr Index interval = 64;
   Work start;
   Work end;
@@ -101,9 +103,15 @@ Measurement measure(const std::string& task, const auto& K, const Eigen::VectorX
   const saddle::Result result = saddle::solve(problem, {.tolerance = 0,
                                                         .max_iterations = interval + count,
                                                         .threads = 1,
+                                                        .x0 = Eigen::VectorXd::Zero(K.cols()),
                                                         .check_interval = interval,
                                                         .callback = mark});
-  return {end - start, result.x};
+  const auto steps = std::ranges::find(result.stages, "first-order", &saddle::StageWork::name);
+  if (steps == result.stages.end()) throw std::runtime_error("solve took no first-order step");
+  Work work = end - start;
+  work.seconds = steps->seconds * static_cast<double>(work.iterations) /
+                 static_cast<double>(steps->iterations);
+  return {work, result.x};
 }
 
 }  // namespace

@@ -15,7 +15,7 @@ MPIEXEC = Path(__file__).resolve().parents[1] / "cmake/mpiexec.sh"
 TASKS = {
     "read": "only reading K",
     "steps": "`Algorithm1::step`",
-    "solve": "`solve`, with its checks",
+    "solve": "a step of `solve`",
     "regression": "`fit_regression`, from start to end",
 }
 

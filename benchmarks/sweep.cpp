@@ -5,6 +5,7 @@
 #include <saddle/methods/algorithm1.hpp>
 
 #include <algorithm>
+#include <stdexcept>
 #include <string>
 
 #include "plain_loop.hpp"
@@ -23,15 +24,17 @@ double published_step(const auto& problem, int threads) {
   return seconds_for([&] { solver.step(); });
 }
 
-/// An iteration of `solve` with its share of the checks, from the history of a run's second half.
+/// A first-order step of `solve` on the whole of K: a start rules out a sample, and checks at even
+/// intervals rule out working sets.
 double solve_step(const auto& problem, int threads, Index iterations) {
-  const Result result = solve(
-      problem,
-      {.tolerance = 0, .max_iterations = iterations, .threads = threads, .keep_history = true});
-  const Record& middle = *std::ranges::find_if(
-      result.history, [&](const Record& record) { return 2 * record.iterations >= iterations; });
-  const Record& last = result.history.back();
-  return (last.seconds - middle.seconds) / static_cast<double>(last.iterations - middle.iterations);
+  const Result result = solve(problem, {.tolerance = 0,
+                                        .max_iterations = iterations,
+                                        .threads = threads,
+                                        .x0 = VectorXd::Zero(problem.K.cols()),
+                                        .check_interval = 64});
+  const auto steps = std::ranges::find(result.stages, "first-order", &StageWork::name);
+  if (steps == result.stages.end()) throw std::runtime_error("solve took no first-order step");
+  return steps->seconds / static_cast<double>(steps->iterations);
 }
 
 double streaming_read(const Eigen::MatrixXd& K, int threads) {
