@@ -9,6 +9,8 @@ from mps import Model
 ACCURACY = 1e-6
 # A gap of 1e-6 may be measured from either bound, and a published optimum is rounded.
 OBJECTIVE_ACCURACY = 2e-6
+# What the terms of a row count for beside its bound.
+TERMS_SHARE = 1e-3
 RAY_REACH = 1e6
 ROUNDING = 1e-13
 
@@ -34,7 +36,8 @@ def objective_error(value: float, optimum: float) -> float:
 
 def worst_violation(values: Vector, lower: Vector, upper: Vector, terms: Vector) -> float:
     nearest = np.clip(values, lower, upper)
-    return float((abs(values - nearest) / (1 + abs(nearest) + terms)).max(initial=0))
+    size = 1 + abs(nearest) + TERMS_SHARE * terms
+    return float((abs(values - nearest) / size).max(initial=0))
 
 
 def worst_row(problem: Problem, x: Vector) -> float:

@@ -148,6 +148,10 @@ class AnyOperator {
 
   virtual Products<Scalar> multiply(const Vec& x, const Vec& y, int threads) const = 0;
 
+  /// Rewrites x in the variables that `multiply` takes. A model may measure its intercept from the
+  /// middle of its data: that is the same problem, but its sums keep their digits.
+  virtual void centre(Vec& /*x*/) const {}
+
   /// sum y_i |K_ij - centre| x_j, or `unknown` if K shows no entries.
   virtual double deviation(const Vec& /*x*/, const Vec& /*y*/, double /*centre*/) const {
     return unknown;

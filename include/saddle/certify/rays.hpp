@@ -2,7 +2,7 @@
 
 // The proofs that a problem has no solution.
 
-#include <saddle/certify/feasibility.hpp>
+#include <saddle/certify/domain.hpp>
 #include <saddle/certify/rounding.hpp>
 #include <saddle/certify/user_problem.hpp>
 #include <saddle/core/any_function.hpp>
@@ -67,46 +67,54 @@ inline constexpr double ray_reach = std::is_same_v<Scalar, float> ? 1e4 : 1e9;
 ///
 /// `image(w, terms)` returns -A^T w and writes |A|^T |w|. The part of -A^T w that is no normal of Z
 /// must be negligible entry by entry, beside those terms. The ray becomes the w that was tested.
-/// `smooth`, if given, is an f whose smooth term adds its slope along w to the left side.
+/// `smooth`, if given, is an f whose smooth term adds its slope along w to the left side. Returns
+/// how far that side is below 0, or 0 if there is no proof.
 template <class Scalar>
-bool separates(const Term<Scalar>& W, const Term<Scalar>& Z, Vector<Scalar>& ray,
-               FunctionRef<Vector<Scalar>(const Vector<Scalar>&, Vector<Scalar>&)> image,
-               const AnyFunction<Scalar>* smooth = nullptr) {
+double separation(const Term<Scalar>& W, const Term<Scalar>& Z, Vector<Scalar>& ray,
+                  FunctionRef<Vector<Scalar>(const Vector<Scalar>&, Vector<Scalar>&)> image,
+                  const AnyFunction<Scalar>* smooth = nullptr) {
   // No projection would reach the edge of the domain along so small an entry.
   const double least = W.ranks.max(largest_entry(ray)) / std::sqrt(far_away<Scalar>);
   for (Index i = 0; i < ray.size(); ++i) ray[i] = std::abs(ray[i]) > least ? ray[i] : 0;
   const Support<Scalar> of_W(W, ray);
   ray = of_W.normal;
   Vector<Scalar> terms;
-  const Vector<Scalar> u = image(ray, terms);
+  Vector<Scalar> u = image(ray, terms);
+  const double rounding = sum_rounding<Scalar>(W.ranks.sum(static_cast<double>(ray.size())));
+  // A distant bound would make much of an entry that is only rounding.
+  for (Index j = 0; j < u.size(); ++j) u[j] = std::abs(u[j]) > rounding * terms[j] ? u[j] : 0;
   const Support<Scalar> of_Z(Z, u);
   const Recession along = smooth != nullptr ? smooth->smooth_recession(ray) : Recession{};
 
-  const double margin =
-      -(of_W.value + of_Z.value + along.slope) / (of_W.terms + of_Z.terms + along.terms);
-  const double rounding = sum_rounding<Scalar>(W.ranks.sum(static_cast<double>(ray.size())));
-  if (!(margin > 10 * rounding)) return false;
+  const double margin = -(of_W.value + of_Z.value + along.slope);
+  const double relative = margin / (of_W.terms + of_Z.terms + along.terms);
+  if (!(relative > 10 * rounding)) return 0;
 
-  const double allowed = std::max(margin / ray_reach<Scalar>, rounding);
+  const double allowed = std::max(relative / ray_reach<Scalar>, rounding);
   terms = pooled(Z, std::move(terms));
   bool holds = along.violation <= allowed;
   for (Index j = 0; j < u.size(); ++j) {
     holds = holds && std::abs(u[j] - of_Z.normal[j]) <= allowed * terms[j];
   }
-  return !Z.ranks.any(!holds);
+  return Z.ranks.any(!holds) ? 0 : margin;
 }
 
-/// Whether a direction of y proves that no x in the domain of f has K x in the domain of g.
+/// What a direction d of y proves of sum |d_i| |K x - r|_i, for every x and r in the domains of f
+/// and g. The problem is infeasible if that is above 0. Round-off in the bounds proves nothing.
 template <class Scalar>
-bool proves_infeasible(const UserProblem<Scalar>& problem, Vector<Scalar>& ray, Index cols,
-                       int threads) {
+double infeasibility(const UserProblem<Scalar>& problem, Vector<Scalar>& ray, Index cols,
+                     int threads) {
   using Vec = Vector<Scalar>;
-  return separates<Scalar>(problem.g(), problem.f(), ray, [&](const Vec& w, Vec& terms) {
-    Products<Scalar> products = problem.multiply(Vec::Zero(cols), w, threads);
-    terms = std::move(products.column_terms);
-    rescale(-1, products.Kty, products.Kty);
-    return std::move(products.Kty);
-  });
+  const double margin =
+      separation<Scalar>(problem.g(), problem.f(), ray, [&](const Vec& w, Vec& terms) {
+        Products<Scalar> products = problem.multiply(Vec::Zero(cols), w, threads);
+        terms = std::move(products.column_terms);
+        rescale(-1, products.Kty, products.Kty);
+        return std::move(products.Kty);
+      });
+  const double length = problem.g().weigh(ray, Vec::Ones(ray.size()));
+  const bool tiny = margin > 0 && margin <= most_round_off<Scalar> * length;
+  return tiny && margin <= round_off_in_bounds(problem, ray.size(), cols) * length ? 0 : margin;
 }
 
 /// Whether the objective falls without end along a direction of x, from any feasible point.
@@ -115,14 +123,14 @@ bool proves_dual_infeasible(const UserProblem<Scalar>& problem, Vector<Scalar>& 
                             int threads) {
   using Vec = Vector<Scalar>;
   const AnyFunction<Scalar>& f = problem.f().h;
-  return separates<Scalar>(
-      {f.without_smooth_term(), true, one_rank()}, problem.g().conjugate(), ray,
-      [&](const Vec& d, Vec& terms) {
-        Products<Scalar> products = problem.multiply(d, Vec::Zero(rows), threads);
-        terms = std::move(products.row_terms);
-        return std::move(products.Kx);
-      },
-      &f);
+  return separation<Scalar>(
+             {f.without_smooth_term(), true, one_rank()}, problem.g().conjugate(), ray,
+             [&](const Vec& d, Vec& terms) {
+               Products<Scalar> products = problem.multiply(d, Vec::Zero(rows), threads);
+               terms = std::move(products.row_terms);
+               return std::move(products.Kx);
+             },
+             &f) > 0;
 }
 
 }  // namespace saddle::detail

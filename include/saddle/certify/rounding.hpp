@@ -1,14 +1,15 @@
 #pragma once
 
-// How much rounding, or any other small move, can change an objective.
+// A computed number is known only to its last digits, and so to a share of the terms that it is the
+// sum of. Every allowance for rounding is that share times some terms.
 
 #include <saddle/certify/user_problem.hpp>
+#include <saddle/core/any_function.hpp>
 #include <saddle/core/types.hpp>
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <utility>
 
 namespace saddle::detail {
 
@@ -22,64 +23,34 @@ double sum_rounding(double count) {
   return few_ulps<Scalar> + std::numeric_limits<double>::epsilon() / 2 * std::sqrt(count);
 }
 
-/// How h changes near a point v, when each v_i moves by a share of its terms.
+/// How far h falls when each v_i moves by `share` of its terms towards a minimiser. That is the
+/// most that it can fall if h is separable, and errs low otherwise.
 template <class Scalar>
-class Sensitivity {
-  using Vec = Vector<Scalar>;
-
- public:
-  /// `value` is h(v). v is borrowed.
-  Sensitivity(const Term<Scalar>& h, const Vec& v, double value, Vec terms)
-      : h_(h),
-        v_(v),
-        value_(value),
-        terms_(std::move(terms)),
-        minimiser_(h.prox(v, far_away<Scalar>)) {}
-
-  /// h(v) - min h(u) over |u_i - v_i| <= share * terms_i. Each entry goes towards a minimiser,
-  /// which is exact if h is separable and errs low otherwise. A penalty that is not paid adds
-  /// nothing.
-  double fall(double share) const {
-    const double change = change_at([&](Index i) {
-      return clamp(minimiser_[i], v_[i] - share * terms_[i], v_[i] + share * terms_[i]);
-    });
-    return std::max(-change, 0.0);
+double fall(const Term<Scalar>& h, const Vector<Scalar>& v, const Vector<Scalar>& terms,
+            double share) {
+  Vector<Scalar> moved = h.prox(v, far_away<Scalar>);
+  for (Index i = 0; i < v.size(); ++i) {
+    moved[i] =
+        static_cast<Scalar>(clamp(moved[i], v[i] - share * terms[i], v[i] + share * terms[i]));
   }
+  const double change = h.value(v) - h.value(h.project(moved));
+  return std::isfinite(change) ? std::max(change, 0.0) : 0;
+}
 
-  /// The larger of the fall and the change when all entries move up, or all down.
-  double swing(double share) const {
-    double most = fall(share);
-    for (const double move : {share, -share}) {
-      most = std::max(most, std::abs(change_at([&](Index i) { return v_[i] + move * terms_[i]; })));
-    }
-    return most;
+/// The size of the terms of h(v), from how it changes when the entries of v do. It finds those that
+/// no subgradient shows, such as the shift of a cone.
+template <class Scalar>
+double probed_terms(const Term<Scalar>& h, const Vector<Scalar>& v) {
+  constexpr double share = 1e-3;
+  const double value = h.value(v);
+  double most = 0;
+  for (const double step : {share, -share}) {
+    Vector<Scalar> moved = v;
+    for (Index i = 0; i < v.size(); ++i) moved[i] *= static_cast<Scalar>(1 + step * scrambled(i));
+    const double change = std::abs(h.value(h.project(moved)) - value);
+    if (std::isfinite(change)) most = std::max(most, change);
   }
-
-  /// What rounding may have added to h(v): the fall within a few units in the last place, up to
-  /// `most`.
-  ///
-  /// An exact fit is seldom as exact as that in each entry, least of all in those with small terms.
-  /// So if a tiny move takes h to its minimum, and most of the way is rounding, all of it counts.
-  double rounding(double most = infinity) const {
-    constexpr double tiny = sizeof(Scalar) < sizeof(double) ? 1e-4 : 1e-9;
-    const double all = fall(1);
-    const bool exact_fit = fall(tiny) == all && 2 * fall(2 * few_ulps<Scalar>) >= all;
-    return exact_fit ? all : std::min(fall(few_ulps<Scalar> / 2), most);
-  }
-
- private:
-  double change_at(auto entry) const {
-    Vec moved(v_.size());
-    for (Index i = 0; i < moved.size(); ++i) moved[i] = static_cast<Scalar>(entry(i));
-    const double change = h_.value(h_.project(moved)) - value_;
-    return std::isfinite(change) ? change : 0;
-  }
-
-  Term<Scalar> h_;
-  const Vec& v_;
-  double value_;
-  Vec terms_;
-  Vec minimiser_;
-};
+  return most / share;
+}
 
 }  // namespace saddle::detail

@@ -69,6 +69,8 @@ class UserProblem {
   const Ranks& ranks() const { return ranks_; }
   bool game() const { return game_; }
 
+  void centre(Vec& x) const { K_.centre(x); }
+
   /// The products with the whole of K.
   Products<Scalar> multiply(const Vec& x, const Vec& y, int threads) const {
     Products<Scalar> out = K_.multiply(x, y, threads);

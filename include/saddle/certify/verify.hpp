@@ -2,8 +2,10 @@
 
 // The one test of optimality. docs/verify.md has its formulas.
 
-#include <saddle/certify/allowance.hpp>
+#include <saddle/certify/domain.hpp>
+#include <saddle/certify/dual_side.hpp>
 #include <saddle/certify/evaluation.hpp>
+#include <saddle/certify/gap.hpp>
 #include <saddle/certify/grid_evaluation.hpp>
 #include <saddle/certify/hint.hpp>
 #include <saddle/certify/residuals.hpp>
@@ -18,7 +20,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <optional>
 
 namespace saddle {
@@ -35,93 +36,78 @@ bool needs_bound(const UserProblem<Scalar>& problem, Index rows) {
   return f.separable() && !f.linearised() && has_full_domain(problem.g(), rows);
 }
 
-/// Whether a bound is above the objective by more than a policy's own rounding can explain.
-template <class Scalar>
-bool contradicts(const Evaluation<Scalar>& e, double bound) {
-  const double share = std::sqrt(std::numeric_limits<Scalar>::epsilon());
-  const double excess = bound - e.objective;
-  return excess > share * e.objective_terms() && excess > share * e.coupling_terms() &&
-         excess > e.swing(100 * share);
-}
-
-inline double relative_gap(double gap, double scale) {
-  return gap <= 0 ? 0 : gap < infinity ? gap / scale : gap;
-}
-
-/// The relative gap, less the absolute tolerance if that is what makes it pass.
-template <class Scalar>
-double gap_error(double gap, double scale, const BasicOptions<Scalar>& options) {
-  const double whole = relative_gap(gap, scale);
-  const double excess = relative_gap(gap - options.absolute_tolerance, scale);
-  return whole > options.tolerance && excess <= options.tolerance ? excess : whole;
-}
+/// A verdict, with which halves of the point pass by themselves.
+struct Finding : Verdict {
+  /// Whether x meets the constraints to the tolerance.
+  bool feasible = false;
+  /// Whether the gap rests on a true lower bound.
+  bool dual_feasible = false;
+};
 
 /// The test where f and g have values. Returns whether x has lost its digits.
 template <class Scalar>
-bool test_gap(const Evaluation<Scalar>& e, const BasicOptions<Scalar>& options, Verdict& v) {
-  const double tolerance = options.tolerance;
+bool test_gap(const Evaluation<Scalar>& e, DualSide<Scalar> dual,
+              const BasicOptions<Scalar>& options, Finding& v) {
+  const double objective = e.primal.objective;
   const double deviation =
       e.problem.game() ? e.problem.payoff_deviation(e.x, e.y, e.products.Kx) : unknown;
-  const double scale = std::isnan(deviation) ? std::abs(e.objective) : deviation;
-  const bool close = std::abs(e.objective - e.dual) <= tolerance * scale;
-  const double dual = e.columns_hold() && !close ? e.forgiving_dual() : e.dual;
+  const double scale = std::isnan(deviation) ? std::abs(objective) : deviation;
+  const double enough = options.tolerance * scale + options.absolute_tolerance;
+  const auto only_a_bound_will_do = [&] { return needs_bound(e.problem, e.y.size()); };
 
-  // The violations of the columns lower the bound, and those of the rows may hide a rise.
-  const double bound = dual - e.columns.priced - e.dual_rounding();
-  const double hidden = e.rows.priced + (e.rows_hold() ? 0 : e.swing(e.rows.relative));
-  if (e.columns_hold() && bound > -infinity) v.lower_bound = std::min(bound, e.objective);
-  v.gap = std::abs(e.objective - dual) + (dual - bound) + hidden;
-  if (!(v.gap < infinity)) v.gap = infinity;
-
-  v.error = gap_error(v.gap, scale, options);
-  bool lost_digits = false;
-  if (v.error > tolerance && v.gap < infinity) {
-    const Allowance<Scalar> allowance(e, v.gap, scale, tolerance);
-    const double excess = v.gap - options.absolute_tolerance;
-    const double rest =
-        relative_gap(excess - allowance.amount(), std::max(scale - allowance.amount(), 0.0));
-    lost_digits = allowance.capped();
-    if (rest <= tolerance) {
-      v.error = rest;
-      v.rounding = allowance.amount();
-    }
+  if (dual.holds()) v.lower_bound = dual.bound;
+  for (const double share : {e.rounding, column_share * options.tolerance}) {
+    if (dual.gap_to(objective) <= enough || dual.residual > share) continue;
+    if (share != e.rounding && (share < e.rounding || only_a_bound_will_do())) continue;
+    DualSide<Scalar> other = dual.towards_subgradient(share);
+    if (other.holds()) v.lower_bound = std::max(v.lower_bound, other.bound);
+    const double needed = other.holds() ? 1 : 0.5;
+    if (other.gap_to(objective) < needed * dual.gap_to(objective)) dual = std::move(other);
   }
+  v.lower_bound = std::min(v.lower_bound, objective);
+  v.dual_feasible = dual.holds() && dual.bound > -infinity;
+  v.dual_residual = dual.residual;
 
-  if (!e.rows_hold()) v.error = std::max(v.error, e.rows.relative);
-  if (!e.columns_hold()) {
-    v.error = needs_bound(e.problem, e.y.size())
-                  ? infinity
-                  : std::max(v.error, e.columns.relative / column_share);
-  }
-  if (e.rows_hold() && e.columns_hold()) {
+  const double hidden = e.primal.hidden(e.y, v.feasible);
+  const Gap<Scalar> gap(e, dual, hidden, scale, options);
+  v.gap = gap.size;
+  v.rounding = gap.rounding;
+  v.error = std::max({gap.error, v.primal_residual, dual.residual / column_share});
+  if (!dual.holds() && only_a_bound_will_do()) v.error = infinity;
+  if (v.primal_residual == 0 && dual.holds()) {
     v.test = OptimalityTest::gap;
     v.primal_residual = v.dual_residual = unknown;
-    if (contradicts(e, bound - hidden)) {
+    if (gap.contradicted_by(dual.bound - hidden)) {
       v.status = Status::numerical_error;
       v.lower_bound = -infinity;
     }
   }
-  return lost_digits;
+  return gap.lost_digits;
 }
 
 /// The test where one of them has none.
 template <class Scalar>
-void test_residuals(const Evaluation<Scalar>& e, double tolerance, Verdict& v) {
+void test_residuals(const Evaluation<Scalar>& e, double tolerance, Finding& v) {
+  Vector<Scalar> slope;
+  Vector<Scalar> terms;
+  rescale(-1, e.products.Kty, slope);
+  combine(1, e.products.column_terms, 1, e.gradient_terms, terms);
+  e.problem.f().h.linearise_at(e.x);
   const ProxResidual<Scalar> primal(e.problem.g(), e.products.Kx, e.products.row_terms, e.y, e.y);
-  const ProxResidual<Scalar> dual(e.problem.f(), e.x, e.x, e.minus_Kty, e.products.column_terms);
+  const ProxResidual<Scalar> dual(e.problem.f(), e.x, e.x, slope, terms);
   const double least = 4 * few_ulps<Scalar> / std::max(tolerance, few_ulps<Scalar>);
   const double significance = std::max(std::min(primal.significance(), dual.significance()), least);
   v.gap = unknown;
-  v.primal_residual = std::max(primal(significance), e.rows.relative / std::min(significance, 1.0));
+  v.primal_residual = std::max(primal(significance), v.primal_residual);
   v.dual_residual = dual(significance);
-  v.error = e.objective == infinity ? infinity : std::max(v.primal_residual, v.dual_residual);
+  v.error = v.objective == infinity ? infinity : std::max(v.primal_residual, v.dual_residual);
 }
 
 template <class Scalar>
-Verdict verify(const UserProblem<Scalar>& problem, const Vector<Scalar>& x, const Vector<Scalar>& y,
+Finding verify(const UserProblem<Scalar>& problem, Vector<Scalar> x, const Vector<Scalar>& y,
                const BasicOptions<Scalar>& options) {
   const EigenThreads limit(options.threads, problem.ranks().distributed());
-  problem.f().h.linearise_at(x);
+  problem.centre(x);
   // A y outside the domain of g* gives no bound, but its projection does.
   const Term<Scalar> g_star = problem.g().conjugate();
   const double g_star_value = g_star.value(y);
@@ -129,24 +115,28 @@ Verdict verify(const UserProblem<Scalar>& problem, const Vector<Scalar>& x, cons
   const Vector<Scalar> projected = outside ? g_star.project(y) : Vector<Scalar>();
   const Evaluation<Scalar> e{problem, x, outside ? projected : y,
                              outside ? g_star.value(projected) : g_star_value, options.threads};
+  DualSide<Scalar> dual(e);
 
-  Verdict v;
-  v.objective = e.objective;
-  v.primal_residual = e.rows.relative;
-  v.dual_residual = e.columns.relative;
-  v.violation = e.rows.largest;
-  v.violated_row = e.rows.place;
+  Finding v;
+  v.objective = e.primal.objective;
+  v.primal_residual = e.primal.lost ? infinity : e.primal.residual;
+  v.violation = e.primal.violation;
+  v.violated_row = e.primal.violated_row;
+  v.feasible = v.primal_residual <= options.tolerance && v.objective != infinity;
 
+  bool columns_hold = dual.holds();
   bool lost_digits = false;
-  if (std::isnan(e.objective) || std::isnan(e.dual)) {
+  if (std::isnan(v.objective) || std::isnan(dual.objective)) {
     test_residuals(e, options.tolerance, v);
   } else {
-    lost_digits = test_gap(e, options, v);
+    lost_digits = test_gap(e, std::move(dual), options, v);
+    columns_hold = !(v.dual_residual > 0);
   }
-  if (v.status != Status::numerical_error && v.error <= options.tolerance) {
+  const bool contradicted = v.status == Status::numerical_error;
+  if (!contradicted && v.error <= options.tolerance) {
     v.status = Status::optimal;
   } else {
-    v.hint = hint(e, v.status, options.tolerance, lost_digits);
+    v.hint = obstacle(e, options.tolerance, contradicted, columns_hold, lost_digits);
   }
   return v;
 }
@@ -156,7 +146,7 @@ Verdict verify(const UserProblem<Scalar>& problem, const Vector<Scalar>& x, cons
 /// if either point is infeasible, or if the bound exceeds the objective by more than its last
 /// digits.
 template <class Scalar>
-std::optional<Verdict> verify_feasible(const GridProblem<Scalar>& problem, const Vector<Scalar>& x,
+std::optional<Finding> verify_feasible(const GridProblem<Scalar>& problem, const Vector<Scalar>& x,
                                        const Vector<Scalar>& y,
                                        const BasicOptions<Scalar>& options) {
   const GridEvaluation<Scalar> e(problem, x, y, options.threads);
@@ -167,7 +157,8 @@ std::optional<Verdict> verify_feasible(const GridProblem<Scalar>& problem, const
   const double rounding =
       e.dual_rounding() > few_ulps<Scalar> * std::abs(dual) ? e.dual_rounding() : 0;
 
-  Verdict v;
+  Finding v;
+  v.feasible = v.dual_feasible = true;
   v.objective = objective;
   v.lower_bound = std::min(dual - rounding, objective);
   v.test = OptimalityTest::gap;
@@ -189,8 +180,8 @@ void check_point(const Vector<Scalar>& x, const Vector<Scalar>& y,
   require_finite("verify", "y", y);
 }
 
-SADDLE_INSTANCE(Verdict verify(const UserProblem<double>&, const Vector<double>&,
-                               const Vector<double>&, const Options&));
+SADDLE_INSTANCE(Finding verify(const UserProblem<double>&, Vector<double>, const Vector<double>&,
+                               const Options&));
 
 }  // namespace detail
 

@@ -66,8 +66,12 @@ class AnyFunction {
   virtual void linearise_at(const Vec& /*x*/) const {}
   /// Whether there is such a term. The conjugate then speaks only of the linearised problem.
   bool linearised() const { return smooth_term() != nullptr; }
-  /// Adds the size of the terms that each entry of its gradient at x is the sum of.
-  virtual void add_gradient_terms(const Vec& /*x*/, Vec& /*terms*/) const {}
+  /// The value of that term alone.
+  virtual double smooth_value(const Vec& /*x*/) const { return 0; }
+  /// |H| |x| for its Hessian H, given its gradient at x.
+  virtual Vec gradient_terms(const Vec& x, const Vec& /*gradient*/) const {
+    return Vec::Zero(x.size());
+  }
 
   /// Whether the policy is Describable, and `describe` may be called.
   virtual bool describable() const { return false; }

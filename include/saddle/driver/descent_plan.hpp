@@ -19,7 +19,7 @@ namespace saddle::detail {
 template <class Real>
 bool descent_suits(const Fit<Real>& fit, const BasicOptions<Real>& options) {
   return options.method == Method::automatic && options.check_interval == 0 &&
-         fit.user != nullptr && !fit.X.ranks.distributed() && ProximalNewton<Real>::suits(fit);
+         !fit.X.ranks.distributed() && ProximalNewton<Real>::suits(fit);
 }
 
 /// The plan for a smooth loss with an L1 penalty: a pass for the gap and the working set, then
@@ -44,13 +44,13 @@ bool descent_plan(const Fit<Real>& fit, double other_work, Run<Real>& run) {
     }
 
     run.point = {newton.x(), fit.on_rows(newton.y)};
-    std::optional<Status> reason = run.limit(!run.publish(now, run.point));
+    std::optional<Ending> reason = run.limit(!run.publish(now, run.point));
     const double enough = options.tolerance * std::abs(now.objective) + options.absolute_tolerance;
     if (now.gap <= enough || reason) {
-      if (run.incumbent.consider(*fit.user, run.point)) reason = Status::optimal;
+      if (run.certifier.offer(run.point.x, run.point.y)) reason = Ending::done;
     }
     if (reason) {
-      run.result.status = *reason;
+      run.ending = *reason;
       run.result.method = "proximal-newton";
       return true;
     }

@@ -125,7 +125,7 @@ class FactorisationTurn {
 template <class Scalar>
 void iterate_or_factorise(VerifiedSearch<Scalar>& search, FirstOrder<Scalar>& first_order) {
   FactorisationTurn<Scalar> factorisation(search);
-  while (!search.status && search.evaluate() && !search.ended()) {
+  while (!search.ending && search.evaluate() && !search.ended()) {
     const bool due = factorisation.due(static_cast<double>(search.iterations()));
     due ? factorisation.take() : search.advance(first_order);
   }

@@ -89,10 +89,11 @@ const PreparedTable<Real>& prepare(Cache<PreparedTable<Real>>& cache, const Fit<
 /// The plan for an entrywise loss with an elastic net: regression, SVMs, and any problem of that
 /// form.
 template <class Real>
-void fit_plan(const Fit<Real>& fit, Cache<PreparedTable<Real>>& cache, Run<Real>& run) {
+void fit_plan(const Fit<Real>& fit, const FitScales<Real>& first_scales,
+              Cache<PreparedTable<Real>>& cache, Run<Real>& run) {
   const WhiteningCost cost(fit, run.options.method);
   if (descent_suits(fit, run.options) && descent_plan(fit, cost.smooth_fit, run)) return;
-  FitScales<Real> scales(fit);
+  FitScales<Real> scales = first_scales;
   bool whiten = cost.allowed && (cost.cheap || (cache.kept && cache.kept->examined()));
   for (const Index began = run.budget.iterations;; whiten = cost.allowed) {
     const WhitenedFit<Real> whitened(fit, prepare(cache, fit, scales, whiten, run.budget), scales);
@@ -107,13 +108,13 @@ void fit_plan(const Fit<Real>& fit, Cache<PreparedTable<Real>>& cache, Run<Real>
     FactorisationTurn<Real> factorisation(search);
     Margins<Real> margins(whitened);
     const auto too_steep = [&] { return tuning::too_steep * margins.largest_dual < scales.slope; };
-    while (!search.status && search.evaluate()) {
+    while (!search.ending && search.evaluate()) {
       const Point<Real>* const feasible = margins.candidate(search.iterate, search.iterations());
       if (feasible != nullptr) search.offer(*feasible);
       stages.cross_over();
       if (search.ended()) break;
       if (too_steep()) {
-        search.end(Status::inaccurate);
+        search.end(Ending::stalled);
       } else if (second_order.due(stages.spent())) {
         second_order.advance();
       } else {
@@ -128,12 +129,13 @@ void fit_plan(const Fit<Real>& fit, Cache<PreparedTable<Real>>& cache, Run<Real>
       scales.slope = margins.largest_dual / 10;
       run.point.y.setZero();
     } else if (whiten == cost.allowed) {
-      if (search.status == Status::inaccurate) return;
+      if (search.ending == Ending::stalled) return;
       scales.localise(run.point.y);
     }
   }
 }
 
-SADDLE_INSTANCE(void fit_plan(const Fit<double>&, Cache<PreparedTable<double>>&, Run<double>&));
+SADDLE_INSTANCE(void fit_plan(const Fit<double>&, const FitScales<double>&,
+                              Cache<PreparedTable<double>>&, Run<double>&));
 
 }  // namespace saddle::detail

@@ -6,18 +6,39 @@
 #include <saddle/driver/factorisation_turn.hpp>
 #include <saddle/driver/run.hpp>
 #include <saddle/driver/stages.hpp>
+#include <saddle/driver/tuning.hpp>
 #include <saddle/driver/verified_search.hpp>
 #include <saddle/stages/diagonal_steps.hpp>
 #include <saddle/transforms/equilibrated.hpp>
+#include <saddle/transforms/regularised.hpp>
 
+#include <algorithm>
 #include <memory>
 
 namespace saddle::detail {
 
+/// Looks for a feasible point of ordinary size, or a proof that there is none. Beside a ray either
+/// decides the status, so only a limit ends the search. After a stall it may change nothing.
+template <class Scalar>
+void find_feasible_point(const Transform<Scalar>& base, Run<Scalar>& run) {
+  const AnyProblem<Scalar>& problem = base.problem();
+  const Vector<Scalar> origin = Vector<Scalar>::Zero(problem.K.cols());
+  problem.f.linearise_at(origin);
+  const double weight = initial_primal_weight(problem);
+  const Regularised<Scalar> regularised(base, weight);
+  const bool decides = run.certifier.has_primal_ray();
+  VerifiedSearch<Scalar> search(
+      regularised, run, iterate_at<Scalar>(origin, Vector<Scalar>::Zero(problem.K.rows()), weight),
+      decides ? unlimited : std::max(run.budget.iterations, tuning::least_feasibility_trial));
+  FirstOrder<Scalar> first_order = first_order_for(search, Method::halpern, run.rule);
+  iterate_or_factorise(search, first_order);
+  if (run.unfinished()) run.ending = Ending::stalled;
+}
+
 /// The plan for any problem, linear programs among them: equilibrate, and iterate with restarts.
 template <class Operator, class Scalar>
-void general_plan(const Operator& K, const UserProblem<Scalar>& user,
-                  Cache<EquilibratedOperator<Scalar>>& cache, Run<Scalar>& run) {
+void general_plan(const Operator& K, Cache<EquilibratedOperator<Scalar>>& cache, Run<Scalar>& run) {
+  const UserProblem<Scalar>& user = run.certifier.problem();
   using Prepared = EquilibratedOperator<Scalar>;
   if (!cache.kept || !cache.kept->serves(user)) {
     cache = {};
@@ -32,14 +53,15 @@ void general_plan(const Operator& K, const UserProblem<Scalar>& user,
   DiagonalSteps<Scalar> steps(search.problem, user, prepared.scaling, run.budget.threads);
   FirstOrder<Scalar> first_order = first_order_for(search, run.options.method, run.rule, &steps);
   iterate_or_factorise(search, first_order);
-
-  const bool diverged = search.problem.K.any(run.result.ray.size() > 0);
-  if (search.iterations() > 0) prepared.weight = diverged ? 0 : search.iterate.weight;
+  if (run.needs_feasible_point()) find_feasible_point(equilibrated, run);
+  if (search.iterations() > 0) {
+    prepared.weight = run.certifier.has_ray() ? 0 : search.iterate.weight;
+  }
 }
 
-SADDLE_INSTANCE(void general_plan(const DenseOperator<double>&, const UserProblem<double>&,
+SADDLE_INSTANCE(void general_plan(const DenseOperator<double>&,
                                   Cache<EquilibratedOperator<double>>&, Run<double>&));
-SADDLE_INSTANCE(void general_plan(const SparseOperator<double>&, const UserProblem<double>&,
+SADDLE_INSTANCE(void general_plan(const SparseOperator<double>&,
                                   Cache<EquilibratedOperator<double>>&, Run<double>&));
 
 }  // namespace saddle::detail

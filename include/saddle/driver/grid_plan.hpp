@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saddle/certify/user_problem.hpp>
-#include <saddle/certify/verify.hpp>
 #include <saddle/core/linkage.hpp>
 #include <saddle/core/options.hpp>
 #include <saddle/core/result.hpp>
@@ -14,22 +13,21 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 #include <utility>
 
 namespace saddle::detail {
 
 /// The search on a grid. It holds two points, the iterate and the best, and works on the user's
-/// problem as it stands. What needs more vectors it leaves to another plan, by ending `inaccurate`:
+/// problem as it stands. What needs more vectors it leaves to another plan, as if it had stalled:
 /// feasibility restoration, rays, the allowance for rounding, and the factorisation stage.
 template <class Scalar>
 class GridSearch {
   using Vec = Vector<Scalar>;
 
  public:
-  /// Borrows all three, and starts from the run's point.
-  GridSearch(const GridProblem<Scalar>& problem, const UserProblem<Scalar>& user, Run<Scalar>& run)
-      : problem_(problem), user_(user), run_(run), monitor_(problem, run.options) {
+  /// Borrows both, and starts from the run's point.
+  GridSearch(const GridProblem<Scalar>& problem, Run<Scalar>& run)
+      : problem_(problem), run_(run), monitor_(problem, run.options) {
     if (run.point.x.size() == 0) run.point.x.setZero(problem.K.cols());
     if (run.point.y.size() == 0) run.point.y.setZero(problem.K.rows());
   }
@@ -44,16 +42,17 @@ class GridSearch {
     if (!monitor_.finite()) {
       x.setZero();
       y.setZero();
-      end(Status::numerical_error, verify_best());
+      end(Ending::not_finite);
       return true;
     }
     const bool go_on = run_.publish(now, run_.point);
 
     const bool close = monitor_.error() <= options.tolerance;
-    if (const auto verdict = close ? verify_best() : std::nullopt; verdict && *verdict) {
-      end(Status::optimal, verdict);
+    if (close && offer_best(false)) {
+      run_.ending = Ending::done;
+      run_.point = {};  // The run is about to copy the answer there.
     } else if (const auto reason = run_.limit(!go_on)) {
-      end(*reason, verify_best());
+      end(*reason);
     } else if (close || slow()) {
       hand_over();
     } else {
@@ -93,10 +92,9 @@ class GridSearch {
     return static_cast<Index>(share * static_cast<double>(run_.budget.iterations));
   }
 
-  std::optional<Verdict> verify_best() const {
-    const auto& [x, y] = monitor_.best;
-    if (x.size() == 0 || y.size() == 0) return {};
-    return verify_feasible(problem_, x, y, run_.options);
+  bool offer_best(bool last) {
+    auto& [x, y] = monitor_.best;
+    return x.size() > 0 && y.size() > 0 && run_.certifier.offer_in_place(problem_, x, y, last);
   }
 
   /// Whether the error has long not halved, or the factorisation stage deserves a turn. A gap that
@@ -116,25 +114,22 @@ class GridSearch {
   }
 
   /// Makes the best points the answer. The iterate stands in for one that is missing.
-  void end(Status reason, std::optional<Verdict> verdict) {
+  void end(Ending reason) {
+    const UserProblem<Scalar>& user = run_.certifier.problem();
     auto& [x, y] = monitor_.best;
-    if (x.size() == 0) x = user_.f().project(run_.point.x);
-    if (y.size() == 0) y = user_.g().conjugate().project(run_.point.y);
-    if (!verdict) verdict = verify(user_, x, y, run_.options);
-    run_.incumbent.replace({std::move(*verdict), std::move(x), std::move(y)});
-    run_.result.status = reason;
-    // The run is about to copy an optimal answer there.
-    if (reason == Status::optimal) run_.point = {};
+    if (x.size() == 0) x = user.f().project(run_.point.x);
+    if (y.size() == 0) y = user.g().conjugate().project(run_.point.y);
+    offer_best(true);
+    run_.ending = reason;
   }
 
   /// Leaves the run a point for the next plan.
   void hand_over() {
     if (monitor_.has_gap()) run_.point = std::move(monitor_.best);
-    run_.result.status = Status::inaccurate;
+    run_.ending = Ending::stalled;
   }
 
   const GridProblem<Scalar>& problem_;
-  const UserProblem<Scalar>& user_;
   Run<Scalar>& run_;
   GridMonitor<Scalar> monitor_;
   double least_error_ = infinity;
@@ -144,16 +139,14 @@ class GridSearch {
 /// The plan for a large problem on a grid: iterate in place. `guess` is empty, or an x that may be
 /// the answer. Afterwards the run may be `unfinished`.
 template <class Scalar>
-void grid_plan(const GridProblem<Scalar>& problem, const UserProblem<Scalar>& user,
-               Run<Scalar>& run, Vector<Scalar> guess = {}) {
-  GridSearch<Scalar> search(problem, user, run);
+void grid_plan(const GridProblem<Scalar>& problem, Run<Scalar>& run, Vector<Scalar> guess = {}) {
+  GridSearch<Scalar> search(problem, run);
   if (guess.size() > 0) search.offer(std::move(guess));
   GridFirstOrder<Scalar> first_order(problem, run.budget.threads);
   run.result.method = to_string(first_order.method());
   while (!search.ended()) search.advance(first_order);
 }
 
-SADDLE_INSTANCE(void grid_plan(const GridProblem<double>&, const UserProblem<double>&, Run<double>&,
-                               Vector<double>));
+SADDLE_INSTANCE(void grid_plan(const GridProblem<double>&, Run<double>&, Vector<double>));
 
 }  // namespace saddle::detail

@@ -33,11 +33,11 @@ class InteriorSearch {
     // A scaling that ignores the user's units is misled by entries that span many orders in every
     // row, as monomials and kernels do.
     if (const auto* scaling = search_.transform().scaling();
-        scaling != nullptr && !search_.status) {
+        scaling != nullptr && !search_.ending) {
       find_solution(stage_.method(Sought::solution, Units::equilibrated, scaling));
     }
-    if (!search_.status) find_solution(stage_.method(Sought::solution, Units::natural));
-    if (search_.status) return;
+    if (!search_.ending) find_solution(stage_.method(Sought::solution, Units::natural));
+    if (search_.ending) return;
     static_cast<Point<Scalar>&>(search_.iterate) = std::move(best_);
     search_.iterate.jumped = true;
   }
@@ -80,7 +80,7 @@ class InteriorSearch {
         refusals += method->idle_steps() > 0 || method->gap() <= enough / 1000 ? 1 : 0;
         stage_.read(method->on_face(Tail::vanishes), face);
         search_.confirm(face);
-        if (method->quadratic() && !search_.run.incumbent.verdict()) {
+        if (method->quadratic() && !search_.run.certifier.best()) {
           stage_.read(method->on_face(Tail::decays), face);
           search_.confirm(face);
         }

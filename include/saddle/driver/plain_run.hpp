@@ -26,18 +26,23 @@ template <class Method, class Scalar, class Balance>
 BasicResult<Scalar> plain_plan(Method& method, const UserProblem<Scalar>& user,
                                const Sweep<Scalar>& K, const BasicOptions<Scalar>& options,
                                AnyRestartRule rule, Balance balance) {
-  Run<Scalar> run(options, K.cols(), K.rows(), K.ranks(), std::move(rule));
+  Run<Scalar> run(user, options, K.cols(), K.rows(), std::move(rule));
   const Untransformed<Scalar> problem({user.f().h, user.g().h, K}, user);
   if (K.any(options.x0.size() + options.y0.size() > 0)) {
     run.resume({method.x(), method.y()});
     method.reset(run.point.x, run.point.y);
   }
-  VerifiedSearch<Scalar> search(problem, run, iterate_at(method.x(), method.y()));
-  search.method = Method::name;
-  search.iterate.jumped = !std::is_same_v<Balance, Unbalanced>;
-  FirstOrder<Scalar> first_order(
-      problem.problem(), [&] { return erase_method(method, balance); }, run.rule);
-  while (search.evaluate() && !search.ended()) search.advance(first_order);
+  const auto search_to_end = [&] {
+    VerifiedSearch<Scalar> search(problem, run, iterate_at(method.x(), method.y()));
+    search.method = Method::name;
+    search.iterate.jumped = !std::is_same_v<Balance, Unbalanced>;
+    FirstOrder<Scalar> first_order(
+        problem.problem(), [&] { return erase_method(method, balance); }, run.rule);
+    while (search.evaluate() && !search.ended()) search.advance(first_order);
+  };
+  search_to_end();
+  // As x runs off along a ray, its violations vanish or y runs off too.
+  if (run.certifier.has_primal_ray() && run.needs_feasible_point()) search_to_end();
   return run.finish();
 }
 

@@ -28,7 +28,7 @@ struct Kept {
 
 /// A plan for problems of some structure. It returns whether this one has it.
 template <class Scalar>
-using SpecialPlan = FunctionRef<bool(const UserProblem<Scalar>&, Run<Scalar>&)>;
+using SpecialPlan = FunctionRef<bool(Run<Scalar>&)>;
 
 /// The special plan, and then the general one unless that has ended the run.
 template <class Operator, class Scalar>
@@ -36,11 +36,11 @@ BasicResult<Scalar> run_plans(const AnyFunction<Scalar>& f, const AnyFunction<Sc
                               const Operator& K, bool game, SpecialPlan<Scalar> special,
                               Kept<Scalar>& kept, const BasicOptions<Scalar>& options,
                               AnyRestartRule rule) {
-  Run<Scalar> run(options, K.cols(), K.rows(), ranks_of(K), std::move(rule));
-  run.resume(kept.last);
   const OperatorView<const Operator&> view(K);
   const UserProblem<Scalar> user(f, g_star, view, ranks_of(K), game);
-  if (!special(user, run) || run.unfinished()) general_plan(K, user, kept.equilibrated, run);
+  Run<Scalar> run(user, options, K.cols(), K.rows(), std::move(rule));
+  run.resume(kept.last);
+  if (!special(run) || run.unfinished()) general_plan(K, kept.equilibrated, run);
   BasicResult<Scalar> result = run.finish();
   kept.last = std::move(run.point);
   return result;
@@ -53,18 +53,18 @@ struct AnyPieces {
 /// The special plan for a fit. Whitening can hurt, as when separable classes leave few rows that
 /// matter. So if a fit is slow, the general plan has a turn from the same start.
 template <class Operator, class Real>
-bool run_as_fit(AnyPieces f, AnyPieces g, const Operator& K, const UserProblem<Real>& user,
-                Kept<Real>& kept, Run<Real>& run) {
-  const auto fit = as_fit(f, g, Table<Real>(K), user);
+bool run_as_fit(AnyPieces f, AnyPieces g, const Operator& K, Kept<Real>& kept, Run<Real>& run) {
+  const auto fit = as_fit(f, g, Table<Real>(K));
   if (!fit) return false;
+  const FitScales<Real> scales(*fit);
   const Start<Real> start = run.point;
-  run.take_turn(tuning::turn, [&] { fit_plan(*fit, kept.table, run); });
-  if (run.unfinished() && run.result.status == Status::iteration_limit) {
+  run.take_turn(tuning::turn, [&] { fit_plan(*fit, scales, kept.table, run); });
+  if (run.unfinished() && run.ending == Ending::iteration_limit) {
     Start<Real> reached = std::exchange(run.point, start);
-    run.take_turn(tuning::turn, [&] { general_plan(K, user, kept.equilibrated, run); });
+    run.take_turn(tuning::turn, [&] { general_plan(K, kept.equilibrated, run); });
     if (!run.unfinished()) return true;
     run.point = std::move(reached);
-    fit_plan(*fit, kept.table, run);
+    fit_plan(*fit, scales, kept.table, run);
   }
   // A smoothed fit that gives up may be far out, where no term has any curvature.
   if (run.unfinished() && fit->smoothed) run.point = start;
@@ -77,9 +77,9 @@ SADDLE_INSTANCE(Result run_plans(const AnyFunction<double>&, const AnyFunction<d
 SADDLE_INSTANCE(Result run_plans(const AnyFunction<double>&, const AnyFunction<double>&,
                                  const SparseOperator<double>&, bool, SpecialPlan<double>,
                                  Kept<double>&, const Options&, AnyRestartRule));
-SADDLE_INSTANCE(bool run_as_fit(AnyPieces, AnyPieces, const DenseOperator<double>&,
-                                const UserProblem<double>&, Kept<double>&, Run<double>&));
-SADDLE_INSTANCE(bool run_as_fit(AnyPieces, AnyPieces, const SparseOperator<double>&,
-                                const UserProblem<double>&, Kept<double>&, Run<double>&));
+SADDLE_INSTANCE(bool run_as_fit(AnyPieces, AnyPieces, const DenseOperator<double>&, Kept<double>&,
+                                Run<double>&));
+SADDLE_INSTANCE(bool run_as_fit(AnyPieces, AnyPieces, const SparseOperator<double>&, Kept<double>&,
+                                Run<double>&));
 
 }  // namespace saddle::detail

@@ -2,12 +2,12 @@
 
 // What all the transforms and stages of one solve share.
 
+#include <saddle/certify/certifier.hpp>
 #include <saddle/core/deadline.hpp>
 #include <saddle/core/linkage.hpp>
 #include <saddle/core/options.hpp>
 #include <saddle/core/ranks.hpp>
 #include <saddle/core/result.hpp>
-#include <saddle/driver/incumbent.hpp>
 #include <saddle/stages/restart_rule.hpp>
 #include <saddle/sweep/threads.hpp>
 #include <saddle/transforms/transform.hpp>
@@ -33,32 +33,31 @@ struct Budget {
 
 template <class Scalar>
 struct Run {
-  /// Borrows the options, and checks them for x and y of these sizes. The clock may have started
-  /// earlier.
-  Run(const BasicOptions<Scalar>& given, Index x_size, Index y_size, const Ranks& ranks,
-      AnyRestartRule restart_rule = AdaptiveRestart{}, Stopwatch stopwatch = {})
+  /// Borrows the first two, and checks the options for x and y of these sizes. The clock may have
+  /// started earlier.
+  Run(const UserProblem<Scalar>& user, const BasicOptions<Scalar>& given, Index x_size,
+      Index y_size, AnyRestartRule restart_rule = AdaptiveRestart{}, Stopwatch stopwatch = {})
       : options(given),
         rule(std::move(restart_rule)),
         budget{given.max_iterations,
                {given.time_limit, given.interrupt, stopwatch},
                most_threads(given.threads),
-               {given.threads, ranks.distributed()}},
-        incumbent({.tolerance = given.tolerance,
-                   .threads = budget.threads,
-                   .absolute_tolerance = given.absolute_tolerance}),
+               {given.threads, user.ranks().distributed()}},
+        certifier(user, y_size, x_size, given, budget.threads),
         point{given.x0, given.y0},
-        has_y0_(ranks.any(given.y0.size() > 0)) {
+        has_y0_(user.ranks().any(given.y0.size() > 0)) {
     check_options(given, x_size, y_size);
   }
 
   const BasicOptions<Scalar>& options;
   AnyRestartRule rule;
   Budget budget;
-  /// The one best answer.
-  Incumbent<Scalar> incumbent;
+  Certifier<Scalar> certifier;
   /// Where the next search starts: as the options say, and then where the last one ended.
   Start<Scalar> point;
-  /// The status, method, ray and history so far.
+  /// Of the last search.
+  Ending ending = Ending::iteration_limit;
+  /// The method, stages and history so far.
   BasicResult<Scalar> result;
   /// Whether the method that is asked for has been found to suit the problem.
   bool method_checked = false;
@@ -71,8 +70,14 @@ struct Run {
 
   /// Whether the last search gave up, and another may use what is left of the budget.
   bool unfinished() const {
-    return (result.status == Status::inaccurate || result.status == Status::iteration_limit) &&
+    return (ending == Ending::stalled || ending == Ending::iteration_limit) &&
            budget.iterations < budget.max_iterations;
+  }
+
+  /// Whether a feasible point, or a proof that there is none, would tell more than is known.
+  bool needs_feasible_point() const {
+    return (ending == Ending::stalled || certifier.has_primal_ray()) &&
+           !certifier.has_feasible_point() && !certifier.proves_no_solution();
   }
 
   /// Tells the history and the callback about a point in the user's units. Returns whether to go
@@ -85,12 +90,12 @@ struct Run {
   }
 
   /// The limit that any rank has reached, if one has. A search may be out of `own_iterations`.
-  std::optional<Status> limit(bool asked_to_stop, const Ranks& ranks = one_rank(),
+  std::optional<Ending> limit(bool asked_to_stop, const Ranks& ranks = one_rank(),
                               bool own_iterations = false) const {
-    if (ranks.any(asked_to_stop || budget.deadline.interrupted())) return Status::interrupted;
+    if (ranks.any(asked_to_stop || budget.deadline.interrupted())) return Ending::interrupted;
     if (own_iterations || budget.iterations >= budget.max_iterations)
-      return Status::iteration_limit;
-    if (ranks.any(budget.deadline.out_of_time())) return Status::time_limit;
+      return Ending::iteration_limit;
+    if (ranks.any(budget.deadline.out_of_time())) return Ending::time_limit;
     return {};
   }
 
@@ -105,32 +110,22 @@ struct Run {
   /// The best answer, with the status that its verdict gives it. Afterwards `point` suits a later
   /// run.
   BasicResult<Scalar> finish() {
-    auto [verdict, x, y] = incumbent.take();
-    Status& status = result.status;
-    const bool by_ray = result.ray.size() > 0 || status == Status::infeasible;
-    if (status == Status::numerical_error && verdict.status != status) {
-      result.hint = "an iterate is not finite; check each prox and operator, or scale the data";
-    } else if (!by_ray) {
-      // With no tolerance, a limit is there to make a run of that length, which it reports.
-      const bool fixed_length =
-          options.tolerance == 0 && verdict.rounding > 0 && status != Status::inaccurate;
-      if (verdict.status != Status::inaccurate && !fixed_length) status = verdict.status;
-      if (status == verdict.status) result.hint = std::move(verdict.hint);
-    }
-    static_cast<Certificate&>(result) = verdict;
+    const bool found_ray = certifier.has_ray();
+    std::move(certifier).finish(ending, result);
+    const Status status = result.status;
     // An estimate of the same point may differ from the result in its last digits.
     for (Record& record : result.history) {
-      const double below = verdict.objective - record.objective;
+      const double below = result.objective - record.objective;
       if (status != Status::optimal && below > 0 &&
           below <= 64 * rounding_tolerance<Scalar> * std::abs(record.objective)) {
-        record.objective = verdict.objective;
+        record.objective = result.objective;
       }
     }
     // Iterates that have run off along a ray are no start for the next problem.
-    if (by_ray) point = {};
-    if (status == Status::optimal || status == Status::numerical_error) point = {x, y};
-    result.x = std::move(x);
-    result.y = std::move(y);
+    if (found_ray) point = {};
+    if (status == Status::optimal || status == Status::numerical_error) {
+      point = {result.x, result.y};
+    }
     result.iterations = budget.iterations;
     result.restarts = budget.restarts;
     result.seconds = budget.deadline.stopwatch.seconds();

@@ -43,7 +43,7 @@ class Search {
   /// The name of the method that iterates.
   std::string_view method;
   /// Set once it has ended.
-  std::optional<Status> status;
+  std::optional<Ending> ending;
 
   /// Those on this problem and on its reduced ones.
   Index iterations() const { return run.budget.iterations - began_; }
@@ -60,7 +60,7 @@ class Search {
   /// false, if the iterate is not finite.
   bool evaluate() {
     if (!std::isfinite(iterate.x.squaredNorm() + problem.K.dual_norm(iterate.y))) {
-      end(Status::numerical_error);
+      end(Ending::not_finite);
       return false;
     }
     problem.evaluate(iterate, true);
@@ -98,21 +98,21 @@ class Search {
 
   /// Ends the search if it has reached its goal or a limit.
   virtual bool ended() {
-    if (const auto reason = nearly_solved() ? Status::optimal : limit()) end(*reason);
-    return status.has_value();
+    if (const auto reason = nearly_solved() ? Ending::done : limit()) end(*reason);
+    return ending.has_value();
   }
 
  protected:
-  std::optional<Status> limit(bool asked_to_stop = false) const {
+  std::optional<Ending> limit(bool asked_to_stop = false) const {
     return run.limit(asked_to_stop, problem.K.ranks(), iterations() >= monitor.goal.iterations);
   }
 
   /// A search that was cut short is best resumed from its last iterate, and any other from its
   /// best.
-  virtual void end(Status reason) {
-    if (reason == Status::iteration_limit && offer(iterate)) reason = Status::optimal;
-    status = reason;
-    if (reason != Status::optimal && reason != Status::numerical_error) return;
+  virtual void end(Ending reason) {
+    if (reason == Ending::iteration_limit && offer(iterate)) reason = Ending::done;
+    ending = reason;
+    if (reason != Ending::done && reason != Ending::not_finite) return;
     iterate.x =
         monitor.best_x().size() > 0 ? monitor.best_x() : Vector<Scalar>::Zero(iterate.x.size());
     iterate.y = monitor.best_y();

@@ -49,10 +49,10 @@ BasicResult<ScalarOf<Operator>> solve(const ConstrainedProblem<F, Psi, GStar, Op
                             ", but must be auto, halpern or algorithm1 with a smooth term");
     }
     const Operator& K = problem.without_psi.K;
-    detail::Run<Scalar> run(options, K.cols(), K.rows(), detail::ranks_of(K), std::move(rule));
     const detail::SmoothView user(problem.without_psi, problem.psi);
+    detail::Run<Scalar> run(user.erased, options, K.cols(), K.rows(), std::move(rule));
     detail::Cache<detail::EquilibratedOperator<Scalar>> cache;
-    detail::general_plan(K, user.erased, cache, run);
+    detail::general_plan(K, cache, run);
     return run.finish();
   }
 }

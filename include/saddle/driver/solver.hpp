@@ -66,9 +66,7 @@ class Solver {
   BasicResult<Scalar> solve(const BasicOptions<Scalar>& options = {}, Rule rule = {}) {
     const auto& [f, g_star, K] = problem_;
     const bool automatic = options.method == Method::automatic && detail::is_default_rule(rule);
-    const auto special = [&](const detail::UserProblem<Scalar>& user, detail::Run<Scalar>& run) {
-      return run_special_plan(user, run, automatic);
-    };
+    const auto special = [&](detail::Run<Scalar>& run) { return run_special_plan(run, automatic); };
     return detail::run_plans<Operator, Scalar>(
         detail::FunctionView<Scalar, F>(f), detail::FunctionView<Scalar, GStar>(g_star), K,
         MixedStrategies<F> && MixedStrategies<GStar>, special, kept_, options, std::move(rule));
@@ -77,8 +75,7 @@ class Solver {
  private:
   /// Runs the plan for a fit, a game or a grid, and returns whether the problem is one. A grid has
   /// its own method and restarts, so both must be left `automatic`.
-  bool run_special_plan([[maybe_unused]] const detail::UserProblem<Scalar>& user,
-                        [[maybe_unused]] detail::Run<Scalar>& run,
+  bool run_special_plan([[maybe_unused]] detail::Run<Scalar>& run,
                         [[maybe_unused]] bool automatic) {
     [[maybe_unused]] const auto& [f, g_star, K] = problem_;
     constexpr bool matrix = std::is_same_v<Scalar, double> &&
@@ -86,14 +83,14 @@ class Solver {
     if constexpr (matrix && HasPieces<F> && detail::is_conjugate_of_pieces<GStar>) {
       const auto of_f = [&h = f](Index j) { return h.pieces_at(j); };
       const auto of_g = [&h = g_star.inner()](Index i) { return h.pieces_at(i); };
-      return detail::run_as_fit({of_f}, {of_g}, K, user, kept_, run);
+      return detail::run_as_fit({of_f}, {of_g}, K, kept_, run);
     } else if constexpr (matrix && MixedStrategies<F> && MixedStrategies<GStar>) {
       const bool game = f.total() == 1 && g_star.total() == 1;
-      if (game) detail::game_plan(K, user, run);
+      if (game) detail::game_plan(K, run);
       return game;
     } else if constexpr (detail::OnGrid<F, GStar, Operator>) {
       const auto grid = automatic ? detail::as_grid_problem(f, g_star, K) : std::nullopt;
-      if (grid) detail::grid_plan(*grid, user, run);
+      if (grid) detail::grid_plan(*grid, run);
       return grid.has_value();
     }
     return false;

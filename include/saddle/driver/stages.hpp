@@ -98,7 +98,7 @@ class Stages {
     Stages stages(reduced->problem(), inner, AdaptiveRestart{}, work_.credit);
     stages.run_to_end();
 
-    working_set_.expand(*reduced, inner.iterate, inner.status == Status::optimal, search_.iterate);
+    working_set_.expand(*reduced, inner.iterate, inner.ending == Ending::done, search_.iterate);
     reduced_exactly_ = stages.crossover_.done() || stages.reduced_exactly_;
     work_.credit = stages.work_.credit_after(inner.iterations());
     // One that crossover alone has solved counts as an iteration, so that any limit is reached.

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <saddle/certify/allowance.hpp>
+#include <saddle/certify/certifier.hpp>
 #include <saddle/core/result.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/driver/incumbent.hpp>
+#include <saddle/driver/candidates.hpp>
 #include <saddle/driver/monitor.hpp>
 #include <saddle/driver/tuning.hpp>
 #include <saddle/transforms/transform.hpp>
@@ -23,16 +23,15 @@ class Termination {
  public:
   /// Borrows all three.
   Termination(const Transform<Scalar>& transform, Monitor<Scalar>& monitor,
-              Incumbent<Scalar>& incumbent)
+              Certifier<Scalar>& certifier)
       : problem_(transform.problem()),
         approximate_(transform.approximate()),
         monitor_(monitor),
         goal_(monitor.goal),
-        incumbent_(incumbent) {
-    incumbent.follow(transform);
-  }
+        certifier_(certifier),
+        candidates_(transform, certifier) {}
 
-  const Verdict& verdict() const { return incumbent_.verdict(); }
+  const Finding& verdict() const { return certifier_.best(); }
 
   /// Whether the monitor's best pair is worth verifying now. After a refusal the gap must first
   /// fall, or some iterations pass.
@@ -46,10 +45,10 @@ class Termination {
     last_pair_ = iterations;
     refused_gap_ = std::max(monitor_.gap(), 0.0);
     Vec x = monitor_.best_x();
-    const Verdict verdict = incumbent_.consider_snapped(x, monitor_.best_y(), true);
+    const Verdict verdict = candidates_.offer_snapped(x, monitor_.best_y(), true);
     if (!verdict) try_origin();
     if (!this->verdict() && nearly_exact_fit() && problem_.K.dual_norm(monitor_.best_y()) > 0) {
-      incumbent_.consider_snapped(x, Vec::Zero(problem_.K.rows()), true);
+      candidates_.offer_snapped(x, Vec::Zero(problem_.K.rows()), true);
     }
     // A point that solves an approximation to many digits has all that it can give.
     if (approximate_ && monitor_.converged(1e-3)) exhausted_ = !this->verdict();
@@ -63,7 +62,7 @@ class Termination {
 
   /// For a point without a finite gap: keeps it if it is the nearest so far, and verifies it if its
   /// estimate is small or unknown. Returns the verdict, if there is one.
-  std::optional<Verdict> verify_iterate(const Point<Scalar>& point, const Certificate& estimate,
+  std::optional<Finding> verify_iterate(const Point<Scalar>& point, const Certificate& estimate,
                                         Index iterations) {
     if (!(estimate.error > nearest_error_)) {
       nearest_error_ = std::isnan(estimate.error) ? infinity : estimate.error;
@@ -75,16 +74,16 @@ class Termination {
     next_iterate_ = iterations + iterations / 32;
 
     Vec x = point.x;
-    Verdict verdict = incumbent_.consider_snapped(x, point.y, false);
-    if (std::isnan(verdict.gap) && !verdict) incumbent_.consider(x, Vec::Zero(point.y.size()));
-    if (verdict.lower_bound > -infinity && verdict) return verdict;
+    Finding verdict = candidates_.offer_snapped(x, point.y, false);
+    if (std::isnan(verdict.gap) && !verdict) candidates_.offer(x, Vec::Zero(point.y.size()));
+    if (verdict.dual_feasible && verdict) return verdict;
     const bool rows_near = !(verdict.primal_residual > 1e3 * goal_.tolerance) || x != point.x;
     if (rows_near && monitor_.may_project(iterations) && monitor_.project(point, iterations)) {
-      incumbent_.consider_snapped(x, monitor_.projected_y(), true);
+      candidates_.offer_snapped(x, monitor_.projected_y(), true);
     }
     if (monitor_.nearly_closed(std::abs(estimate.objective - monitor_.lower_bound()),
                                estimate.objective)) {
-      incumbent_.consider_snapped(x, monitor_.best_y(), true);
+      candidates_.offer_snapped(x, monitor_.best_y(), true);
       if (!this->verdict()) try_origin();
     }
     return verdict;
@@ -95,10 +94,10 @@ class Termination {
   void verify_candidate(const Point<Scalar>& point, bool promising) {
     Vec x = point.x;
     if (!promising) {
-      const Verdict plain = incumbent_.consider(x, point.y);
+      const Verdict plain = candidates_.offer(x, point.y);
       promising = !plain && plain.gap <= 10 * goal_.tolerance * std::abs(plain.objective);
     }
-    if (promising) incumbent_.consider_snapped(x, point.y, true);
+    if (promising) candidates_.offer_snapped(x, point.y, true);
   }
 
   /// For an iterate that has come to rest, whatever its estimate. A dual entry that is only noise
@@ -107,8 +106,8 @@ class Termination {
     if (verdict() || iterations < next_rest_) return;
     next_rest_ = iterations + iterations / 2;
     Vec x = point.x;
-    incumbent_.consider_snapped(x, point.y, false, true);
-    if (!verdict()) incumbent_.consider_snapped(x.setZero(), point.y, false, true);
+    candidates_.offer_snapped(x, point.y, false, true);
+    if (!verdict()) candidates_.offer_snapped(x.setZero(), point.y, false, true);
   }
 
   /// Whether the run should go on from y = 0, because that proves a nearly exact fit. The part of y
@@ -120,57 +119,53 @@ class Termination {
     return true;
   }
 
-  /// `optimal` or `numerical_error`, if the run should end so now.
+  /// Whether the run should end now on the certifier's best point.
   ///
   /// An answer that passed with a violation, without a bound, or thanks to the allowance for
-  /// rounding, waits a little: a better one, or a proof of infeasibility, often follows at once. A
-  /// loose one waits as long again as it has taken.
-  std::optional<Status> status(Index iterations, bool warm) {
-    const Verdict& best = verdict();
-    if (best.status == Status::numerical_error) return best.status;
-    if (!best) return {};
+  /// rounding, waits a little: a better one, or a proof of infeasibility, often follows at once.
+  bool done(Index iterations, bool warm) {
+    const Finding& best = verdict();
+    if (!best) return best.status == Status::numerical_error;
     const bool exact_fit = problem_.finite_gap && std::abs(best.objective) <= best.rounding &&
-                           !refutes_exact_fit(monitor_.lower_bound(), best.objective);
-    if (warm || exact_fit || (best.test == OptimalityTest::gap && best.rounding == 0)) {
-      return best.status;
-    }
+                           !refutes_zero(monitor_.lower_bound(), best.objective);
+    if (warm || exact_fit || (best.test == OptimalityTest::gap && best.rounding == 0)) return true;
     if (!deadline_ || (best.rounding > 0 && best.gap < passed_gap_ / 2)) {
       deadline_ =
           iterations + std::max(tuning::least_wait, iterations / (best.rounding > 0 ? 2 : 16));
       passed_gap_ = best.gap;
     }
-    return iterations >= (incumbent_.loose() ? 2 : 1) * *deadline_ ? std::optional(best.status)
-                                                                   : std::nullopt;
+    return iterations >= *deadline_;
+  }
+
+  /// For a search that wants only a feasible point. Returns whether the certifier has one.
+  bool verify_rows(const Point<Scalar>& point, const Certificate& estimate) {
+    if (!(estimate.primal_residual > goal_.tolerance + rounding_tolerance<Scalar>)) {
+      Vec x = point.x;
+      candidates_.offer_snapped(x, Vec::Zero(point.y.size()), false);
+    }
+    return certifier_.has_feasible_point();
   }
 
   /// Whether the iterated problem is solved, though its solution is none of the user's.
   bool exhausted() const { return exhausted_; }
 
-  /// Gives the incumbent the best points of a search that stops here, for whatever reason.
+  /// Gives the certifier the best points of a search that stops here, for whatever reason.
   void conclude() {
+    if (certifier_.has_primal_ray() && monitor_.first_feasible_x().size() > 0) {
+      candidates_.offer(monitor_.first_feasible_x(), monitor_.best_y());
+    }
     if (verdict().status == Status::inaccurate) {
       Vec x = monitor_.best_x();
-      if (x.size() > 0) incumbent_.consider_snapped(x, monitor_.best_y(), true);
+      if (x.size() > 0) candidates_.offer_snapped(x, monitor_.best_y(), true);
       if (x.size() > 0 && verdict().error == infinity) {
-        incumbent_.consider(x, Vec::Zero(problem_.K.rows()));
+        candidates_.offer(x, Vec::Zero(problem_.K.rows()));
       }
       if (nearest_x_.size() > 0) {
-        incumbent_.consider_snapped(nearest_x_, nearest_y_, false);
-        incumbent_.consider_snapped(nearest_x_, monitor_.best_y(), true);
+        candidates_.offer_snapped(nearest_x_, nearest_y_, false);
+        candidates_.offer_snapped(nearest_x_, monitor_.best_y(), true);
       }
-      if (incumbent_.empty()) incumbent_.consider(Vec::Zero(problem_.K.cols()), monitor_.best_y());
+      if (certifier_.empty()) candidates_.offer(Vec::Zero(problem_.K.cols()), monitor_.best_y());
     }
-  }
-
-  /// Makes the first x whose objective was finite the answer, if it passes the test of the rows. A
-  /// later one may be so far along a ray that any violation looks small.
-  bool keep_feasible_point() {
-    if (monitor_.first_feasible_x().size() == 0) return false;
-    auto answer = incumbent_.judge(monitor_.first_feasible_x(), monitor_.best_y());
-    const Verdict& v = answer.verdict;
-    if (!std::isfinite(v.objective) || v.primal_residual > goal_.tolerance) return false;
-    incumbent_.replace(std::move(answer));
-    return true;
   }
 
  private:
@@ -183,14 +178,15 @@ class Termination {
   /// Iterates that tend to 0 never get there.
   void try_origin() {
     if (!monitor_.nearly_closed(monitor_.origin_objective() - monitor_.lower_bound(), 0)) return;
-    incumbent_.consider(Vec::Zero(problem_.K.cols()), monitor_.best_y());
+    candidates_.offer(Vec::Zero(problem_.K.cols()), monitor_.best_y());
   }
 
   const AnyProblem<Scalar>& problem_;
   bool approximate_;
   Monitor<Scalar>& monitor_;
   Goal& goal_;
-  Incumbent<Scalar>& incumbent_;
+  Certifier<Scalar>& certifier_;
+  Candidates<Scalar> candidates_;
 
   /// The iteration at which the best pair was last verified, and its estimated gap then.
   Index last_pair_ = -1;

@@ -62,6 +62,8 @@ inline constexpr Index stall_patience = 1000;
 /// After a stall, the second try lasts until the count of iterations has grown by this factor.
 inline constexpr Index retry_length = 4;
 inline constexpr double retry_weight_drift = 1e4;
+/// A run that has stalled without a feasible point looks for one for as long again, or this long.
+inline constexpr Index least_feasibility_trial = 10'000;
 
 // The factorisation stage. Tuned on the property test, on the workloads of benchmarks/peers, and on
 // half of the programs of benchmarks/programs. Its costs are in first-order iterations.
@@ -84,7 +86,7 @@ inline constexpr int most_interior_steps = 300;
 inline constexpr int most_idle_steps = 20;
 /// Of points whose gap is small enough, and that more steps do not improve.
 inline constexpr int most_refusals = 12;
-/// The steps that a loose answer, or one without a bound, waits for a better one.
+/// The steps that an answer without a bound waits for a better one.
 inline constexpr int interior_wait = 2;
 /// What presolve takes for each entry, row and column.
 inline constexpr double presolve_bytes = 120;

@@ -16,8 +16,8 @@
 
 namespace saddle::detail {
 
-/// The search on the user's whole problem, through a transform. Only `verify`, a ray, a limit or a
-/// stall ends it. It then leaves its status, its best answer and its last point in the run.
+/// The search on the user's whole problem, through a transform. Only the certifier, a limit or a
+/// stall ends it. It then leaves its ending and its last point in the run.
 template <class Scalar>
 class VerifiedSearch final : public Search<Scalar> {
   using Base = Search<Scalar>;
@@ -32,8 +32,8 @@ class VerifiedSearch final : public Search<Scalar> {
              {whole_run.options.tolerance, whole_run.options.absolute_tolerance,
               transform.problem().gap_scale, most}),
         transform_(transform),
-        termination_(transform, monitor, run.incumbent),
-        rays_(transform, run.budget.threads),
+        termination_(transform, monitor, run.certifier),
+        rays_(transform, run.certifier),
         first_weight_(iterate.weight) {}
 
   const Transform<Scalar>& transform() const { return transform_; }
@@ -43,8 +43,8 @@ class VerifiedSearch final : public Search<Scalar> {
   bool ended() override {
     if (ended(false)) return true;
     const bool stuck = stuck_ || termination_.exhausted() || stalled();
-    if (stuck && (!waits_when_stuck || std::exchange(stuck_, true))) end(Status::inaccurate);
-    return this->status.has_value();
+    if (stuck && (!waits_when_stuck || std::exchange(stuck_, true))) end(Ending::stalled);
+    return this->ending.has_value();
   }
 
   /// Whether first-order steps can get no further.
@@ -61,49 +61,41 @@ class VerifiedSearch final : public Search<Scalar> {
     termination_.verify_candidate(candidate, !(estimate.error > 10 * run.options.tolerance));
   }
 
-  /// Like `ended`. An answer that has passed waits for a better one only if it is loose or lacks a
-  /// bound, and not after the `last` step.
+  /// Like `ended`. An answer that has passed waits for a better one only if it lacks a bound,
+  /// and not after the `last` step.
   bool ended_after_factorisation(bool last) {
     next_ray_search_ = 0;
     stuck_ = false;
-    const Verdict& best = run.incumbent.verdict();
+    const Finding& best = run.certifier.best();
     if (best) ++passed_steps_;
-    const bool sound = best && !run.incumbent.loose() && best.lower_bound > -infinity;
+    const bool sound = best && best.dual_feasible;
     return ended(last || sound || passed_steps_ > tuning::interior_wait);
   }
 
   bool may_be_infeasible() const {
-    return !this->status && !problem.finite_gap && monitor.objective() == infinity;
+    return !this->ending && !problem.finite_gap && monitor.objective() == infinity;
   }
   bool may_be_unbounded() const {
-    return !this->status && !problem.finite_gap && monitor.lower_bound() == -infinity;
+    return !this->ending && !problem.finite_gap && seeks_primal_ray();
   }
 
   /// Ends the search if a direction of x or of y is a ray, or at a limit.
   bool ended_by_ray(const Vector<Scalar>& direction, bool of_x) {
-    std::optional<Status> reason = this->limit();
-    if (of_x ? rays_.proves_dual_infeasible(direction) : rays_.proves_infeasible(direction)) {
-      reason = of_x ? Status::infeasible_or_unbounded : Status::infeasible;
-    }
-    if (reason) end(*reason);
-    return reason.has_value();
+    const bool ray =
+        of_x ? rays_.proves_dual_infeasible(direction) : rays_.proves_infeasible(direction);
+    if (const auto reason = ray ? Ending::done : this->limit()) end(*reason);
+    return this->ending.has_value();
   }
 
   /// A plan may call this too, to give up on the transform.
-  void end(Status reason) override {
+  void end(Ending reason) override {
     if (problem.K.expired()) problem.K.set_deadline({tuning::seconds_to_conclude});
-    const bool by_ray = reason == Status::infeasible || reason == Status::infeasible_or_unbounded;
-    const bool cut_short =
-        !by_ray && reason != Status::optimal && reason != Status::numerical_error;
+    this->ending = run.ending = reason;
+    if (!transform_.keeps_objective()) return;
+    const bool cut_short = reason != Ending::done && reason != Ending::not_finite;
     if (cut_short && this->offer(iterate)) termination_.verify_best_pair(iterations());
-    if (reason == Status::infeasible_or_unbounded && termination_.keep_feasible_point()) {
-      reason = Status::unbounded;
-    } else {
-      termination_.conclude();
-    }
-    this->status = run.result.status = reason;
+    termination_.conclude();
     run.result.method = this->method;
-    if (by_ray) run.result.ray = rays_.ray();
     if (!cut_short) return;
     run.point = {iterate.x, iterate.y};
     transform_.x_to_user(run.point.x);
@@ -115,29 +107,31 @@ class VerifiedSearch final : public Search<Scalar> {
 
   /// By an answer, a ray or a limit. With `at_once`, an answer that has passed waits for no other.
   bool ended(bool at_once) {
-    std::optional<Status> reason = verify(at_once);
+    const bool solved = verify(at_once);
     const bool go_on = publish();
-    if (!reason) reason = find_ray();
-    if (!reason) reason = this->limit(!go_on);
-    if (reason) end(*reason);
-    return reason.has_value();
+    if (const auto reason = solved || find_ray() ? Ending::done : this->limit(!go_on)) end(*reason);
+    return this->ending.has_value();
   }
 
-  std::optional<Status> verify(bool at_once) {
-    if (at_once && run.incumbent.verdict()) return Status::optimal;
+  bool verify(bool at_once) {
+    if (!transform_.keeps_objective() || run.certifier.has_primal_ray()) {
+      return termination_.verify_rows(iterate, estimate_);
+    }
+    if (at_once && run.certifier.best()) return true;
     if (nearly_solved()) termination_.verify_best_pair(iterations());
     if (estimate_.test == OptimalityTest::residuals) {
       const auto verdict = termination_.verify_iterate(iterate, estimate_, iterations());
       if (verdict && std::isnan(estimate_.error)) estimate_ = *verdict;
     }
     const bool warm = iterations() == 0 && problem.K.dual_norm(iterate.y) > 0;
-    return termination_.status(iterations(), warm || at_once);
+    return termination_.done(iterations(), warm || at_once);
   }
 
   /// Tells the history and the callback, which have no part in the run. Returns whether to go on.
   bool publish() {
     const BasicOptions<Scalar>& options = run.options;
-    if (!problem.K.any(options.keep_history || options.callback)) return true;
+    const bool watched = options.keep_history || options.callback;
+    if (!transform_.keeps_objective() || !problem.K.any(watched)) return true;
     // A watcher gets a fresh bound each time the count of iterations doubles.
     if (iterations() >= 2 * peeked_) {
       peeked_ = iterations();
@@ -161,28 +155,32 @@ class VerifiedSearch final : public Search<Scalar> {
 
   /// Without a solution the iterates run off along a ray, which both their latest move and their
   /// direction from the origin tend to.
-  std::optional<Status> find_ray() {
-    if (problem.finite_gap || iterations() < next_ray_search_) return {};
+  bool find_ray() {
+    if (problem.finite_gap || iterations() < next_ray_search_) return false;
     next_ray_search_ = iterations() + iterations() / tuning::ray_search_spacing;
     Point<Scalar>& before = iterate.previous;
     for (const double since : {1.0, 0.0}) {
       if (monitor.objective() == infinity) {
         combine(1, iterate.y, -since, before.y, before.Kx);
-        if (rays_.proves_infeasible(before.Kx)) return Status::infeasible;
+        if (rays_.proves_infeasible(before.Kx)) return true;
       }
-      if (monitor.lower_bound() == -infinity) {
+      if (seeks_primal_ray()) {
         combine(1, iterate.x, -since, before.x, before.Kty);
-        if (rays_.proves_dual_infeasible(before.Kty)) return Status::infeasible_or_unbounded;
+        if (rays_.proves_dual_infeasible(before.Kty)) return true;
       }
     }
-    return {};
+    return false;
+  }
+
+  bool seeks_primal_ray() const {
+    return monitor.lower_bound() == -infinity && !run.certifier.has_primal_ray();
   }
 
   bool stalled() {
     const Motion motion = motion_of(problem, iterate);
     if (motion.at_rounding) termination_.verify_at_rest(iterate, iterations());
     const bool stall =
-        stall_(motion, monitor, {estimate_.error, run.incumbent.verdict().error}, iterations());
+        stall_(motion, monitor, {estimate_.error, run.certifier.best().error}, iterations());
     if (problem.finite_gap) return stall;
     if (retry_end_ > 0 && (stall || iterations() >= retry_end_)) return true;
     if (stall && stall_.vanished()) return true;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saddle/core/compensated_sum.hpp>
 #include <saddle/core/description.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/types.hpp>
@@ -9,11 +10,12 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <utility>
 
 namespace saddle::detail {
 
-/// The smooth term h(x) = x^T P x / 2, for a sparse P that is symmetric, positive semidefinite and
-/// stored whole. Copies share the matrix.
+/// The smooth term h(x) = x^T P x / 2 + <c, x> + constant, for a sparse P that is symmetric,
+/// positive semidefinite and stored whole. Copies share the matrix.
 template <class Scalar>
 class QuadraticForm {
   using In = ConstVectorRef<Scalar>;
@@ -22,22 +24,40 @@ class QuadraticForm {
   using Matrix = Eigen::SparseMatrix<Scalar>;
 
   /// Takes over the entries of P.
-  explicit QuadraticForm(Matrix&& P) {
+  explicit QuadraticForm(Matrix&& P) : c_(Vector<Scalar>::Zero(P.cols())) {
     const auto own = std::make_shared<Matrix>();
     own->swap(P);
     own->makeCompressed();
     P_ = own;
   }
 
-  const Matrix& matrix() const { return *P_; }
+  /// The same P with another c and constant.
+  QuadraticForm with(Vector<Scalar> c, double constant) const {
+    QuadraticForm h = *this;
+    h.c_ = std::move(c);
+    h.constant_ = constant;
+    return h;
+  }
 
-  void gradient(const In& x, VectorRef<Scalar> out) const {
+  const Matrix& matrix() const { return *P_; }
+  const Vector<Scalar>& linear_part() const { return c_; }
+
+  /// out = P x
+  void apply(const In& x, VectorRef<Scalar> out) const {
     for (Index j = 0; j < x.size(); ++j) out[j] = static_cast<Scalar>(product(j, x));
   }
+  void gradient(const In& x, VectorRef<Scalar> out) const {
+    for (Index j = 0; j < x.size(); ++j) out[j] = static_cast<Scalar>(product(j, x) + c_[j]);
+  }
+  /// Far from 0 the terms cancel, and are then summed in twice the precision.
   double value(const In& x) const {
-    double sum = 0;
-    for (Index j = 0; j < x.size(); ++j) sum += x[j] * product(j, x);
-    return sum / 2;
+    double sum = constant_;
+    double size = std::abs(constant_);
+    for (Index j = 0; j < x.size(); ++j) {
+      sum += x[j] * (product(j, x) / 2 + c_[j]);
+      size += std::abs(x[j]) * (terms(j, x) + std::abs(c_[j]));
+    }
+    return std::abs(sum) < 1e-3 * size ? compensated_value(x) : sum;
   }
   /// Gershgorin's bound.
   double smoothness() const {
@@ -60,6 +80,7 @@ class QuadraticForm {
 
   void describe(const Description& h) const {
     for (Index j = 0; j < h.size(); ++j) {
+      h.linear(h[j], c_[j]);
       for (typename Matrix::InnerIterator entry(*P_, j); entry && entry.index() <= j; ++entry) {
         h.product(h[entry.index()], h[j], entry.index() == j ? entry.value() / 2 : entry.value());
       }
@@ -75,7 +96,22 @@ class QuadraticForm {
     return sum;
   }
 
+  double compensated_value(const In& x) const {
+    CompensatedSum total{constant_};
+    for (Index j = 0; j < x.size(); ++j) {
+      CompensatedSum slope{c_[j]};
+      for (typename Matrix::InnerIterator entry(*P_, j); entry; ++entry) {
+        slope.add_product(entry.value() / 2, x[entry.index()]);
+      }
+      total.add_product(x[j], slope.sum);
+      total.add_product(x[j], slope.error);
+    }
+    return total.value();
+  }
+
   std::shared_ptr<const Matrix> P_;
+  Vector<Scalar> c_;
+  double constant_ = 0;
 };
 
 template <class H>

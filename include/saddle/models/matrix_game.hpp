@@ -29,9 +29,10 @@ GameSolution solve_matrix_game(M&& payoffs, const Options& options = {}) {
   const auto A = detail::in_double(std::forward<M>(payoffs));
   using Scalar = ScalarOf<decltype(A)>;
   detail::check_operator("solve_matrix_game", "payoffs", A);
-  detail::Run<Scalar> run(options, A.cols(), A.rows(), {}, AdaptiveRestart{}, stopwatch);
   const Simplex strategies;
-  detail::game_plan(A, detail::ProblemView(strategies, strategies, A).erased(), run);
+  const detail::ProblemView user(strategies, strategies, A);
+  detail::Run<Scalar> run(user.erased(), options, A.cols(), A.rows(), AdaptiveRestart{}, stopwatch);
+  detail::game_plan(A, run);
   BasicResult<Scalar> result = run.finish();
   return {result, (result.objective + result.lower_bound) / 2, std::move(result.y),
           std::move(result.x)};

@@ -97,12 +97,11 @@ Vector<Scalar> flattened(Vector<Scalar> pixels, Index size, bool squared) {
   return pixels;
 }
 
-/// The problem of denoising a picture, measured from its darkest pixel. It borrows the pixels,
-/// which are one channel after another, each by columns.
+/// The problem of denoising a picture, measured from its darkest pixel. It borrows the user's
+/// problem and the pixels, which are one channel after another, each by columns.
 template <class Scalar>
 struct Picture {
-  using View = ProblemView<PixelLoss<Scalar>, GroupBall, FiniteDifferences<Scalar>>;
-
+  const UserProblem<Scalar>& user;
   const Vector<Scalar>& pixels;
   FiniteDifferences<Scalar> K;
   Groups groups;
@@ -117,14 +116,11 @@ struct Picture {
   double largest_dual =
       std::min(weight, static_cast<double>(pixels.size()) * (squared ? range : 1));
 
-  PixelLoss<Scalar> loss{pixels, squared}, centred_loss{centred, squared};
-  GroupBall duals{groups, weight}, bounded_duals{groups, largest_dual};
-  View user{loss, duals, K}, centred_user{centred_loss, duals, K};
-  FunctionView<Scalar, GroupBall> g_star{bounded_duals};
-  Translated<Scalar> translated{{centred_user.erased().f().h, g_star, make_sweep(K, threads), true},
-                                user.erased(),
-                                centred_user.erased(),
-                                darkest};
+  PixelLoss<Scalar> loss{centred, squared};
+  GroupBall duals{groups, largest_dual};
+  FunctionView<Scalar, PixelLoss<Scalar>> f{loss};
+  FunctionView<Scalar, GroupBall> g_star{duals};
+  Translated<Scalar> translated{{f, g_star, make_sweep(K, threads), true}, user, darkest};
 
   /// Each y has about its bound to go, and each pixel about a tenth of the range.
   Iterate<Scalar> enter(const Start<Scalar>& start) const {
@@ -136,18 +132,6 @@ struct Picture {
   }
 };
 
-/// Runs grid_plan from the picture itself, if that is large. Returns whether it is.
-template <class Scalar>
-bool denoise_on_grid(const Vector<Scalar>& pixels, Index size, const FiniteDifferences<Scalar>& K,
-                     const GroupBall& duals, bool squared, Run<Scalar>& run) {
-  const PixelLoss<Scalar> loss(pixels, squared);
-  const auto grid = as_grid_problem(loss, duals, K);
-  if (!grid || run.options.method != Method::automatic) return false;
-  if (run.point.x.size() == 0) run.point.x = pixels;
-  grid_plan(*grid, ProblemView(loss, duals, K).erased(), run, flattened(pixels, size, squared));
-  return true;
-}
-
 /// The plan for a picture. A large one goes to grid_plan first. Then: translate it, try a flat one,
 /// and iterate with restarts.
 template <class Scalar>
@@ -155,17 +139,23 @@ BasicResult<Scalar> denoise_plan(const Vector<Scalar>& pixels, Index rows, Index
                                  const DenoiseSettings& settings,
                                  const BasicOptions<Scalar>& options, const Stopwatch& stopwatch) {
   require_non_negative("denoise", "weight", settings.weight);
-  Run<Scalar> run(options, pixels.size(), 2 * pixels.size(), {}, AdaptiveRestart{}, stopwatch);
   const bool squared = settings.loss == DenoiseLoss::l2;
   const Index channels = pixels.size() / (rows * cols);
   const FiniteDifferences<Scalar> K({rows, cols}, channels);
   const Groups groups = Groups::strided(settings.couple_channels ? 2 * channels : 2);
-  if (denoise_on_grid(pixels, rows * cols, K, GroupBall(groups, settings.weight), squared, run) &&
-      !run.unfinished()) {
-    return run.finish();
+  const PixelLoss<Scalar> loss(pixels, squared);
+  const GroupBall duals(groups, settings.weight);
+  const ProblemView user(loss, duals, K);
+  Run<Scalar> run(user.erased(), options, K.cols(), K.rows(), AdaptiveRestart{}, stopwatch);
+  if (const auto grid = as_grid_problem(loss, duals, K);
+      grid && options.method == Method::automatic) {
+    if (run.point.x.size() == 0) run.point.x = pixels;
+    grid_plan(*grid, run, flattened(pixels, rows * cols, squared));
+    if (!run.unfinished()) return run.finish();
   }
 
-  const Picture<Scalar> picture{pixels, K, groups, squared, settings.weight, run.budget.threads};
+  const Picture<Scalar> picture{user.erased(),     pixels, K, groups, squared, settings.weight,
+                                run.budget.threads};
   VerifiedSearch<Scalar> search(picture.translated, run, picture.enter(run.point));
   search.offer(flattened(picture.centred, rows * cols, squared), search.iterate.y);
   Method method = options.method;

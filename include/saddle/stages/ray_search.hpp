@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saddle/certify/certifier.hpp>
 #include <saddle/certify/rays.hpp>
 #include <saddle/certify/user_problem.hpp>
 #include <saddle/core/types.hpp>
@@ -10,14 +11,15 @@
 
 namespace saddle::detail {
 
-/// Turns a direction in which the iterates run off into a ray that holds on the user's data.
+/// Turns a direction in which the iterates run off into rays for the certifier.
 template <class Scalar>
 class RaySearch {
   using Vec = Vector<Scalar>;
 
  public:
-  RaySearch(const Transform<Scalar>& transform, int threads)
-      : p_(transform.problem()), transform_(transform), threads_(threads) {
+  /// Borrows both.
+  RaySearch(const Transform<Scalar>& transform, Certifier<Scalar>& certifier)
+      : p_(transform.problem()), transform_(transform), certifier_(certifier) {
     p_.K.set_precise(false);
   }
 
@@ -27,9 +29,9 @@ class RaySearch {
       p_.K.apply_adjoint_exactly(w, out);
       rescale(-1, out, out);
     };
-    return promising(g(), f(), direction, p_.K.cols(), image) &&
-           some_version(direction, g(), &Transform<Scalar>::y_to_user, [&] {
-             return detail::proves_infeasible(transform_.user(), ray_, p_.K.cols(), threads_);
+    return promising(g(), f(), direction, p_.K.cols(), image) && some_version(direction, g(), [&] {
+             transform_.y_to_user(ray_);
+             return certifier_.offer_dual_ray(ray_);
            });
   }
 
@@ -38,14 +40,11 @@ class RaySearch {
   bool proves_dual_infeasible(const Vec& direction) {
     const auto image = [&](const Vec& d, Vec& out) { p_.K.apply_exactly(d, out); };
     return promising(f().conjugate(), g().conjugate(), direction, p_.K.rows(), image) &&
-           some_version(direction, f(), &Transform<Scalar>::x_to_user, [&] {
-             transform_.user().f().h.refine_ray(ray_);
-             return detail::proves_dual_infeasible(transform_.user(), ray_, p_.K.rows(), threads_);
+           some_version(direction, f(), [&] {
+             transform_.x_to_user(ray_);
+             return certifier_.offer_primal_ray(ray_);
            });
   }
-
-  /// The last ray that passed, in the user's units.
-  const Vec& ray() const { return ray_; }
 
  private:
   Term<Scalar> f() const { return p_.f_term(); }
@@ -58,32 +57,29 @@ class RaySearch {
     if (!(length > 0)) return false;
     rescale(1 / length, direction, ray_);
     const double terms = std::sqrt(ray_reach<Scalar>) * p_.K.norm();
-    const bool nearly = separates<Scalar>(W, Z, ray_, [&](const Vec& w, Vec& sizes) {
-      sizes.setConstant(size, static_cast<Scalar>(terms * W.norm(w)));
-      Vec out(size);
-      image(w, out);
-      return out;
-    });
+    const bool nearly = 0 < separation<Scalar>(W, Z, ray_, [&](const Vec& w, Vec& sizes) {
+                          sizes.setConstant(size, static_cast<Scalar>(terms * W.norm(w)));
+                          Vec out(size);
+                          image(w, out);
+                          return out;
+                        });
     // A float copy of K leads along a ray that is wrong in its seventh digit, which is no proof.
     if (nearly) p_.K.set_precise(true);
     return nearly;
   }
 
-  bool some_version(const Vec& direction, const Term<Scalar>& h,
-                    void (Transform<Scalar>::*to_user)(Vec&) const, FunctionRef<bool()> proves) {
-    Snapping<Scalar> versions(direction, h);
-    ray_ = direction;
-    do {
-      (transform_.*to_user)(ray_);
-      rescale(1 / h.largest(ray_), ray_, ray_);
+  /// The sparsest comes first, since it names the fewest rows.
+  bool some_version(const Vec& direction, const Term<Scalar>& h, FunctionRef<bool()> proves) {
+    for (Snapping<Scalar> versions(direction, h); versions.next(ray_);) {
       if (proves()) return true;
-    } while (versions.next(ray_));
-    return false;
+    }
+    ray_ = direction;
+    return proves();
   }
 
   const AnyProblem<Scalar>& p_;
   const Transform<Scalar>& transform_;
-  int threads_;
+  Certifier<Scalar>& certifier_;
   Vec ray_;
 };
 

@@ -44,7 +44,7 @@ class CentredGame final : public Transform<Real> {
   using Vec = Vector<Real>;
 
  public:
-  /// Borrows the last two. `A` has the payoffs of `user`, and `survey` describes them.
+  /// Borrows the survey. `A` has the payoffs of `user`, and `survey` describes them.
   template <class Payoffs>
   CentredGame(const Payoffs& A, Interval range, int threads, const PayoffSurvey& survey,
               const UserProblem<Real>& user)
@@ -55,13 +55,11 @@ class CentredGame final : public Transform<Real> {
           return {std::move(K), offset, width,
                   std::min(gap_scale_of(user, A.rows(), A.cols()), width)};
         }()),
-        survey_(survey),
-        user_(user) {}
+        survey_(survey) {}
 
   const GameProblem<Real> iterated;
 
   const AnyProblem<Real>& problem() const override { return iterated.erased; }
-  const UserProblem<Real>& user() const override { return user_; }
   bool approximate() const override {
     return iterated.range < survey_.range.upper - survey_.range.lower;
   }
@@ -85,7 +83,6 @@ class CentredGame final : public Transform<Real> {
 
  private:
   const PayoffSurvey& survey_;
-  const UserProblem<Real>& user_;
 };
 
 /// The game on some moves, which include all that are being played.

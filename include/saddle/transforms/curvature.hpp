@@ -47,7 +47,7 @@ Vector<Scalar> curvature_of(const QuadraticForm<Scalar>& h, const AnyFunction<Sc
                             Index /*size*/) {
   using Vec = Vector<Scalar>;
   return diagonal_above<Scalar>(h.matrix().diagonal(), f,
-                                [&](const Vec& v, Vec& out) { h.gradient(v, out); });
+                                [&](const Vec& v, Vec& out) { h.apply(v, out); });
 }
 
 /// The Hessian of outer(A x) is below L A^T A, where L is the smoothness of the outer function.

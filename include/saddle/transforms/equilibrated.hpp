@@ -2,7 +2,7 @@
 
 // The transform for any problem: diagonal scaling, as far as f and g allow.
 
-#include <saddle/certify/feasibility.hpp>
+#include <saddle/certify/domain.hpp>
 #include <saddle/certify/user_problem.hpp>
 #include <saddle/core/deadline.hpp>
 #include <saddle/core/linkage.hpp>
@@ -203,8 +203,7 @@ class Equilibrated final : public Transform<Scalar> {
 
  public:
   Equilibrated(const EquilibratedOperator<Scalar>& K, const UserProblem<Scalar>& user)
-      : user_(user),
-        scaling_(K.scaling),
+      : scaling_(K.scaling),
         f_(user.f().h, scaling_.cols),
         g_star_(user.g().h, scaling_.rows),
         problem_{.f = scaled() ? f_ : user.f().h,
@@ -213,7 +212,6 @@ class Equilibrated final : public Transform<Scalar> {
                  .gap_scale = gap_scale_of(user, K.sweep.rows(), K.sweep.cols())} {}
 
   const AnyProblem<Scalar>& problem() const override { return problem_; }
-  const UserProblem<Scalar>& user() const override { return user_; }
 
   Iterate<Scalar> enter(const Start<Scalar>& start, double weight) const {
     const auto entered = [&](const Vec& v, const Vec& scale, Index size) -> Vec {
@@ -234,7 +232,6 @@ class Equilibrated final : public Transform<Scalar> {
  private:
   bool scaled() const { return scaling_.cols.size() > 0; }
 
-  const UserProblem<Scalar>& user_;
   const Scaling<Scalar>& scaling_;
   Rescaled<Scalar> f_, g_star_;
   AnyProblem<Scalar> problem_;

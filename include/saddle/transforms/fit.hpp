@@ -2,7 +2,6 @@
 
 // The structure that whitening, sampling, working sets and crossover need.
 
-#include <saddle/certify/user_problem.hpp>
 #include <saddle/core/concepts.hpp>
 #include <saddle/core/function_ref.hpp>
 #include <saddle/core/ranks.hpp>
@@ -45,8 +44,6 @@ struct Fit {
   Index intercept = -1;
   /// The entry of that column.
   double intercept_entry = 1;
-  /// The problem that answers are verified on, or null if this is all there is to it.
-  const UserProblem<Real>* user = nullptr;
 
   /// The row of each term, unless every row has its own.
   std::optional<Selection> used;
@@ -61,6 +58,9 @@ struct Fit {
   bool hinges = false;
 
   Index unknowns() const { return std::max(X.cols, intercept + 1); }
+
+  /// The loss with a term for each row of X.
+  const Piecewise<Real>& loss_on_rows() const { return given_ ? *given_ : loss; }
 
   /// From a dual for each row of X to one for each term: that of repeated rows is their sum.
   Vec on_terms(const Vec& y) const {
@@ -130,8 +130,9 @@ struct Fit {
     }
     used.emplace(std::move(rows));
     copies_.conservativeResize(used->size());
-    loss = Piecewise<Real>(used->size(),
-                           [&](Index k) { return multiplied_by(loss[(*used)[k]], copies_[k]); });
+    given_.emplace(std::move(loss));
+    loss = Piecewise<Real>(
+        used->size(), [&](Index k) { return multiplied_by((*given_)[(*used)[k]], copies_[k]); });
   }
 
   void weigh_rows() {
@@ -150,15 +151,16 @@ struct Fit {
     for (i = 0; i < loss.size(); ++i) weights[i] = weight(i);
   }
 
-  // With `used`: the term of each row of X, or -1, and the number of rows of each term.
+  // With `used`: the loss as it came, the term of each row of X, or -1, and the number of rows of
+  // each term.
+  std::optional<Piecewise<Real>> given_;
   Vector<Index> term_of_;
   Vec copies_;
 };
 
 /// min f(x) + g(K x) as a fit, if f is an elastic net and the terms of g are of one kind.
 template <HasPieces F, HasPieces G, class Real>
-std::optional<Fit<Real>> as_fit(const F& f, const G& g, Table<Real> K,
-                                const UserProblem<Real>& user) {
+std::optional<Fit<Real>> as_fit(const F& f, const G& g, Table<Real> K) {
   Vector<Real> l1(K.cols);
   Vector<Real> l2(K.cols);
   bool suits = true;
@@ -188,7 +190,6 @@ std::optional<Fit<Real>> as_fit(const F& f, const G& g, Table<Real> K,
   if (kinds != 1) return {};
 
   Fit<Real> fit(std::move(K), std::move(loss), std::move(l1), std::move(l2));
-  fit.user = &user;
   const bool some_free = (fit.l1.array() + fit.l2.array() == 0).any();
   const Vector<Real> constants = some_free ? fit.X.constant_columns() : Vector<Real>();
   for (Index j = 0; j < constants.size() && fit.intercept < 0; ++j) {

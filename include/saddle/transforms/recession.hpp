@@ -3,7 +3,7 @@
 // For each kind of smooth term, the slope that it tends to along a ray. No number of gradients can
 // prove one, so it is infinite unless the term declares enough.
 
-#include <saddle/certify/feasibility.hpp>
+#include <saddle/certify/domain.hpp>
 #include <saddle/certify/products.hpp>
 #include <saddle/certify/rays.hpp>
 #include <saddle/certify/rounding.hpp>
@@ -65,7 +65,7 @@ Recession recession_of(const QuadraticForm<Scalar>& h, const Vector<Scalar>& d) 
   for (Index j = 0; j < d.size(); ++j) {
     if (!(std::abs(h.product(j, d)) <= rounding * h.terms(j, d))) return {infinity};
   }
-  return {};
+  return {h.linear_part().dot(d), absolute_dot(h.linear_part(), d)};
 }
 
 /// Iterates give a ray only to several digits. If d is nearly in the null space of P, this moves it
@@ -85,13 +85,13 @@ void move_to_null_space(const QuadraticForm<Scalar>& h, Vector<Scalar>& d) {
   Vec image(d.size());
   Vec direction = Vec::Zero(d.size());
   double previous = infinity;
-  for (int k = 0; k < max_steps && recession_of(h, d).slope > 0; ++k) {
-    h.gradient(d, gradient);
+  for (int k = 0; k < max_steps && recession_of(h, d).slope == infinity; ++k) {
+    h.apply(d, gradient);
     image = gradient.cwiseProduct(inverse);
     const double squares = gradient.dot(image);
     if (!(squares > 0 && squares <= short_way * size)) return;
     combine(-1, image, squares / std::exchange(previous, squares), direction, direction);
-    h.gradient(direction, image);
+    h.apply(direction, image);
     const double step = -gradient.dot(direction) / direction.dot(image);
     if (!std::isfinite(step)) return;
     combine(1, d, step, direction, d);

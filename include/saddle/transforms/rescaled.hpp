@@ -6,6 +6,7 @@
 #include <saddle/core/any_smooth_term.hpp>
 #include <saddle/core/types.hpp>
 
+#include <memory>
 #include <optional>
 #include <utility>
 
@@ -59,12 +60,15 @@ class Rescaled final : public AnyFunction<Scalar> {
 
  public:
   Rescaled(const AnyFunction<Scalar>& h, const Vec& scale) : h_(h), scale_(scale) {
-    if (h.linearised()) smooth_term_.emplace(*h.smooth_term(), scale);
+    if (!h.linearised()) return;
+    smooth_term_.emplace(*h.smooth_term(), scale);
+    rest_ = std::make_unique<Rescaled>(h.without_smooth_term(), scale);
   }
 
   const AnySmoothTerm<Scalar>* smooth_term() const override {
     return smooth_term_ ? &*smooth_term_ : nullptr;
   }
+  const AnyFunction<Scalar>& without_smooth_term() const override { return rest_ ? *rest_ : *this; }
   void linearise_at(const Vec& u) const override {
     if (smooth_term_) h_.linearise_at(times(u));
   }
@@ -114,6 +118,7 @@ class Rescaled final : public AnyFunction<Scalar> {
   const AnyFunction<Scalar>& h_;
   const Vec& scale_;
   std::optional<RescaledSmoothTerm<Scalar>> smooth_term_;
+  std::unique_ptr<Rescaled> rest_;
   mutable Vec argument_;
 };
 

@@ -2,10 +2,9 @@
 
 // What transforms hand to stages: a problem, a point, and the way back to the user's.
 
+#include <saddle/certify/certifier.hpp>
 #include <saddle/certify/user_problem.hpp>
-#include <saddle/certify/verify.hpp>
 #include <saddle/core/any_function.hpp>
-#include <saddle/core/options.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/sweep/sweep.hpp>
 #include <saddle/transforms/rescaled.hpp>
@@ -101,9 +100,10 @@ class Transform {
   virtual ~Transform() = default;
 
   virtual const AnyProblem<Scalar>& problem() const = 0;
-  virtual const UserProblem<Scalar>& user() const = 0;
   /// Whether the iterated problem only approximates the user's, whose bounds it then does not give.
   virtual bool approximate() const { return false; }
+  /// If not, it shares only the user's constraints, and serves to find a feasible point.
+  virtual bool keeps_objective() const { return true; }
 
   /// Both maps are linear unless the gap is finite, so they serve for rays too.
   virtual void x_to_user(Vec& /*x*/) const {}
@@ -111,34 +111,27 @@ class Transform {
   /// The factors of those two, if the transform is a scaling and no more.
   virtual const Scaling<Scalar>* scaling() const { return nullptr; }
 
-  /// Maps a candidate to the user's units, undoes the rounding of that, and verifies it there.
-  virtual Verdict restore(Vec& x, Vec& y, const BasicOptions<Scalar>& options) const {
+  /// Takes a candidate back to the user's units, and offers it there.
+  virtual Finding offer(Vec x, Vec y, Certifier<Scalar>& certifier) const {
     x_to_user(x);
     y_to_user(y);
-    // A projection that mixes the entries would spoil their zeros, so it is the last resort.
-    const Term<Scalar> f = user().f();
-    if (f.h.separable() || !(f.value(x) < infinity)) x = f.project(x);
-    const Term<Scalar> g_star = user().g().conjugate();
-    if (g_star.value(y) == infinity) y = g_star.project(y);
-    return verify(user(), x, y, options);
+    return certifier.offer(std::move(x), std::move(y));
   }
 };
 
-/// A problem that is iterated as it stands. It borrows the user's.
+/// A problem that is iterated as it stands.
 template <class Scalar>
 class Untransformed : public Transform<Scalar> {
  public:
   Untransformed(AnyProblem<Scalar> problem, const UserProblem<Scalar>& user)
-      : problem_(std::move(problem)), user_(user) {
+      : problem_(std::move(problem)) {
     problem_.gap_scale = gap_scale_of(user, problem_.K.rows(), problem_.K.cols());
   }
 
   const AnyProblem<Scalar>& problem() const override { return problem_; }
-  const UserProblem<Scalar>& user() const override { return user_; }
 
  private:
   AnyProblem<Scalar> problem_;
-  const UserProblem<Scalar>& user_;
 };
 
 }  // namespace saddle::detail

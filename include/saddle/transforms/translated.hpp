@@ -1,6 +1,5 @@
 #pragma once
 
-#include <saddle/certify/verify.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/transforms/transform.hpp>
 
@@ -15,27 +14,12 @@ class Translated final : public Untransformed<Scalar> {
   using Vec = Vector<Scalar>;
 
  public:
-  /// `centred` is the user's problem written in x - offset. Both are borrowed.
-  Translated(AnyProblem<Scalar> problem, const UserProblem<Scalar>& user,
-             const UserProblem<Scalar>& centred, double offset)
-      : Untransformed<Scalar>(std::move(problem), user), centred_(centred), offset_(offset) {}
+  Translated(AnyProblem<Scalar> centred, const UserProblem<Scalar>& user, double offset)
+      : Untransformed<Scalar>(std::move(centred), user), offset_(offset) {}
 
   void x_to_user(Vec& x) const override { x.array() += offset_; }
 
-  /// The centred form gives the sharper bound, but only the other has the rounding of the numbers
-  /// that are returned.
-  Verdict restore(Vec& x, Vec& y, const BasicOptions<Scalar>& options) const override {
-    x_to_user(x);
-    x = this->user().f().project(x);
-    Verdict verdict = verify<Scalar>(centred_, x.array() - offset_, y, options);
-    // Rounding never excuses an error of a thousandth.
-    if (verdict || offset_ == 0 || verdict.error > 1e-3 + options.tolerance) return verdict;
-    const Verdict uncentred = verify(this->user(), x, y, options);
-    return uncentred ? uncentred : verdict;
-  }
-
  private:
-  const UserProblem<Scalar>& centred_;
   double offset_;
 };
 

@@ -2,7 +2,7 @@
 
 #include <saddle/core/types.hpp>
 #include <saddle/functions/piecewise.hpp>
-#include <saddle/transforms/centred_problem.hpp>
+#include <saddle/transforms/centred_table.hpp>
 #include <saddle/transforms/fit.hpp>
 #include <saddle/transforms/fit_problem.hpp>
 #include <saddle/transforms/prepared_table.hpp>
@@ -10,7 +10,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 #include <utility>
 
 namespace saddle::detail {
@@ -32,9 +31,7 @@ class WhitenedFit final : public Transform<Real> {
                  scaled_penalty(fit.l1, 1),
                  scaled_penalty(fit.l2, 2),
                  design.data_rows,
-                 design.whitening ? design.whitening->condition : 1} {
-    if (fit.user == nullptr) centred_.emplace(prepared.table(), design, fit, scales.origin);
-  }
+                 design.whitening ? design.whitening->condition : 1} {}
 
   const Fit<Real>& fit;
   const PreparedTable<Real>& table;
@@ -43,9 +40,6 @@ class WhitenedFit final : public Transform<Real> {
   const FitProblem<Real> iterated;
 
   const AnyProblem<Real>& problem() const override { return iterated.erased; }
-  const UserProblem<Real>& user() const override {
-    return centred_ ? centred_->erased() : *fit.user;
-  }
   bool approximate() const override {
     return std::ranges::any_of(design.dropped, [](auto column) { return !column.to_rounding; });
   }
@@ -90,42 +84,37 @@ class WhitenedFit final : public Transform<Real> {
     x = with_intercept(std::move(beta), design.level(x.data()));
   }
   void y_to_user(Vec& y) const override {
-    unscale(y);
+    y.conservativeResize(design.data_rows);
+    for (Index i = 0; i < design.row_scale.size(); ++i) y[i] *= design.row_scale[i];
     y = fit.on_rows(std::move(y));
   }
 
   /// Whitening blurs what should be exact, so it tries a fit with true zeros first, and a refined
   /// one if all that is left of the objective may be rounding.
-  Verdict restore(Vec& x, Vec& y, const BasicOptions<Real>& options) const override {
-    const Vec z = x;
+  Finding offer(Vec z, Vec y, Certifier<Real>& certifier) const override {
     const Vec penalty_duals = y.tail(design.penalty_rows());
-    x_to_user(x);
-    centred_ ? unscale(y) : y_to_user(y);
-    const Vec beta = x.head(design.features);
+    y_to_user(y);
+    Vec beta;
+    design.to_coefficients(z.data(), beta);
     const double level = design.level(z.data());
 
-    Verdict verdict;
-    const auto passes = [&](Vec other, bool anyhow = false) {
-      Verdict its =
-          centred_ ? centred_->verify(other, y, options) : verify(user(), other, y, options);
-      if (!its && !anyhow) return false;
-      x = std::move(other);
-      verdict = std::move(its);
-      return true;
+    Finding verdict;
+    const auto passes = [&](Vec x, bool anyhow = false) {
+      Finding its = certifier.offer(std::move(x), y);
+      if (its || anyhow) verdict = std::move(its);
     };
     for (const double inside : {1 - 1e-6, 0.0}) {
       if (verdict || !design.whitening || fit.l1.isZero(0)) break;
       const Vec sparse = with_zeros(beta, z, penalty_duals, inside);
       if (sparse != beta) passes(with_intercept(sparse, level));
     }
-    if (!verdict) passes(x, true);
+    if (!verdict) passes(with_intercept(beta, level), true);
     if (!verdict && design.whitening && verdict.lower_bound <= 0) passes(refined(beta, level));
     // A steep hinge makes much of a margin that rounding has cut, so the margins get some room.
     if (fit.hinges && (!verdict || verdict.rounding > 0)) {
       const double room = rounding_tolerance<Real> / 8 * (4 + absolute_dot(design.mean, beta));
       passes(with_intercept((1 + room) * beta, level + room * (level + scales.origin)));
     }
-    if (centred_) y = fit.on_rows(std::move(y));
     return verdict;
   }
 
@@ -156,11 +145,6 @@ class WhitenedFit final : public Transform<Real> {
       scaled[j] = penalty[j] * design.col_scale[j] * (power == 2 ? design.col_scale[j] : 1);
     }
     return scaled;
-  }
-
-  void unscale(Vec& y) const {
-    y.conservativeResize(design.data_rows);
-    for (Index i = 0; i < design.row_scale.size(); ++i) y[i] *= design.row_scale[i];
   }
 
   Vec with_intercept(Vec x, double level) const {
@@ -200,8 +184,6 @@ class WhitenedFit final : public Transform<Real> {
     }
     return with_intercept(std::move(beta), level);
   }
-
-  std::optional<CentredProblem<Real>> centred_;
 };
 
 }  // namespace saddle::detail

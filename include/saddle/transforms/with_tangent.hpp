@@ -70,7 +70,7 @@ class WithTangent final : public AnyFunction<Scalar> {
 
   void linearise_at(const Vec& x) const override {
     smooth_term_.gradient(x, slope_);
-    intercept_ = psi_value(x) - slope_.dot(x);
+    intercept_ = smooth_value(x) - slope_.dot(x);
   }
 
   /// It takes all its entries at once.
@@ -86,7 +86,7 @@ class WithTangent final : public AnyFunction<Scalar> {
     f_.conjugate_prox(less_slope(v, 1), step, out);
     add_slope(v, out);
   }
-  double value(const Vec& x) const override { return f_.value(x) + psi_value(x); }
+  double value(const Vec& x) const override { return f_.value(x) + smooth_value(x); }
   double conjugate_value(const Vec& y) const override {
     // Taking off the slope may round a point of the domain's edge to just outside it.
     f_.project_conjugate_domain(less_slope(y, 1), inside_);
@@ -105,12 +105,23 @@ class WithTangent final : public AnyFunction<Scalar> {
   bool has_blocks() const override { return f_.has_blocks(); }
   void tie(Vec& v) const override { f_.tie(v); }
 
-  /// |H| |x| for the Hessian H.
-  void add_gradient_terms(const Vec& x, Vec& terms) const override {
+  double smooth_value(const Vec& x) const override {
+    if constexpr (HasValue<Psi, Scalar>) return detail::value<Scalar>(psi_, x);
+    return unknown;
+  }
+  Vec gradient_terms(const Vec& x, const Vec& slope) const override {
     if constexpr (is_quadratic_form<Psi>) {
-      for (Index j = 0; j < x.size(); ++j) terms[j] += static_cast<Scalar>(psi_.terms(j, x));
+      Vec terms(x.size());
+      for (Index j = 0; j < x.size(); ++j) terms[j] = static_cast<Scalar>(psi_.terms(j, x));
+      return terms;
     } else {
-      combine(1, terms, 1, probed_gradient_terms(x), terms);
+      constexpr double step = 1e-3;
+      const auto hessian_times = [&](const Vec& v, Vec& out) {
+        combine(1, x, step, v, moved_);
+        gradient<Scalar>(psi_, moved_, out);
+        combine(1 / step, out, -1 / step, slope, out);
+      };
+      return probe_terms<Scalar>(hessian_times, x, slope);
     }
   }
 
@@ -121,25 +132,9 @@ class WithTangent final : public AnyFunction<Scalar> {
   }
 
  private:
-  /// From the gradient at points near x.
-  Vec probed_gradient_terms(const Vec& x) const {
-    constexpr double step = 1e-3;
-    const auto hessian_times = [&](const Vec& v, Vec& out) {
-      combine(1, x, step, v, moved_);
-      gradient<Scalar>(psi_, moved_, out);
-      combine(1 / step, out, -1 / step, slope_, out);
-    };
-    return probe_terms<Scalar>(hessian_times, x, slope_);
-  }
-
   /// Undoes less_slope(v, 1). An entry that has not moved since comes back unrounded.
   void add_slope(const Vec& v, Vec& out) const {
     for (Index j = 0; j < v.size(); ++j) out[j] = out[j] == moved_[j] ? v[j] : out[j] + slope_[j];
-  }
-
-  double psi_value(const Vec& x) const {
-    if constexpr (HasValue<Psi, Scalar>) return detail::value<Scalar>(psi_, x);
-    return unknown;
   }
 
   const Vec& less_slope(const Vec& v, double times) const {

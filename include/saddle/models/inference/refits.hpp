@@ -1,8 +1,11 @@
 #pragma once
 
+#include <saddle/certify/certifier.hpp>
 #include <saddle/core/options.hpp>
 #include <saddle/core/result.hpp>
 #include <saddle/core/types.hpp>
+#include <saddle/functions/losses.hpp>
+#include <saddle/functions/piecewise.hpp>
 #include <saddle/models/inference/tasks.hpp>
 #include <saddle/models/inference/whitened_rows.hpp>
 #include <saddle/models/linear/linear_model.hpp>
@@ -12,6 +15,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -44,7 +48,7 @@ class Refits {
     const auto term = [&](Index i) {
       return quantile_term(rows_.residuals[i], quantile, weights[i]);
     };
-    if (pivot({quantile, weights}, z)) return Status::optimal;
+    if (const auto status = pivot({quantile, weights}, z)) return *status;
 
     Options options = tasks_.options();
     options.tolerance = std::min(options.tolerance, tolerance);
@@ -70,8 +74,9 @@ class Refits {
     return 2 * loss.weights[i] * ((rows_.residuals[i] < 0 ? 1 : 0) - loss.quantile);
   }
 
-  /// Returns whether it has reached the optimum.
-  bool pivot(const Loss& loss, Vec& z) const {
+  /// Returns the status if it has reached the optimum. While the other rows keep their sides their
+  /// terms are linear, so a certificate of the local problem is one of the whole.
+  std::optional<Status> pivot(const Loss& loss, Vec& z) const {
     // Beyond this many multiplications, iterations are likely to be quicker.
     double work = 1e7 + 300 * static_cast<double>(n_ * p_);
     Vec y(n_);
@@ -87,14 +92,17 @@ class Refits {
       Vec start;
       const LocalProblem<Real> local = local_problem(loss, gradient, count, start);
       Pivoting<Real> pivoting(local, z, start);
-      if (pivoting.run(work, tasks_.deadline) && solves(local, pivoting, y.norm())) {
+      if (pivoting.run(work, tasks_.deadline)) {
         z = pivoting.z();
-        if (others_keep_their_sides(loss, count, z)) return true;
+        if (others_keep_their_sides(loss, count, z)) {
+          if (const Status status = certify(local, pivoting); status == Status::optimal)
+            return status;
+        }
       }
       if (count == n_) break;
     }
     z.setZero();
-    return false;
+    return {};
   }
 
   /// On those of the first `count` rows that have a weight, whose slopes it writes too.
@@ -120,18 +128,16 @@ class Refits {
     return local;
   }
 
-  /// Whether the duals, which are about `size` long in all, are feasible and close the gap.
-  static bool solves(const LocalProblem<Real>& local, const Pivoting<Real>& pivoting, double size) {
+  Status certify(const LocalProblem<Real>& local, const Pivoting<Real>& pivoting) const {
     const Index m = local.A.rows();
-    const Vec r = local.A * pivoting.z() - local.target.head(m);
-    Vec y(m);
-    double objective = 0;
-    for (Index l = 0; l < m; ++l) {
-      y[l] = clamp(pivoting.y()[l], local.lower[l], local.upper[l]);
-      objective += std::max(local.lower[l] * r[l], local.upper[l] * r[l]);
-    }
-    const Vec gradient = local.outside + local.A.transpose() * y;
-    return gradient.norm() <= tolerance * size && objective - y.dot(r) <= tolerance * objective;
+    const Linear f(local.outside);
+    const Piecewise<Real> terms(
+        m, [&](Index l) -> Pieces { return {local.target[l], local.lower[l], local.upper[l]}; });
+    const PiecewiseConjugate<Real> g_star(terms);
+    const auto A = as_operator(local.A);
+    const ProblemView view(f, g_star, A);
+    Certifier<Real> certifier(view.erased(), m, p_, {.tolerance = tolerance}, 1);
+    return certifier.offer(pivoting.z(), pivoting.y().head(m)).status;
   }
 
   bool others_keep_their_sides(const Loss& loss, Index count, const Vec& z) const {

@@ -1,10 +1,14 @@
 #pragma once
 
+#include <saddle/certify/certifier.hpp>
+#include <saddle/core/conjugate.hpp>
 #include <saddle/core/deadline.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/options.hpp>
+#include <saddle/functions/box.hpp>
 #include <saddle/models/linear/fit.hpp>
 #include <saddle/models/linear/linear_model.hpp>
+#include <saddle/transforms/centred_table.hpp>
 
 #include <algorithm>
 #include <string_view>
@@ -43,62 +47,65 @@ class Hinges {
   }
 
   /// Without the ridge, the least sum of hinges is 0 if a plane separates the classes, and
-  /// otherwise at least 1. A dual bound above 0 therefore proves that none does. If w does, the
-  /// duals of the widest margin sum to at most |w|^2, so that any greater cost is an exact penalty.
+  /// otherwise its duals are a ray. If w does, the duals of the widest margin sum to at most |w|^2,
+  /// so that any greater cost is an exact penalty. Both fits give only candidates.
   LinearFit fit_hard_margin(const Vec& signs, const Options& options, const Stopwatch& stopwatch) {
+    const Index p = X_.cols;
     const Vec counted = weights_.cwiseSign();
+    const Vec sides = counted.cwiseProduct(signs);
+    const ElasticNet ridge = penalty_on<Real>(p, true, 0, 1);
+    const Conjugate<Box> margins(Box(Vec((sides.array() > 0).select(sides, -infinity)),
+                                     Vec((sides.array() < 0).select(sides, infinity))));
+    const FunctionView<Real, ElasticNet> f(ridge);
+    const FunctionView<Real, Conjugate<Box>> g_star(margins);
+    const CentredTable<Real> K(X_, counted, true, 0);
+    const UserProblem<Real> user(f, g_star, K, X_.ranks);
+    Certifier<Real> certifier(user, X_.rows, p + 1, options, most_threads(options.threads));
+
     Options rough = options;
     rough.tolerance = rough.absolute_tolerance = 0.25;
     rough.y0.resize(0);
     if (rough.method == Method::algorithm2) rough.method = Method::algorithm1;
-    LinearFit first = fit_hinges(signs, counted, 0, rough, stopwatch);
-    if (first.lower_bound > 0.25) first.status = Status::infeasible;
-    first.lower_bound = first.status == Status::infeasible ? infinity : 0;
-    if (first.status != Status::infeasible) first.y.setZero();
-    if (!stretch_to_margin(signs, first)) {
-      if (first.status == Status::optimal) first.status = Status::inaccurate;
-      return first;
+    LinearFit fit = fit_hinges(signs, counted, 0, rough, stopwatch);
+    const Finding first = certifier.offer(stretched(sides, fit), Vec::Zero(X_.rows));
+    if (first.feasible) {
+      Options rest = options;
+      rest.max_iterations -= fit.iterations;
+      const double cost = first.objective > 0 ? 4 * first.objective : 1;
+      const Summary earlier =
+          std::exchange(fit, fit_hinges(signs, cost * counted, 1, rest, stopwatch));
+      fit.iterations += earlier.iterations;
+      fit.restarts += earlier.restarts;
+      for (const StageWork& work : earlier.stages) add_work(fit.stages, work);
+      certifier.offer(stretched(sides, fit), fit.y);
+    } else {
+      certifier.offer_dual_ray(fit.y);
     }
 
-    Options rest = options;
-    rest.max_iterations -= first.iterations;
-    const double cost = first.objective > 0 ? 4 * first.objective : 1;
-    LinearFit fit = fit_hinges(signs, cost * counted, 1, rest, stopwatch);
-    fit.iterations += first.iterations;
-    fit.restarts += first.restarts;
-    for (const StageWork& work : first.stages) add_work(fit.stages, work);
-    if (!stretch_to_margin(signs, fit)) {
-      fit.coefficients = first.coefficients;
-      fit.intercept = first.intercept;
-      stretch_to_margin(signs, fit);
-    }
-    // The penalised problem's bound holds for this one, whose own gap decides.
-    const double allowed = options.tolerance * fit.objective + options.absolute_tolerance;
-    if (fit.status == Status::optimal && fit.gap > allowed + fit.rounding) {
-      fit.status = Status::inaccurate;
-    }
+    BasicResult<Real> result{fit, {}, {}, {}};
+    std::move(certifier).finish(ending_of(fit.status), result);
+    static_cast<Summary&>(fit) = result;
+    fit.coefficients = result.x.head(p);
+    fit.intercept = result.x[p];
+    fit.y = std::move(result.status == Status::infeasible ? result.ray : result.y);
+    if (!first.feasible) fit.objective = fit.gap = fit.error = infinity;
+    if (result.status == Status::infeasible) fit.lower_bound = infinity;
     return fit;
   }
 
-  /// Scales a fit until its least margin is 1 or more, and gives it the objective and the gap of
-  /// the hard margin. Returns false, and they are infinite, if it does not separate the classes.
-  bool stretch_to_margin(const Vec& signs, LinearFit& fit) const {
+  /// The coefficients and the intercept, scaled until the least margin is 1 if it is positive.
+  Vec stretched(const Vec& sides, const LinearFit& fit) const {
     Vec scores = Vec::Constant(X_.rows, fit.intercept);
     X_.visit([&](Index i, Index j, Real entry) { scores[i] += entry * fit.coefficients[j]; });
     double least = 1;
     for (Index i = 0; i < X_.rows; ++i) {
-      if (weights_[i] > 0) least = std::min(least, signs[i] * scores[i]);
+      if (sides[i] != 0) least = std::min(least, sides[i] * scores[i]);
     }
     least = -X_.ranks.max(-least);
-    fit.objective = fit.gap = fit.error = infinity;
-    if (!(least > 0)) return false;
-    fit.coefficients /= least;
-    fit.intercept /= least;
-    fit.objective = fit.coefficients.squaredNorm() / 2;
-    fit.lower_bound = std::min(fit.lower_bound, fit.objective);
-    fit.gap = fit.objective - fit.lower_bound;
-    fit.error = relative_gap(fit.gap - fit.rounding, fit.objective);
-    return true;
+    Vec x(X_.cols + 1);
+    x.head(X_.cols) = fit.coefficients;
+    x[X_.cols] = fit.intercept;
+    return least > 0 ? Vec(x / least) : x;
   }
 
   Table<Real> X_;

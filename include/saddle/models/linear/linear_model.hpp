@@ -4,7 +4,10 @@
 #include <saddle/core/linkage.hpp>
 #include <saddle/core/options.hpp>
 #include <saddle/driver/fit_plan.hpp>
+#include <saddle/functions/penalties.hpp>
+#include <saddle/functions/piecewise.hpp>
 #include <saddle/models/linear/fit.hpp>
+#include <saddle/transforms/centred_table.hpp>
 
 #include <algorithm>
 #include <utility>
@@ -26,6 +29,14 @@ BasicOptions<Real> with_time_left(BasicOptions<Real> options, const Stopwatch& s
   return options;
 }
 
+/// A penalty on so many coefficients, and none on an intercept after them.
+template <class Real>
+ElasticNet penalty_on(Index features, bool intercept, double l1, double l2) {
+  Vector<Real> penalised = Vector<Real>::Zero(features + (intercept ? 1 : 0));
+  penalised.head(features).setOnes();
+  return {Vector<Real>(l1 * penalised), Vector<Real>(l2 * penalised)};
+}
+
 /// Runs the plan for a fit, and names its answer. It keeps the prepared table for the next.
 template <class Real>
 struct LinearModel {
@@ -39,9 +50,19 @@ struct LinearModel {
     Fit<Real> problem(X, std::move(loss), Vector<Real>::Constant(p, l1),
                       Vector<Real>::Constant(p, l2));
     if (intercept) problem.intercept = p;
-    Run<Real> run(options, problem.unknowns(), X.rows, X.ranks, AdaptiveRestart{}, stopwatch);
+    const FitScales<Real> scales(problem);
+
+    const Piecewise<Real>& terms = problem.loss_on_rows();
+    const ElasticNet f = penalty_on<Real>(p, intercept, l1, l2);
+    const PiecewiseConjugate<Real> g_star(terms, scales.origin);
+    const CentredTable<Real> K(X, terms.upper - terms.lower, intercept, scales.origin);
+    const FunctionView<Real, ElasticNet> f_view(f);
+    const FunctionView<Real, PiecewiseConjugate<Real>> g_star_view(g_star);
+    const UserProblem<Real> user(f_view, g_star_view, K, X.ranks);
+
+    Run<Real> run(user, options, problem.unknowns(), X.rows, AdaptiveRestart{}, stopwatch);
     run.resume(last);
-    fit_plan(problem, table, run);
+    fit_plan(problem, scales, table, run);
     BasicResult<Real> result = run.finish();
     last = std::move(run.point);
 

@@ -10,8 +10,7 @@
 
 namespace saddle::detail {
 
-/// The plan for linear and quadratic programs: `solve` on the objective, by way of presolve, and
-/// then on the constraints alone if that leaves feasibility in doubt.
+/// The plan for linear and quadratic programs: `solve`, by way of presolve.
 template <class Scalar, class Smooth>
 BasicResult<Scalar> program_plan(const BasicLinearProgram<Scalar>& lp,
                                  const Objective<Scalar, Smooth>& objective,

@@ -2,7 +2,7 @@
 
 // A run on a program by way of presolve. The answer is verified on the program itself.
 
-#include <saddle/certify/rays.hpp>
+#include <saddle/certify/certifier.hpp>
 #include <saddle/core/deadline.hpp>
 #include <saddle/core/options.hpp>
 #include <saddle/core/result.hpp>
@@ -83,7 +83,7 @@ class PresolvedRun {
     Options rest = options_;
     if (through_presolve()) return std::move(result_);
     // An answer that the way back has spoilt is still a good start.
-    if (result_.status == Status::optimal) {
+    if (solved_) {
       rest.x0 = result_.x;
       rest.y0 = result_.y;
     }
@@ -105,6 +105,12 @@ class PresolvedRun {
     if (!presolve.worthwhile()) return false;
 
     Result reduced = solve_reduced(presolve);
+    // A row that is left without columns is violated, and the whole program must show how.
+    const ProgramData& p = presolve.reduced();
+    ending_ = p.A.cols() > 0   ? ending_of(reduced.status)
+              : p.A.rows() > 0 ? Ending::stalled
+                               : Ending::done;
+    solved_ = ending_ == Ending::done && reduced.ray.size() == 0;
     count_earlier(std::move(result_), reduced);
     result_ = std::move(reduced);
     const bool stands = restore(presolve);
@@ -116,8 +122,6 @@ class PresolvedRun {
     const ProgramData& p = presolve.reduced();
     if (p.A.cols() == 0) {
       Result nothing_left;
-      // A row that is left without columns is violated, and the whole program must show how.
-      nothing_left.status = p.A.rows() > 0 ? Status::inaccurate : Status::optimal;
       nothing_left.method = to_string(Method::halpern);
       nothing_left.y.setZero(p.A.rows());
       return nothing_left;
@@ -141,7 +145,7 @@ class PresolvedRun {
     return solve_unreduced(lp, Objective<double>{p.c, p.c0}, inner);
   }
 
-  /// Takes the result back to the program, and returns whether its status holds there.
+  /// Takes the result back to the program, and returns whether the run ends with it.
   bool restore(const Presolve& presolve) {
     const auto problem = minimum_over(lp_, objective_);
     if constexpr (is_quadratic_form<Smooth>) {
@@ -154,38 +158,28 @@ class PresolvedRun {
 
   bool restore(const Presolve& presolve, const UserProblem<double>& user) {
     presolve.restore(result_.x, result_.y);
-    if (!std::isfinite(result_.x.sum() + result_.y.sum())) {
-      result_.status = Status::inaccurate;
-      return false;
+    if (!std::isfinite(result_.x.sum() + result_.y.sum())) return solved_ = false;
+    Certifier<double> certifier(user, lp_.A.rows(), lp_.A.cols(), options_, 1);
+    certifier.offer(result_.x, result_.y);
+    if (Vector<double> ray = std::exchange(result_.ray, {}); result_.status == Status::infeasible) {
+      presolve.restore_dual_ray(ray);
+      certifier.offer_dual_ray(std::move(ray));
+    } else if (ray.size() > 0) {
+      presolve.restore_primal_ray(ray);
+      certifier.offer_primal_ray(std::move(ray));
     }
-    result_.x = user.f().project(result_.x);
-    const Verdict verdict = verify(user, result_.x, result_.y, options_);
-    static_cast<Certificate&>(result_) = verdict;
-
-    Vector<double>& ray = result_.ray;
-    switch (result_.status) {
-      case Status::infeasible:
-        presolve.restore_dual_ray(ray);
-        return proves_infeasible(user, ray /= largest_entry(ray), lp_.A.cols(), 1);
-      case Status::unbounded:
-      case Status::infeasible_or_unbounded:
-        result_.status = Status::infeasible_or_unbounded;
-        presolve.restore_primal_ray(ray);
-        return proves_dual_infeasible(user, ray /= largest_entry(ray), lp_.A.rows(), 1);
-      case Status::optimal:
-        return static_cast<bool>(verdict);
-      case Status::inaccurate:
-      case Status::numerical_error:
-        return false;
-      default:
-        return true;
-    }
+    const bool stands = certifier.best() || certifier.proves_no_solution() || is_limit(ending_);
+    std::move(certifier).finish(ending_, result_);
+    return stands;
   }
 
   const LinearProgram& lp_;
   const Objective<double, Smooth>& objective_;
   const Options& options_;
   Result result_;
+  /// Of the run on the reduced program, and whether that found a solution.
+  Ending ending_ = Ending::stalled;
+  bool solved_ = false;
 };
 
 }  // namespace saddle::detail

@@ -9,6 +9,7 @@
 #include <saddle/functions/plus_constant.hpp>
 #include <saddle/functions/tilted.hpp>
 #include <saddle/methods/constrained.hpp>
+#include <saddle/methods/quadratic_form.hpp>
 
 #include <Eigen/SparseCore>
 
@@ -71,9 +72,6 @@ struct Objective {
   double constant = 0;
   Smooth quadratic = {};
 
-  double value(const Vector<Scalar>& x) const {
-    return detail::value<Scalar>(quadratic, x) + cost.dot(x) + constant;
-  }
   Vector<Scalar> gradient(const Vector<Scalar>& x) const {
     Vector<Scalar> slope(x.size());
     detail::gradient<Scalar>(quadratic, x, slope);
@@ -100,10 +98,18 @@ template <class Scalar, class Smooth>
 auto minimum_over(const BasicLinearProgram<Scalar>& lp,
                   const Objective<Scalar, Smooth>& objective) {
   const bool rowless = lp.A.rows() == 0;
-  return composite_problem(
-      PlusConstant(tilted(Box{lp.lower, lp.upper}, objective.cost), objective.constant),
-      objective.quadratic, rowless ? Box{-infinity, infinity} : Box{lp.row_lower, lp.row_upper},
-      rowless ? as_operator(Eigen::SparseMatrix<Scalar>(1, lp.A.cols())) : as_operator(lp.A));
+  const Box bounds(lp.lower, lp.upper);
+  const Box rows = rowless ? Box{-infinity, infinity} : Box{lp.row_lower, lp.row_upper};
+  const auto A =
+      rowless ? as_operator(Eigen::SparseMatrix<Scalar>(1, lp.A.cols())) : as_operator(lp.A);
+  if constexpr (is_quadratic_form<Smooth>) {
+    // As one term the objective keeps its digits far from 0.
+    return composite_problem(bounds, objective.quadratic.with(objective.cost, objective.constant),
+                             rows, A);
+  } else {
+    return composite_problem(PlusConstant(tilted(bounds, objective.cost), objective.constant),
+                             Zero(), rows, A);
+  }
 }
 
 }  // namespace detail

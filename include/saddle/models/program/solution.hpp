@@ -58,7 +58,9 @@ LinearProgramSolution solve_program(const BasicLinearProgram<Scalar>& lp,
                                     const Options& options) {
   LinearProgramSolution solution;
   if (crossed) {
-    solution.status = Status::infeasible;
+    const auto of_x = crossed_bounds("variable", lp.lower, lp.upper);
+    static_cast<Summary&>(solution) =
+        of_x ? *of_x : crossed_bounds("row", lp.row_lower, lp.row_upper).value_or(Summary{});
     solution.method = to_string(options.method);
     return solution;
   }

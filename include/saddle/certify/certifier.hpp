@@ -1,0 +1,273 @@
+#pragma once
+
+#include <saddle/certify/hint.hpp>
+#include <saddle/certify/rays.hpp>
+#include <saddle/certify/user_problem.hpp>
+#include <saddle/certify/verify.hpp>
+#include <saddle/core/linkage.hpp>
+#include <saddle/core/options.hpp>
+#include <saddle/core/result.hpp>
+#include <saddle/core/types.hpp>
+#include <saddle/sweep/grid_problem.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <tuple>
+#include <utility>
+
+namespace saddle::detail {
+
+/// Why work has stopped. It is all that a search, a plan or a model can say: none of these is a
+/// claim about the problem.
+enum class Ending : std::uint8_t {
+  done,
+  stalled,
+  not_finite,
+  iteration_limit,
+  time_limit,
+  interrupted
+};
+
+constexpr bool is_limit(Ending ending) { return ending >= Ending::iteration_limit; }
+
+/// For a model that takes its candidates from a run on another problem.
+constexpr Ending ending_of(Status status) {
+  switch (status) {
+    case Status::iteration_limit:
+    case Status::infeasible_or_unbounded:
+      return Ending::iteration_limit;
+    case Status::time_limit:
+      return Ending::time_limit;
+    case Status::interrupted:
+      return Ending::interrupted;
+    case Status::numerical_error:
+      return Ending::not_finite;
+    case Status::inaccurate:
+      return Ending::stalled;
+    default:
+      return Ending::done;
+  }
+}
+
+/// The one maker of a status. It holds the user's own problem, tests whatever it is offered on
+/// that, and keeps the best point, the best bound and any ray. All vectors are in the user's units.
+template <class Scalar>
+class Certifier {
+  using Vec = Vector<Scalar>;
+
+ public:
+  /// Borrows the problem, whose K has this size. Of the options it reads the two tolerances.
+  Certifier(const UserProblem<Scalar>& problem, Index rows, Index cols,
+            const BasicOptions<Scalar>& options, int threads)
+      : problem_(problem),
+        rows_(rows),
+        cols_(cols),
+        options_{.tolerance = options.tolerance,
+                 .threads = threads,
+                 .absolute_tolerance = options.absolute_tolerance} {}
+
+  const UserProblem<Scalar>& problem() const { return problem_; }
+  double tolerance() const { return options_.tolerance; }
+
+  bool empty() const { return !best_; }
+  /// Of the best point.
+  const Finding& best() const { return best_ ? best_->finding : nothing_; }
+  bool has_feasible_point() const { return least_feasible_.has_value(); }
+  bool has_primal_ray() const { return primal_ray_.has_value(); }
+  bool has_ray() const { return primal_ray_ || dual_ray_; }
+  /// Whether it has proved that there is no solution, and why.
+  bool proves_no_solution() const { return dual_ray_ || (primal_ray_ && least_feasible_); }
+
+  /// Tests a candidate, after undoing any rounding that has left it outside the domains.
+  Finding offer(Vec x, Vec y) {
+    // A projection that mixes the entries would spoil their zeros, so it is the last resort.
+    const Term<Scalar> f = problem_.f();
+    if (f.h.separable() || !(f.value(x) < infinity)) x = f.project(x);
+    const Term<Scalar> g_star = problem_.g().conjugate();
+    if (g_star.value(y) == infinity) y = g_star.project(y);
+    Finding finding = verify(problem_, x, y, options_);
+    return keep({std::move(finding), std::move(x), std::move(y)});
+  }
+
+  /// The same for the problem as a grid, where there is no room for a copy. It takes the vectors
+  /// only if they pass or are the `last`, and returns whether it has.
+  bool offer_in_place(const GridProblem<Scalar>& grid, Vec& x, Vec& y, bool last) {
+    std::optional<Finding> finding = verify_feasible(grid, x, y, options_);
+    if (!last && !(finding && *finding)) return false;
+    if (!finding) finding = verify(problem_, x, y, options_);
+    best_ = {std::move(*finding), std::move(x), std::move(y)};
+    return true;
+  }
+
+  /// Tests whether a direction of y proves the problem infeasible.
+  bool offer_dual_ray(Vec ray) {
+    rescale(1 / problem_.g().largest(ray), ray, ray);
+    const double margin = infeasibility(problem_, ray, cols_, options_.threads);
+    if (!(margin > 0)) return false;
+    least_violation_ = margin / problem_.g().weigh(ray, Vec::Ones(rows_));
+    dual_ray_ = std::move(ray);
+    return true;
+  }
+
+  /// Tests whether the objective falls for ever along a direction of x.
+  bool offer_primal_ray(Vec ray) {
+    rescale(1 / largest_entry(ray), ray, ray);
+    problem_.f().h.refine_ray(ray);
+    if (!proves_dual_infeasible(problem_, ray, rows_, options_.threads)) return false;
+    primal_ray_ = std::move(ray);
+    return true;
+  }
+
+  /// Gives a result its status and hint, the best point with its certificate, and any ray.
+  void finish(Ending ending, BasicResult<Scalar>& result) && {
+    if (empty()) offer(Vec::Zero(cols_), Vec::Zero(rows_));
+    if (primal_ray_ && least_feasible_) {
+      best_->finding = verify(problem_, *least_feasible_, best_->y, options_);
+      best_->x = std::move(*least_feasible_);
+    } else if (!best() && bound_ > best().lower_bound) {
+      offer(best_->x, bound_y_);
+    }
+    Answer& answer = *best_;
+    static_cast<Certificate&>(result) = answer.finding;
+    result.status = status(ending);
+    result.hint = hint(result.status, ending);
+    if (has_ray()) {
+      result.ray = std::move(dual_ray_ ? *dual_ray_ : *primal_ray_);
+      result.error = infinity;
+      if (!dual_ray_) result.lower_bound = -infinity;
+    } else if (result.status != Status::numerical_error) {
+      // The bounds from one y differ in their last digits, since x prices its violations.
+      const double least = bound_ - negligible<Scalar> * options_.tolerance * std::abs(bound_);
+      if (result.lower_bound < least) result.lower_bound = std::min(bound_, result.objective);
+    }
+    result.x = std::move(answer.x);
+    result.y = std::move(answer.y);
+  }
+
+ private:
+  struct Answer {
+    Finding finding;
+    Vec x, y;
+  };
+
+  Finding keep(Answer answer) {
+    if (answer.finding.lower_bound > bound_) {
+      bound_ = answer.finding.lower_bound;
+      bound_y_ = answer.y;
+      if (best_) withdraw_if_refuted(*best_);
+    } else {
+      withdraw_if_refuted(answer);
+    }
+    Finding finding = answer.finding;
+    if (finding.feasible &&
+        (!least_feasible_ || largest_entry(answer.x) < largest_entry(*least_feasible_))) {
+      least_feasible_ = answer.x;
+    }
+    if (empty() || rank(finding) <= rank(best())) best_ = std::move(answer);
+    return finding;
+  }
+
+  /// With a poor y, a point may pass for an optimum of 0 although the best y so far refutes that.
+  void withdraw_if_refuted(Answer& answer) const {
+    const Finding& first = answer.finding;
+    const bool zero = first && std::min(first.gap, first.rounding) > std::abs(first.objective) / 2;
+    if (!zero || problem_.game() || !refutes_zero(bound_, first.objective)) return;
+    Finding second = verify(problem_, answer.x, bound_y_, options_);
+    if (second || !refutes_zero(second.lower_bound, second.objective)) return;
+    answer.finding = std::move(second);
+    answer.y = bound_y_;
+  }
+
+  /// Lower is better. An optimal point is better with a bound, and without an allowance for
+  /// rounding. Any other is better if it is feasible.
+  static std::tuple<int, double, double> rank(const Finding& v) {
+    const double error = std::isnan(v.error) ? infinity : v.error;
+    if (v.status == Status::numerical_error) return {-1, 0, 0};
+    if (!v) return {v.feasible ? 4 : 5, error, v.objective};
+    return {(v.dual_feasible ? 0 : 2) + (v.rounding > 0 ? 1 : 0), v.rounding > 0 ? v.gap : error,
+            0};
+  }
+
+  Status status(Ending ending) const {
+    if (dual_ray_) return Status::infeasible;
+    if (primal_ray_ && least_feasible_) return Status::unbounded;
+    const bool limit = is_limit(ending);
+    if (primal_ray_) return limit ? Status::infeasible_or_unbounded : Status::inaccurate;
+    if (ending == Ending::not_finite) return Status::numerical_error;
+    // With no tolerance, a limit is there to make a run of that length, which it reports.
+    const bool fixed_length = limit && options_.tolerance == 0 && best().rounding > 0;
+    if (!limit || (best().status != Status::inaccurate && !fixed_length)) return best().status;
+    if (ending == Ending::iteration_limit) return Status::iteration_limit;
+    return ending == Ending::time_limit ? Status::time_limit : Status::interrupted;
+  }
+
+  std::string hint(Status status, Ending ending) const {
+    if (status == Status::optimal) return {};
+    if (dual_ray_) {
+      const bool several = problem_.g().sum(static_cast<double>(dual_ray_->count())) > 1;
+      return name_entries("row", problem_.g(), *dual_ray_) +
+             (several ? " conflict: one of them misses" : " cannot be met: it misses") + " by " +
+             three_digits(least_violation_) + " or more, whatever x is within its own limits";
+    }
+    if (primal_ray_) {
+      return "the objective falls for ever along the ray, which moves " +
+             name_entries("variable", problem_.f(), *primal_ray_) +
+             (least_feasible_ ? "; a bound or a constraint is likely missing"
+                              : ", but no feasible x was found" + limit_text(ending, "; "));
+    }
+    if (status == best().status) return best().hint;
+    if (status == Status::numerical_error) {
+      return "an iterate is not finite; check each prox and operator, or scale the data";
+    }
+    const Finding& v = best();
+    const std::string state = !v.feasible && v.violated_row >= 0
+                                  ? "row " + std::to_string(v.violated_row) + " still misses by " +
+                                        three_digits(v.violation)
+                              : v.error < infinity ? "the error is still " + three_digits(v.error)
+                                                   : "no gap is proved yet";
+    return state + limit_text(ending, "; ");
+  }
+
+  static std::string limit_text(Ending ending, const std::string& before) {
+    if (ending == Ending::iteration_limit) return before + "allow more iterations";
+    if (ending == Ending::time_limit) return before + "allow more time";
+    return ending == Ending::interrupted ? before + "the run was interrupted" : "";
+  }
+
+  const UserProblem<Scalar>& problem_;
+  Index rows_, cols_;
+  BasicOptions<Scalar> options_;
+  Finding nothing_;
+
+  std::optional<Answer> best_;
+  /// The greatest lower bound so far, and its y.
+  double bound_ = -infinity;
+  Vec bound_y_;
+  /// The smallest x so far that meets the constraints.
+  std::optional<Vec> least_feasible_;
+  std::optional<Vec> dual_ray_, primal_ray_;
+  /// What the dual ray proves of the largest violation.
+  double least_violation_ = 0;
+};
+
+/// The result if a lower bound exceeds its upper one, which needs no ray, and otherwise nothing.
+template <class Scalar>
+std::optional<Summary> crossed_bounds(const std::string& noun, const Vector<Scalar>& lower,
+                                      const Vector<Scalar>& upper) {
+  for (Index i = 0; i < lower.size(); ++i) {
+    if (lower[i] <= upper[i]) continue;
+    Summary summary;
+    summary.status = Status::infeasible;
+    summary.hint = "the lower bound of " + noun + ' ' + std::to_string(i) +
+                   " exceeds its upper bound by " + three_digits(lower[i] - upper[i]);
+    return summary;
+  }
+  return {};
+}
+
+SADDLE_INSTANCE(class Certifier<double>);
+
+}  // namespace saddle::detail

@@ -1,0 +1,115 @@
+#pragma once
+
+// What a function's projections show of its domain.
+
+#include <saddle/certify/user_problem.hpp>
+#include <saddle/core/any_function.hpp>
+#include <saddle/core/types.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <type_traits>
+
+namespace saddle::detail {
+
+/// The point of the domain of h that is nearest to v, and h there.
+template <class Scalar>
+struct Nearest {
+  Vector<Scalar> point;
+  double value;
+
+  Nearest(const Term<Scalar>& h, const Vector<Scalar>& v)
+      : point(h.project(v)), value(h.value(point)) {
+    if (std::isfinite(value)) return;
+    // A policy need not declare its domain, but as the step shrinks its prox becomes the
+    // projection.
+    const Vector<Scalar> limit = h.prox(point, 1 / far_away<Scalar>);
+    const double own_move = std::pow(far_away<Scalar>, -0.75);
+    for (Index i = 0; i < limit.size(); ++i) {
+      if (std::abs(limit[i] - point[i]) > own_move) point[i] = limit[i];
+    }
+    value = h.value(point);
+  }
+};
+
+/// What each entry's violation is relative to. The entries of a cone or a ball make one constraint,
+/// so none of them has less than the geometric mean of its block.
+template <class Scalar>
+Vector<Scalar> pooled(const Term<Scalar>& h, Vector<Scalar> sizes) {
+  if (h.h.separable()) return sizes;
+  const auto means = block_means<Scalar>(sizes, [&](Vector<Scalar>& v) { h.h.tie(v); });
+  for (Index i = 0; i < sizes.size(); ++i) sizes[i] = std::max(sizes[i], means[i]);
+  return sizes;
+}
+
+/// What each entry's rounding is relative to. A projection mixes the entries of a block, so none of
+/// them has less than their arithmetic mean.
+template <class Scalar>
+Vector<Scalar> mixed(const Term<Scalar>& h, Vector<Scalar> sizes) {
+  const auto top = static_cast<Scalar>(largest_entry(sizes));
+  if (h.h.separable() || !std::isnormal(top)) return sizes;
+  Vector<Scalar> means = sizes;
+  for (Scalar& mean : means) mean = std::exp(mean / top);
+  h.h.tie(means);
+  for (Index i = 0; i < sizes.size(); ++i) sizes[i] = std::max(sizes[i], top * std::log(means[i]));
+  return sizes;
+}
+
+/// Entries of about this value. Unlike equal ones, they lie in no subspace that a user would write.
+template <class Scalar>
+Vector<Scalar> uneven(Index size, double value) {
+  Vector<Scalar> v(size);
+  for (Index i = 0; i < size; ++i) v[i] = static_cast<Scalar>(value * (1 + scrambled(i) / 2));
+  return v;
+}
+
+/// Whether h is finite everywhere, as far as its projection of distant points shows.
+template <class Scalar>
+bool has_full_domain(const Term<Scalar>& h, Index size) {
+  bool full = true;
+  for (const double entry : {far_away<Scalar>, -far_away<Scalar>}) {
+    const Vector<Scalar> distant = uneven<Scalar>(size, entry);
+    const Vector<Scalar> nearest = h.project(distant);
+    full = h.value(nearest) < infinity && full &&
+           std::equal(distant.data(), distant.data() + size, nearest.data());
+  }
+  return !h.ranks.any(!full);
+}
+
+/// The magnitude of each entry's lower bound and then of its upper one, or 0 where there is none.
+template <class Scalar>
+Vector<Scalar> bounds_of(const Term<Scalar>& h, Index size) {
+  Vector<Scalar> bounds(2 * size);
+  Index k = 0;
+  for (const double entry : {-far_away<Scalar>, far_away<Scalar>}) {
+    for (const Scalar end : h.project(uneven<Scalar>(size, entry))) {
+      bounds[k++] = std::abs(end) < std::sqrt(far_away<Scalar>) ? std::abs(end) : 0;
+    }
+  }
+  return bounds;
+}
+
+/// No larger bound is taken for round-off, since it may only be in small units.
+template <class Scalar>
+inline constexpr double most_round_off = std::is_same_v<Scalar, float> ? 1e-6 : 1e-11;
+
+/// What rounding could have left of a bound that was meant to be 0, if the problem has such a
+/// bound, and otherwise 0.
+template <class Scalar>
+double round_off_in_bounds(const UserProblem<Scalar>& problem, Index rows, Index cols) {
+  const Vector<Scalar> of_rows = bounds_of(problem.g(), rows);
+  const Vector<Scalar> of_x = bounds_of(problem.f(), cols);
+  const auto usual = [](const Term<Scalar>& h, const Vector<Scalar>& bounds) {
+    return h.median(bounds.size(), [&](Index k) {
+      return bounds[k] > most_round_off<Scalar> ? bounds[k] : unknown;
+    });
+  };
+  const double size = std::max(usual(problem.g(), of_rows), usual(problem.f(), of_x));
+  const double level = std::min(4 * rounding_tolerance<Scalar> * size, most_round_off<Scalar>);
+  const auto any_below = [&](const Vector<Scalar>& bounds) {
+    return std::ranges::any_of(bounds, [&](Scalar bound) { return bound > 0 && bound <= level; });
+  };
+  return problem.ranks().any(any_below(of_rows) || any_below(of_x)) ? level : 0;
+}
+
+}  // namespace saddle::detail

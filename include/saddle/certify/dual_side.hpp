@@ -1,0 +1,128 @@
+#pragma once
+
+#include <saddle/certify/domain.hpp>
+#include <saddle/certify/evaluation.hpp>
+#include <saddle/certify/rounding.hpp>
+#include <saddle/core/any_function.hpp>
+#include <saddle/core/loops.hpp>
+#include <saddle/core/types.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+namespace saddle::detail {
+
+/// The half of the test that rests on y: the dual objective at a point u of the domain of f*, and
+/// how far the slope, -K^T y less the gradient, is from u.
+template <class Scalar>
+class DualSide {
+  using Vec = Vector<Scalar>;
+
+ public:
+  /// At the u that is nearest to the slope. It borrows the evaluation.
+  explicit DualSide(const Evaluation<Scalar>& e) : e_(&e) {
+    combine(-1, e.products.Kty, -1, e.gradient, slope_);
+    Nearest<Scalar> nearest(e.f.conjugate(), slope_);
+    u = std::move(nearest.point);
+    measure(nearest.value);
+  }
+
+  /// With each entry of u moved to a subgradient of f at x, if that is within this share of its
+  /// terms. That forgives a variable with a distant bound what is forgiven a free one.
+  DualSide towards_subgradient(double share) const {
+    const Evaluation<Scalar>& e = *e_;
+    const Term<Scalar> f_star = e.f.conjugate();
+    Vec terms = own_terms();
+    combine(1, terms, 1, e.gradient_terms, terms);
+    const double step = f_star.norm(terms) / (e.x.isZero(0) ? 1 : f_star.norm(e.x));
+    DualSide moved = *this;
+    if (!std::isnormal(step)) return moved;
+    combine(1, u, step, e.x, moved.u);
+    moved.u = f_star.prox(moved.u, step);
+    for (Index j = 0; j < u.size(); ++j) {
+      if (!(std::abs(moved.u[j] - u[j]) <= share * terms[j])) moved.u[j] = u[j];
+    }
+    moved.measure(f_star.value(moved.u));
+    return moved;
+  }
+
+  Vec u;
+  double objective = 0;
+  /// The objective, less what the violations of the columns and its own rounding may have added.
+  double bound = 0;
+  /// The largest violation beyond rounding, relative to its column.
+  double residual = 0;
+
+  bool holds() const { return residual == 0; }
+  /// How far the objective is from another, and how far it may be from a true bound.
+  double gap_to(double primal) const {
+    const double gap = std::abs(primal - objective) + (objective - bound);
+    return gap < infinity ? gap : infinity;
+  }
+
+ private:
+  /// |K|^T |y| + |gradient| + |u|
+  Vec own_terms() const {
+    Vec terms = e_->products.column_terms;
+    for (Index j = 0; j < u.size(); ++j) terms[j] += std::abs(e_->gradient[j]) + std::abs(u[j]);
+    return terms;
+  }
+
+  void measure(double f_star) {
+    const Evaluation<Scalar>& e = *e_;
+    Vec miss;
+    combine(1, slope_, -1, u, miss);
+    objective = -f_star - e.g_star;
+    if (e.smooth) objective += e.h - tangent_at_x(miss);
+    bound = objective - e.f.weigh(e.x, miss) - cancellation();
+
+    residual = 0;
+    if (miss.isZero(0)) return;
+    Vec sizes = own_terms();
+    combine(1, sizes, 1, e.gradient_terms, sizes);
+    const Vec digits = mixed(e.f, sizes);
+    sizes = pooled(e.f, std::move(sizes));
+    for (Index j = 0; j < u.size(); ++j) {
+      const double excess = std::abs(miss[j]) - e.rounding * digits[j];
+      if (excess <= 0) continue;
+      residual = std::max(residual, std::isnan(excess) ? infinity : excess / sizes[j]);
+    }
+  }
+
+  /// <gradient, x>. The last digits of x move the gradient by a share of |H| |x|, so that much of
+  /// the miss goes into the gradient. This is what keeps the digits of a quadratic far from 0.
+  double tangent_at_x(Vec& miss) const {
+    const Evaluation<Scalar>& e = *e_;
+    Vec move = miss;
+    for (Index j = 0; j < move.size(); ++j) {
+      const double most = e.rounding * e.gradient_terms[j];
+      move[j] = static_cast<Scalar>(clamp(miss[j], -most, most));
+    }
+    if (!(e.f.weigh(e.x, move) <= e.most_rounding())) move.setZero();
+    combine(1, miss, -1, move, miss);
+    return sum_of(move.size(),
+                  [&](Index j) { return (static_cast<double>(e.gradient[j]) + move[j]) * e.x[j]; });
+  }
+
+  /// The rounding of the objective, where its terms cancel. So a huge y lowers the bound.
+  double cancellation() const {
+    const Evaluation<Scalar>& e = *e_;
+    const auto squares = [](const Vec& a, const Vec& b) {
+      return sum_of(a.size(), [p = a.data(), q = b.data()](Index i) {
+        return std::pow(static_cast<double>(p[i]) * q[i], 2);
+      });
+    };
+    const double error =
+        std::numeric_limits<Scalar>::epsilon() *
+        std::sqrt(squares(e.x, e.products.column_terms) + squares(e.x, e.gradient) +
+                  e.problem.ranks().sum(squares(e.y, e.primal.r.point)));
+    return error > few_ulps<Scalar> * std::abs(objective) ? error : 0;
+  }
+
+  const Evaluation<Scalar>* e_;
+  Vec slope_;
+};
+
+}  // namespace saddle::detail

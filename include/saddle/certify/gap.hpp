@@ -1,0 +1,136 @@
+#pragma once
+
+// The test of the gap, for functions that have values.
+
+#include <saddle/certify/domain.hpp>
+#include <saddle/certify/dual_side.hpp>
+#include <saddle/certify/evaluation.hpp>
+#include <saddle/certify/rounding.hpp>
+#include <saddle/core/any_function.hpp>
+#include <saddle/core/options.hpp>
+#include <saddle/core/types.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <type_traits>
+
+namespace saddle::detail {
+
+inline double relative_gap(double gap, double scale) {
+  return gap <= 0 ? 0 : gap < infinity ? gap / scale : gap;
+}
+
+/// The relative gap, less the absolute tolerance if that is what makes it pass.
+template <class Scalar>
+double gap_error(double gap, double scale, const BasicOptions<Scalar>& options) {
+  const double whole = relative_gap(gap, scale);
+  const double excess = relative_gap(gap - options.absolute_tolerance, scale);
+  return whole > options.tolerance && excess <= options.tolerance ? excess : whole;
+}
+
+/// Whether a lower bound shows that much of the objective is there to stay.
+inline bool refutes_zero(double bound, double objective) {
+  return bound > std::abs(objective) / 10;
+}
+
+/// The gap between the two objectives, held against the tolerances and, if they are not enough,
+/// against rounding.
+template <class Scalar>
+class Gap {
+  using Vec = Vector<Scalar>;
+
+ public:
+  /// Borrows the first two. `hidden` is what the violations of the rows may hide.
+  Gap(const Evaluation<Scalar>& e, const DualSide<Scalar>& dual, double hidden, double scale,
+      const BasicOptions<Scalar>& options)
+      : size(dual.gap_to(e.primal.objective) + hidden),
+        error(gap_error(size, scale, options)),
+        e_(e),
+        dual_(dual) {
+    if (error <= options.tolerance || !(size < infinity)) return;
+    const double terms = e.terms(dual.u);
+    const double allowed = std::min(e.rounding * terms, most_share * scale);
+    const double rest = relative_gap(size - options.absolute_tolerance - allowed, scale);
+    if (rest <= options.tolerance) {
+      error = rest;
+      rounding = allowed;
+    } else if (scale <= 1e3 * size && is_zero(scale + size, options.tolerance)) {
+      error = 0;
+      rounding = scale + size;
+    }
+    lost_digits = allowed < e.rounding * terms;
+  }
+
+  double size;
+  /// Relative to the scale, and less what was allowed if that makes it pass.
+  double error;
+  /// What was allowed for rounding, if it was needed.
+  double rounding = 0;
+  /// Whether there is more rounding than may be allowed for.
+  bool lost_digits = false;
+
+  /// Whether a bound is above the objective by more than a policy's own rounding can explain.
+  bool contradicted_by(double bound) const {
+    const double excess = bound - e_.primal.objective;
+    const double share = std::sqrt(std::numeric_limits<Scalar>::epsilon());
+    return excess > share * e_.terms(dual_.u) &&
+           excess > share * (all_terms() + e_.f.weigh(e_.x, e_.gradient_terms)) &&
+           excess > e_.most_rounding() * share;
+  }
+
+ private:
+  static constexpr bool single = std::is_same_v<Scalar, float>;
+  /// The most of an objective that may be put down to rounding, unless the optimum is 0.
+  static constexpr double most_share = single ? 1e-2 : 1e-4;
+
+  /// An optimum of 0 has no relative error. So the objective and the gap together must be
+  /// negligible beside their terms, or no more than the rounding of those.
+  bool is_zero(double amount, double tolerance) const {
+    const double most = e_.most_rounding();
+    if (amount > std::max(tolerance, most)) return false;
+    const double terms = all_terms();
+    if (amount <= tolerance * std::min(negligible<Scalar> * terms, 1.0)) return true;
+    const bool refuted = dual_.holds() && refutes_zero(dual_.objective, e_.primal.objective) &&
+                         dual_.objective > 100 * (dual_.objective - dual_.bound);
+    if (amount > most || refuted) return false;
+    return amount <= e_.rounding * terms + exact_fit_rounding();
+  }
+
+  /// With those that cancel inside f* and g*.
+  double all_terms() const {
+    const double regrets = e_.problem.game() ? std::min(median_regret(e_.products.Kx, e_.y),
+                                                        median_regret(e_.products.Kty, e_.x))
+                                             : 0;
+    return e_.terms(dual_.u) + regrets + probed_terms(e_.f.conjugate(), dual_.u) +
+           probed_terms(e_.problem.g().conjugate(), e_.y);
+  }
+
+  /// At an exact fit y is 0, and says nothing of what the last digits of x are worth. Moving them
+  /// does. A steep penalty could make them worth anything, but would leave some of the objective.
+  double exact_fit_rounding() const {
+    const Vec x_terms = magnitudes(e_.x);
+    const Vec row_terms = pooled(e_.problem.g(), e_.products.row_terms);
+    const auto fall_within = [&](double share) {
+      return fall(e_.f, e_.x, x_terms, share) +
+             fall(e_.problem.g(), e_.primal.r.point, row_terms, share);
+    };
+    const bool vanishes =
+        fall_within(single ? 1e-4 : 1e-9) >= (1 - negligible<Scalar>)*e_.primal.objective;
+    return vanishes ? 4 * fall_within(2 * few_ulps<Scalar>) : 0;
+  }
+
+  /// What a player's median move loses. It stands in for the terms of a game whose payoffs in play
+  /// are all 0 but for round-off.
+  static double median_regret(const Vec& payoffs, const Vec& strategy) {
+    Vec regrets = magnitudes<Scalar>(payoffs.array() - payoffs.dot(strategy) / strategy.sum());
+    Scalar* const middle = regrets.data() + regrets.size() / 2;
+    std::nth_element(regrets.data(), middle, regrets.data() + regrets.size());
+    return static_cast<double>(*middle) * strategy.sum();
+  }
+
+  const Evaluation<Scalar>& e_;
+  const DualSide<Scalar>& dual_;
+};
+
+}  // namespace saddle::detail
