@@ -1,5 +1,7 @@
 #pragma once
 
+#include <saddle/core/build_flags.hpp>
+
 #include <Eigen/Core>
 
 #include <concepts>
