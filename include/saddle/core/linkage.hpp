@@ -4,6 +4,8 @@
 // saddle::precompiled, which defines SADDLE_PRECOMPILED. The headers named *_impl.hpp are then left
 // out, and the templates named by SADDLE_INSTANCE are not instantiated.
 
+#include <saddle/core/build_flags.hpp>
+
 #include <Eigen/Core>
 
 #ifndef SADDLE_PRECOMPILED
@@ -25,7 +27,9 @@ namespace saddle::detail {
 template <int alignment, bool plain_malloc>
 bool needs_the_same_flags_as_saddle_precompiled();
 
-inline const bool same_flags =
+/// Each file has its own. Of an inline variable, the linker may keep one initialiser and never see
+/// what the others call.
+[[maybe_unused]] static const bool same_flags =
     needs_the_same_flags_as_saddle_precompiled<EIGEN_MAX_ALIGN_BYTES,
                                                EIGEN_MALLOC_ALREADY_ALIGNED != 0>();
 
