@@ -1,29 +1,36 @@
 #pragma once
 
+#include <saddle/core/near_miss.hpp>
 #include <saddle/core/types.hpp>
 
 #include <concepts>
 
 namespace saddle {
 
+// The terms from near_miss are always true, and stop the build if a member is nearly right. A rule
+// asks these concepts of the policies inside it, so the checks reach those too.
+
 /// A convex function h. `prox(v, step, out)` writes argmin h(u) + |u - v|^2 / (2 step).
 template <class H, class Scalar = double>
-concept ProxFunction =
-    requires(const H& h, ConstVectorRef<Scalar> v, VectorRef<Scalar> out) { h.prox(v, 1.0, out); };
+concept ProxFunction = requires(const H& h, ConstVectorRef<Scalar> v, VectorRef<Scalar> out) {
+  h.prox(v, 1.0, out);
+} && detail::near_miss::function_checked<H, Scalar>;
 
 // Everything else that a function can say about itself is optional.
 
 /// h(x), which is `infinity` outside the domain.
 template <class H, class Scalar = double>
-concept HasValue = requires(const H& h, ConstVectorRef<Scalar> x) {
-  { h.value(x) } -> std::convertible_to<double>;
-};
+concept HasValue = detail::near_miss::function_checked<H, Scalar> &&
+                   requires(const H& h, ConstVectorRef<Scalar> x) {
+                     { h.value(x) } -> std::convertible_to<double>;
+                   };
 
 /// h*(y) = sup <x, y> - h(x). Lower bounds need it.
 template <class H, class Scalar = double>
-concept HasConjugateValue = requires(const H& h, ConstVectorRef<Scalar> y) {
-  { h.conjugate_value(y) } -> std::convertible_to<double>;
-};
+concept HasConjugateValue = detail::near_miss::function_checked<H, Scalar> &&
+                            requires(const H& h, ConstVectorRef<Scalar> y) {
+                              { h.conjugate_value(y) } -> std::convertible_to<double>;
+                            };
 
 /// The prox of h*, where there is a better way to it than Moreau's identity.
 template <class H, class Scalar = double>
@@ -45,6 +52,7 @@ concept HasConjugateDomain = requires(const H& h, ConstVectorRef<Scalar> v, Vect
 
 template <class H, class Scalar = double>
 concept HasGradient =
+    detail::near_miss::gradient_checked<H, Scalar> &&
     requires(const H& h, ConstVectorRef<Scalar> x, VectorRef<Scalar> out) { h.gradient(x, out); };
 
 /// A modulus mu >= 0 for which h - mu/2 |x|^2 is convex.
@@ -93,7 +101,7 @@ struct Pieces {
 /// can whiten, sample, use working sets and cross over.
 template <class H>
 concept HasPieces = requires(const H& h, Index i) {
-  { h.pieces_at(i) } -> std::same_as<Pieces>;
+  { h.pieces_at(i) } -> std::convertible_to<Pieces>;
 };
 
 /// h is the indicator of the x >= 0 whose sum is `total()`. Two such functions make a game.
@@ -115,16 +123,17 @@ concept LinearOperator =
       { k.cols() } -> std::convertible_to<Index>;
       k.apply(v, out);
       k.apply_adjoint(v, out);
-    };
+    } && detail::near_miss::operator_checked<K>;
 
 /// `for_each_entry(visit)` calls visit(i, j, entry) for the entries of K that are not 0, in any
 /// order. Those in one place add up. The factorisation stage needs it.
 template <class K>
-concept HasEntries = requires(const K& k) { k.for_each_entry([](Index, Index, double) {}); };
+concept HasEntries = detail::near_miss::operator_checked<K> &&
+                     requires(const K& k) { k.for_each_entry([](Index, Index, double) {}); };
 
 /// A number that is at least the spectral norm, or `infinity` when none is known.
 template <class K>
-concept HasNormBound = requires(const K& k) {
+concept HasNormBound = detail::near_miss::operator_checked<K> && requires(const K& k) {
   { k.norm_bound() } -> std::convertible_to<double>;
 };
 

@@ -3,6 +3,7 @@
 // How a function tells the factorisation stage what it is made of.
 
 #include <saddle/core/concepts.hpp>
+#include <saddle/core/near_miss.hpp>
 #include <saddle/core/saddle_form.hpp>
 #include <saddle/core/types.hpp>
 
@@ -128,9 +129,9 @@ class Description {
 /// h has `describe(description)`, or `describe_conjugate(description)` for h*, or pieces. The
 /// factorisation stage needs this of f and g.
 template <class H>
-concept Describable = HasPieces<H> || requires(const H& h, const Description& d) {
-  h.describe(d);
-} || requires(const H& h, const Description& d) { h.describe_conjugate(d); };
+concept Describable = detail::near_miss::description_checked<H> &&
+    (HasPieces<H> || requires(const H& h, const Description& d) { h.describe(d); } ||
+     requires(const H& h, const Description& d) { h.describe_conjugate(d); });
 
 namespace detail {
 
