@@ -2,10 +2,12 @@
 
 #include <saddle/models/quadratic_program.hpp>
 
+#include <algorithm>
 #include <cstddef>
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "support/io/text.hpp"
@@ -38,6 +40,24 @@ cli::Names crossed_bounds(const io::MpsModel& mps) {
             io::format_number(mps.upper[j])};
   }
   return {};
+}
+
+/// The hint with the file's names for the rows and variables that it counts from 0.
+std::string with_names(const std::string& hint, const io::MpsModel& mps) {
+  std::string text;
+  std::size_t done = 0;
+  for (std::size_t at = 0; (at = hint.find_first_of("0123456789", at)) != std::string::npos;) {
+    const std::string_view before(hint.data(), at);
+    const std::size_t end = hint.find_first_not_of("0123456789", at);
+    const bool row = before.ends_with("row ");
+    if (row || before.ends_with("variable ")) {
+      const cli::Names& names = row ? mps.row_names : mps.column_names;
+      text += hint.substr(done, at - done) + io::in_quotes(names.at(std::stoul(hint.substr(at))));
+      done = std::min(end, hint.size());
+    }
+    at = end;
+  }
+  return text + hint.substr(done);
 }
 
 cli::Report report_of(const std::string& source, const io::MpsModel& mps,
@@ -103,7 +123,8 @@ int run(cli::Program& program) {
 
   saddle::Options options = program.start();
   options.presolve = presolve;
-  const auto solution = saddle::solve_quadratic_program(program_of(mps), options);
+  auto solution = saddle::solve_quadratic_program(program_of(mps), options);
+  solution.hint = with_names(solution.hint, mps);
 
   if (output) output.write(solution_csv(mps, solution));
   return program.finish(solution, report_of(source.name(), mps, solution));

@@ -196,7 +196,7 @@ TEST_CASE("a ray proves infeasibility only if its rows contradict each other") {
     const auto problem = composite_problem(Zero{}, Box{Vec{{1, -infinity}}, Vec{{infinity, most}}},
                                            Mat(Mat::Ones(2, 1)));
     const detail::ProblemView view(problem.f, problem.g_star, problem.K);
-    return detail::proves_infeasible(view.erased(), ray, 1, 1);
+    return detail::infeasibility(view.erased(), ray, 1, 1) > 0;
   };
   CHECK(proves(0.999, Vec{{-1, 1}}));
   CHECK_FALSE(proves(0.999, Vec{{1, -1}}));

@@ -70,11 +70,9 @@ TEST_CASE("sizes that do not fit K are refused by name") {
                     "L1Norm: the size of weight is 2, but must be 3");
 }
 
-TEST_CASE("an empty K is refused") {
-  CHECK_THROWS_WITH(composite_problem(Zero(), Zero(), Mat(0, 2)),
-                    "composite_problem: the number of rows of K is 0, but must be at least 1");
-  CHECK_THROWS_WITH(min_max_problem(Zero(), Zero(), Sparse(2, 0)),
-                    "min_max_problem: the number of columns of K is 0, but must be at least 1");
+TEST_CASE("K may be empty, but its size may not be negative") {
+  CHECK(composite_problem(Zero(), Zero(), Mat(0, 2)).K.cols() == 2);
+  CHECK(min_max_problem(Zero(), Zero(), Sparse(2, 0)).K.rows() == 2);
   CHECK_THROWS_WITH(composite_problem(Zero(), Zero(), BareIdentity{-1}),
                     ContainsSubstring("the number of rows of K is -1"));
 }

@@ -29,9 +29,9 @@ template <class Problem, class Scalar = typename Problem::Scalar>
 BasicResult<Scalar> solve_on_grid(const Problem& p, double tolerance) {
   const BasicOptions<Scalar> options{.tolerance = tolerance};
   const detail::ProblemView user(p.f, p.g_star, p.K);
-  detail::Run<Scalar> run(options, p.K.cols(), p.K.rows(), {});
-  detail::grid_plan(detail::as_grid_problem(p.f, p.g_star, p.K).value(), user.erased(), run);
-  REQUIRE(run.result.status == Status::optimal);
+  detail::Run<Scalar> run(user.erased(), options, p.K.cols(), p.K.rows());
+  detail::grid_plan(detail::as_grid_problem(p.f, p.g_star, p.K).value(), run);
+  REQUIRE(run.ending == detail::Ending::done);
   BasicResult<Scalar> result = run.finish();
   const Verdict whole = detail::verify(user.erased(), result.x, result.y, options);
   CHECK(whole.status == Status::optimal);
@@ -83,9 +83,9 @@ TEST_CASE("on a grid, a prox that returns NaN is a numerical error") {
   const auto p = min_max_problem(shifted(Broken{}, 1.0), GroupBall(Groups::strided(2)),
                                  FiniteDifferences{tall, wide});
   const Options options;
-  detail::Run<double> run(options, area, 2 * area, {});
-  detail::grid_plan(detail::as_grid_problem(p.f, p.g_star, p.K).value(),
-                    detail::ProblemView(p.f, p.g_star, p.K).erased(), run);
+  const detail::ProblemView user(p.f, p.g_star, p.K);
+  detail::Run<double> run(user.erased(), options, area, 2 * area);
+  detail::grid_plan(detail::as_grid_problem(p.f, p.g_star, p.K).value(), run);
   const Result result = run.finish();
   CHECK(result.status == Status::numerical_error);
   CHECK(result.x.allFinite());

@@ -214,6 +214,40 @@ TEST_CASE("9 x - 4.5 x^2 is 0 at x = 2, though its terms are not") {
   }
 }
 
+TEST_CASE("a regulator is optimal at every step as it settles, wherever its target lies") {
+  // x is (position, speed, u) for each step, with |u| <= 1 and the cost |x - target|^2 / 2.
+  constexpr Index steps = 8;
+  constexpr Index n = 3 * (steps + 1);
+  const bool presolve = GENERATE(true, false);
+  const double place = GENERATE(0.0, 5e6);
+  const Vec target = Vec{{place, 0, 0}}.replicate(steps + 1, 1);
+  Mat A = Mat::Zero(2 * steps + 2, n);
+  A.topLeftCorner(2, 2).setIdentity();
+  for (Index k = 0; k < steps; ++k) {
+    A.block(2 * k + 2, 3 * k, 2, 5) = Mat{{1, 0.5, 0.125, -1, 0}, {0, 1, 0.5, 0, -1}};
+  }
+  QuadraticProgram qp = unconstrained(Mat::Identity(n, n), -target);
+  qp.c0 = target.squaredNorm() / 2;
+  qp.upper = Vec{{infinity, 10, 1}}.replicate(steps + 1, 1);
+  qp.lower = -qp.upper;
+  const auto solve_from = [&](double position, double speed) {
+    Vec sides = Vec::Zero(A.rows());
+    sides.head(2) = Vec{{place + position, speed}};
+    set_rows(qp, A, sides, sides);
+    const auto solution = solve_quadratic_program(qp, {.presolve = presolve});
+    CAPTURE(presolve, place, position, solution.hint, solution.iterations);
+    REQUIRE(solution.status == Status::optimal);
+    CHECK((times(A, solution.x) - sides).lpNorm<Eigen::Infinity>() < 2e-6);
+    return solution.objective;
+  };
+  // No bound is active, so the optimum is quadratic in the state.
+  const double first = solve_from(0.5, -0.25);
+  for (double size = 0x1p-4; size > 1e-25; size /= 64) {
+    CHECK(solve_from(0.5 * size, -0.25 * size) ==
+          Approx(first * size * size).epsilon(1e-5).margin(1e-20 + 1e-14 * place * size));
+  }
+}
+
 TEST_CASE("a control whose states decay exponentially costs the same over any long horizon",
           "[long]") {
   // x is (position, speed, u) for each step of 0.5, from (5, 0), with |u| <= 1 and the cost |x|^2

@@ -32,6 +32,11 @@ class ProgramSets(ProgramTest):
                 with self.subTest(case["file"]):
                     self.check(DATA / name / case["file"], case.get("objective"))
 
+    def test_every_program_of_the_robots_is_optimal(self) -> None:
+        for case in records(DATA / "mpc/expected.csv"):
+            with self.subTest(case["name"]):
+                self.check(DATA / f"mpc/{case['name']}.qps.gz", case["optimum"])
+
     def check(self, file: Path, optimum: str | None) -> None:
         benchmarks = EXAMPLES.parent / "benchmarks"
         sys.path += {str(benchmarks / "programs"), str(benchmarks / "peers")} - set(sys.path)

@@ -35,6 +35,33 @@ class LinearPrograms(ProgramTest):
                 self.assertEqual(result["status"], "optimal")
                 self.assertAlmostEqual(result["objective"], optimum, delta=1e-6)
 
+    def test_variables_far_from_0_excuse_no_row(self) -> None:
+        result = self.solve(CASES / "qp_offset_row_ignored.mps")
+        self.assertAlmostEqual(result["objective"], 0.5, delta=1e-6)
+        self.assert_near(result["x"], [1e6 + 0.5, 1e6 - 0.5], 1e-6)
+        result = self.solve(CASES / "qp_offset_no_constant.mps")
+        self.assert_near(result["x"], [5e6 + 17 / 12 + k / 2 for k in range(6)], 1e-5)
+
+    def test_round_off_an_optimum_of_0_and_idle_bounds_are_ordinary(self) -> None:
+        optima = {
+            "lp_roundoff_rhs.mps": -8,
+            "qp_zero_optimum.mps": 0,
+            "qp_zero_variance.qps": 0,
+            "qp_idle_huge_bounds.mps": -0.1991528973,
+        }
+        for name, optimum in optima.items():
+            for flags in ((), ("--no-presolve",)):
+                with self.subTest(name, flags=flags):
+                    result = self.solve(CASES / name, *flags)
+                    self.assertAlmostEqual(result["objective"], optimum, delta=2e-7)
+
+    def test_an_infeasible_program_names_the_rows_that_conflict(self) -> None:
+        rows = "ROWS\n N cost\n G demand\n G spare\n L supply\n"
+        columns = "COLUMNS\n x cost 1 demand 1\n x supply 1\n y cost 1 spare 1\n"
+        sides = "RHS\n rhs demand 5 supply 3\nENDATA\n"
+        hint = self.answer(self.write("short.mps", rows + columns + sides))["hint"]
+        self.assertIn('row "demand" and row "supply" conflict: one of them misses by 1 ', hint)
+
     def test_the_report_names_the_most_violated_row(self) -> None:
         arguments = WORKSHOP, "--max-iterations", 20
         result = self.answer(*arguments)
@@ -43,6 +70,11 @@ class LinearPrograms(ProgramTest):
         report = self.call(*arguments).stdout
         self.assertIn(f'at most, in row "{result["violated_row"]}"', report)
         self.assertNotIn("Certified", report)
+
+
+class NoColumns(ProgramTest):
+    def test_a_long_table_with_only_a_target_gives_its_median(self) -> None:
+        self.assertEqual(self.solve(CASES / "lad_one_column_49.csv")["intercept"], 25)
 
 
 class Machines(ProgramTest):

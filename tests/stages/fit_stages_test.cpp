@@ -1,3 +1,4 @@
+#include <saddle/models/linear/linear_model.hpp>
 #include <saddle/stages/automatic_method.hpp>
 #include <saddle/stages/crossover.hpp>
 #include <saddle/stages/dual_bound.hpp>
@@ -39,7 +40,14 @@ double optimum_of(const WhitenedLad& lad) {
   detail::Crossover<ActiveSet> crossover(lad.problem(), work);
   auto vertex = *crossover.attempt(z, 1e9);
   REQUIRE(crossover.done());
-  const Verdict verdict = lad.whitened->restore(vertex.x, vertex.y, {.tolerance = 1e-10});
+  const ElasticNet f = detail::penalty_on<double>(3, true, lad.fit.l1[0], 0);
+  const detail::PiecewiseConjugate<double> g_star(lad.fit.loss);
+  Mat with_ones = Mat::Ones(lad.X.rows(), 4);
+  with_ones.leftCols(3) = lad.X;
+  const auto K = as_operator(with_ones);
+  const detail::ProblemView user(f, g_star, K);
+  detail::Certifier<double> certifier(user.erased(), K.rows(), 4, {.tolerance = 1e-10}, 1);
+  const Verdict verdict = lad.whitened->offer(vertex.x, vertex.y, certifier);
   REQUIRE(verdict.status == Status::optimal);
   return verdict.objective;
 }

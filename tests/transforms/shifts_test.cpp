@@ -26,11 +26,12 @@ TEST_CASE("a game is centred, and payoffs far from its value are clipped") {
   auto z = clipped.enter({Vec{{0.25, 0.75, 0}}, Vec{{0.5, 0.5}}});
   clipped.problem().evaluate(z);
   CHECK(clipped.problem().f.value(z.x) + clipped.problem().g_value(z.Kx) == Approx(101.5));
-  CHECK(clipped.restore(z.x, z.y, {}).status == Status::optimal);
+  detail::Certifier<double> certifier(user.erased(), 2, 3, {}, 1);
+  CHECK(clipped.offer(z.x, z.y, certifier).status == Status::optimal);
 }
 
 // The problem is 1/2 |x - 1e9 - (0, 1)|^2 + |x_2 - x_1| / 4.
-TEST_CASE("a translated problem is verified with all its digits") {
+TEST_CASE("a translated problem is verified where the user has put it") {
   const FiniteDifferences K{2};
   const Box duals(-0.25, 0.25);
   const auto near = shifted(SquaredL2Norm(), Vec{{0, 1}});
@@ -38,15 +39,17 @@ TEST_CASE("a translated problem is verified with all its digits") {
   const detail::ProblemView centred(near, duals, K);
   const detail::ProblemView user(far, duals, K);
   const detail::Translated<double> transform(
-      {centred.erased().f().h, centred.erased().g().h, detail::make_sweep(K)}, user.erased(),
-      centred.erased(), 1e9);
+      {centred.erased().f().h, centred.erased().g().h, detail::make_sweep(K)}, user.erased(), 1e9);
 
-  Vec x{{0.25, 0.75}};
   Vec y = Vec::Zero(K.rows());
   y[0] = 0.25;
-  const Verdict verdict = transform.restore(x, y, {.tolerance = 1e-14});
-  CHECK(x == Vec{{1e9 + 0.25, 1e9 + 0.75}});
-  CHECK((verdict.status == Status::optimal && verdict.lower_bound == 0.1875));
+  detail::Certifier<double> certifier(user.erased(), K.rows(), 2, {}, 1);
+  transform.offer(Vec{{0.25, 0.75}}, y, certifier);
+  Result result;
+  std::move(certifier).finish(detail::Ending::done, result);
+  CHECK(result.x == Vec{{1e9 + 0.25, 1e9 + 0.75}});
+  CHECK((result.status == Status::optimal && result.objective == 0.1875));
+  CHECK((result.lower_bound <= 0.1875 && result.lower_bound > 0.1875 - 1e-6));
 }
 
 }  // namespace saddle::test

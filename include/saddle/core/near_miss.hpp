@@ -121,6 +121,11 @@ concept LosesOutput = Member::template takes_values<H, OnlyValues<Scalar>, Args.
                       Gives<Member, const H, Unused, Args..., OnlyValues<Scalar>> &&
                       !Gives<Member, const H, Unused, Args..., OnlyView<Scalar>>;
 
+/// The same for a lambda.
+template <class F, class Scalar, class... Args>
+concept LambdaLosesOutput = requires(const F& f, Args... args) { f(args..., {}); } &&
+                            !std::invocable<const F&, Args..., OnlyView<Scalar>>;
+
 template <class Member, class H, class Result, class... Args>
 void check_query() {
   Member::template refuse_if<H, Ignored<Member, H, Result, Args...>>();
@@ -173,9 +178,7 @@ void check_function() {
   if constexpr (requires { requires std::floating_point<ResultOf<Total, H>>; }) {
     check_query<Total, H, double>();
   }
-  // It must throw: nothing reads a verdict.
-  constexpr bool verdict = requires { requires std::same_as<ResultOf<CheckSize, H, Index>, bool>; };
-  CheckSize::refuse_if<H, verdict || Ignored<CheckSize, H, Unused, const Index&>>();
+  check_query<CheckSize, H, Unused, const Index&>();
 }
 
 template <class H>

@@ -23,16 +23,29 @@ struct Problem {
 namespace detail {
 
 template <class Operator>
-void check_operator(std::string_view who, std::string_view what, const Operator& K) {
-  const auto require_some = [&](std::string_view lines, Index count) {
-    require(count > 0, who, "the number of " + std::string(lines) + " of " + std::string(what),
-            static_cast<double>(count), "be at least 1");
-  };
-  if constexpr (!Distributed<Operator>) require_some("rows", K.rows());
-  require_some("columns", K.cols());
+void check_entries(std::string_view who, std::string_view what, const Operator& K) {
   if constexpr (DenseMatrix<Operator> || SparseMatrix<Operator>) {
     require_finite_entries(who, what, K);
   }
+}
+
+inline void require_some(std::string_view who, std::string_view lines, std::string_view what,
+                         Index count) {
+  require(count > 0, who, "the number of " + std::string(lines) + " of " + std::string(what),
+          static_cast<double>(count), "be at least 1");
+}
+
+/// For a table of observations, which needs no column.
+template <class Operator>
+void check_table(std::string_view who, std::string_view what, const Operator& X) {
+  if constexpr (!Distributed<Operator>) require_some(who, "rows", what, X.rows());
+  check_entries(who, what, X);
+}
+
+template <class Operator>
+void check_operator(std::string_view who, std::string_view what, const Operator& K) {
+  check_table(who, what, K);
+  require_some(who, "columns", what, K.cols());
 }
 
 template <class F, class GStar, class Operator>
@@ -41,7 +54,9 @@ Problem<F, GStar, Operator> make_problem(std::string_view who, F f, GStar g_star
       !Distributed<Operator> || Separable<GStar> || BlockSeparable<GStar, ScalarOf<Operator>>,
       "g must split across the row blocks; if each rank's g is meant as one term of a "
       "sum, write separable_sum(block(g, rows))");
-  check_operator(who, "K", K);
+  require_non_negative(who, "the number of rows of K", static_cast<double>(K.rows()));
+  require_non_negative(who, "the number of columns of K", static_cast<double>(K.cols()));
+  check_entries(who, "K", K);
   check_size(f, K.cols());
   check_size(g_star, K.rows());
   return {std::move(f), std::move(g_star), std::move(K)};

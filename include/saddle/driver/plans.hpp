@@ -40,7 +40,8 @@ BasicResult<Scalar> run_plans(const AnyFunction<Scalar>& f, const AnyFunction<Sc
   const UserProblem<Scalar> user(f, g_star, view, ranks_of(K), game);
   Run<Scalar> run(user, options, K.cols(), K.rows(), std::move(rule));
   run.resume(kept.last);
-  if (!special(run) || run.unfinished()) general_plan(K, kept.equilibrated, run);
+  const bool empty = K.cols() == 0 || !user.ranks().any(K.rows() > 0);
+  if (empty || !special(run) || run.unfinished()) general_plan(K, kept.equilibrated, run);
   BasicResult<Scalar> result = run.finish();
   kept.last = std::move(run.point);
   return result;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <saddle/core/errors.hpp>
+#include <saddle/core/near_miss.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/functions/arithmetic.hpp>
 
@@ -18,6 +19,9 @@ class VectorCall {
   template <class V>
   void operator()(const V& v, VectorRef<ScalarOf<V>> out, auto... numbers) const {
     const auto from = unaliased<ScalarOf<V>>(v, out.data(), copy_);
+    static_assert(
+        !near_miss::LambdaLosesOutput<F, ScalarOf<V>, decltype(from)&, decltype(numbers)...>,
+        "lambda_function: the result would go to a copy; take it as `Out out`");
     f_(from, numbers..., out);
   }
 

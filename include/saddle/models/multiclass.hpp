@@ -47,7 +47,7 @@ MulticlassFit fit_multiclass_svm(M&& matrix, const V& labels, const SvmSettings&
   detail::assert_whole<M>();
   const auto X = detail::in_double(std::forward<M>(matrix));
   using Real = ScalarOf<decltype(X)>;
-  detail::check_operator(who, "X", X);
+  detail::check_table(who, "X", X);
   detail::require_size(who, "labels", labels.size(), X.rows());
   const Vector<Real>& numbers = labels.template cast<Real>();
   detail::require_finite(who, "labels", numbers);

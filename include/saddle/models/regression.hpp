@@ -90,7 +90,7 @@ class Regression {
   template <class Operator>
   static detail::Table<Real> checked(const Operator& X, const RegressionSettings& settings) {
     const Vector<Real>& weights = settings.weights;
-    if (X.cols() > 0 || !settings.intercept) detail::check_operator(who, "X", X);
+    detail::check_table(who, "X", X);
     if (weights.size() > 0) detail::require_size(who, "weights", weights.size(), X.rows());
     detail::non_negative(who, "weights", weights);
     detail::Table<Real> table(X);

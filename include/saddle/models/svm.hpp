@@ -54,7 +54,7 @@ LinearFit fit_weighted_svm(M&& matrix, const V& labels, const SvmSettings& setti
   const detail::Stopwatch stopwatch;
   const auto X = detail::in_double(std::forward<M>(matrix));
   using Real = ScalarOf<decltype(X)>;
-  detail::check_operator(who, "X", X);
+  detail::check_table(who, "X", X);
   detail::require_size(who, "labels", labels.size(), X.rows());
   const Vector<Real>& signs = labels.template cast<Real>();
   for (Index i = 0; i < signs.size(); ++i) {

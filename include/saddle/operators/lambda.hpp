@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saddle/core/near_miss.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/operators/checks.hpp>
 
@@ -19,6 +20,11 @@ class LambdaOperator {
   static_assert(
       std::invocable<const ApplyAdjoint&, const ConstVectorRef<Scalar>&, VectorRef<Scalar>&>,
       "lambda_operator: apply_adjoint must take (In y, Out out) and not be mutable");
+  static_assert(
+      !detail::near_miss::LambdaLosesOutput<Apply, Scalar, const ConstVectorRef<Scalar>&> &&
+          !detail::near_miss::LambdaLosesOutput<ApplyAdjoint, Scalar,
+                                                const ConstVectorRef<Scalar>&>,
+      "lambda_operator: the result would go to a copy; take it as `Out out`");
 
   LambdaOperator(Index rows, Index cols, Apply apply, ApplyAdjoint apply_adjoint)
       : rows_(detail::at_least_one(name, "rows", rows)),

@@ -279,7 +279,7 @@ class DenseDesign final : public DenseSource<Real> {
 
   void fill(Index count, auto row, Real* block) const {
     Index j = 0;
-    if (design_.whitening) {
+    if (design_.whitening && design_.slopes() > 0) {
       Matrix<Real> B(count, design_.features);
       fill_untransformed(count, row, B.data());
       B = times_triangle(B, design_.whitening->T);

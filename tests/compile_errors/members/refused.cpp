@@ -55,7 +55,6 @@ struct WrongResult : Function {
   Vec project_domain(In v) const;            // refused
   std::optional<double> smoothness() const;  // refused
   double pieces_at(Index i) const;           // refused
-  bool check_size(Index n) const;            // refused
   Vec tie_steps(In steps) const;             // refused
 };
 struct ByValue {

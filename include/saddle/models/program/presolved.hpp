@@ -23,9 +23,7 @@ namespace saddle::detail {
 template <class Smooth>
 Result solve_unreduced(const LinearProgram& lp, const Objective<double, Smooth>& objective,
                        const Options& options) {
-  Result result = solve(minimum_over(lp, objective), options);
-  result.y.conservativeResize(lp.A.rows());
-  return result;
+  return solve(minimum_over(lp, objective), options);
 }
 
 /// Puts the work of an earlier run, which may have been on another problem, before a result's own.
@@ -130,7 +128,7 @@ class PresolvedRun {
     if (inner.callback) {
       inner.callback = [&, callback = std::move(inner.callback)](const Progress& progress) {
         Vector<double> x = progress.x;
-        Vector<double> y = progress.y.head(p.A.rows());
+        Vector<double> y = progress.y;
         presolve.restore(x, y);
         return callback({progress, x, y});
       };

@@ -92,16 +92,13 @@ Objective<Scalar, Smooth> objective_of(const BasicLinearProgram<Scalar>& lp,
   return {sense(lp) * lp.c, sense(lp) * lp.c0, std::move(quadratic)};
 }
 
-/// The minimum of an objective over the program's feasible set. A program with no rows gets one
-/// that is empty and free.
+/// The minimum of an objective over the program's feasible set.
 template <class Scalar, class Smooth>
 auto minimum_over(const BasicLinearProgram<Scalar>& lp,
                   const Objective<Scalar, Smooth>& objective) {
-  const bool rowless = lp.A.rows() == 0;
   const Box bounds(lp.lower, lp.upper);
-  const Box rows = rowless ? Box{-infinity, infinity} : Box{lp.row_lower, lp.row_upper};
-  const auto A =
-      rowless ? as_operator(Eigen::SparseMatrix<Scalar>(1, lp.A.cols())) : as_operator(lp.A);
+  const Box rows(lp.row_lower, lp.row_upper);
+  const auto A = as_operator(lp.A);
   if constexpr (is_quadratic_form<Smooth>) {
     // As one term the objective keeps its digits far from 0.
     return composite_problem(bounds, objective.quadratic.with(objective.cost, objective.constant),

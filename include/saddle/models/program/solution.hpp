@@ -42,12 +42,10 @@ Verdict verify_program(const BasicLinearProgram<Scalar>& lp,
   check_point(x, y, options, lp.A.rows(), lp.A.cols());
   if (crossed) return {{}, Status::inaccurate, "a lower bound exceeds its upper bound"};
   const double sign = sense(lp);
-  Verdict verdict =
-      saddle::verify(minimum_over(lp, objective), x,
-                     y.size() > 0 ? Vector<Scalar>(-sign * y) : Vector<Scalar>::Zero(1),
-                     {.tolerance = options.tolerance,
-                      .threads = options.threads,
-                      .absolute_tolerance = options.absolute_tolerance});
+  Verdict verdict = saddle::verify(minimum_over(lp, objective), x, Vector<Scalar>(-sign * y),
+                                   {.tolerance = options.tolerance,
+                                    .threads = options.threads,
+                                    .absolute_tolerance = options.absolute_tolerance});
   apply_sense(sign, verdict);
   return verdict;
 }
