@@ -6,7 +6,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstdlib>
-#include <numeric>
 #include <string>
 #include <utility>
 #include <variant>
@@ -21,28 +20,28 @@ namespace properties {
 struct Case {
   std::uint32_t seed = 0;
   std::string family;
+  /// That of K in `solve`. A model that lacks it takes the one that it has.
   std::string storage;
   std::vector<std::string> changes;
   std::variant<Instance, Game> problem;
 };
 
-/// The families take turns, and the two kinds of game come last.
+/// The families take turns, and the games come last.
 inline Case make_case(std::uint32_t seed) {
   static const std::vector<Family> all = families();
   Random random(seed);
-  const std::size_t turn = seed % (all.size() + 2);
+  const std::size_t turn = seed % (all.size() + game_families.size());
   if (turn >= all.size()) {
-    const bool symmetric = turn > all.size();
-    Game game = symmetric ? symmetric_game(random) : planted_game(random);
+    const GameFamily& family = game_families[turn - all.size()];
+    Game game = family.plant(random);
     game.sparse = random.chance(0.5);
     auto changes = make_changes(game, game_changes, random);
-    return {seed, symmetric ? "game, symmetric" : "game", game.sparse ? "sparse" : "dense",
-            std::move(changes), game};
+    return {seed, std::string(family.name), game.sparse ? "sparse" : "dense", std::move(changes),
+            game};
   }
   Instance p = all[turn].plant(random);
-  p.storage = static_cast<Storage>(random.integer(0, p.call == Call::solve ? 2 : 1));
-  if (p.call == Call::linear_program) p.storage = Storage::sparse;
-  if (p.call == Call::denoise) p.storage = Storage::dense;
+  p.storage = static_cast<Storage>(random.integer(0, 2));
+  if (p.call == Call::quadratic_program) p.storage = Storage::sparse;
   const std::array names{"dense", "sparse", "matrix-free"};
   auto changes = make_changes(p, instance_changes, random);
   return {seed, all[turn].name, names[static_cast<std::size_t>(p.storage)], std::move(changes), p};
@@ -60,9 +59,16 @@ inline std::uint32_t from_environment(const char* name, std::uint32_t otherwise)
 }
 
 inline std::vector<std::uint32_t> seeds() {
-  std::vector<std::uint32_t> all(from_environment("SADDLE_INSTANCES", 3'600));
-  std::iota(all.begin(), all.end(), from_environment("SADDLE_FIRST_SEED", 0));
-  return all;
+  const std::uint32_t first = from_environment("SADDLE_FIRST_SEED", 0);
+  const std::uint32_t count = from_environment("SADDLE_INSTANCES", 2'040);
+  const char* family = std::getenv("SADDLE_FAMILY");
+  std::vector<std::uint32_t> chosen;
+  for (std::uint32_t seed = first; seed - first < count; ++seed) {
+    if (family == nullptr || make_case(seed).family.find(family) != std::string::npos) {
+      chosen.push_back(seed);
+    }
+  }
+  return chosen;
 }
 
 }  // namespace properties

@@ -108,28 +108,64 @@ inline Sums variables(const Reals& x) {
 /// K x at the planted x.
 inline Sums planted_rows(const Instance& p) { return product(p.K, reals(p.f, &Entry::point)); }
 
-/// K^T y at the planted y.
+/// K^T y at the planted y, plus P x if the problem has a solution.
 inline Sums planted_columns(const Instance& p) {
-  return product(p.K.transpose(), reals(p.g, &Entry::dual));
+  Sums sums = product(p.K.transpose(), reals(p.g, &Entry::dual));
+  if (std::isinf(p.optimum)) return sums;
+  const Sums gradient = product(p.P, reals(p.f, &Entry::point));
+  for (Index j = 0; j < p.P.rows(); ++j) {
+    sums.values[j] += gradient.values[j];
+    sums.terms[j] += gradient.terms[j];
+  }
+  return sums;
+}
+
+struct Sum {
+  Real value = 0;
+  Real terms = 0;
+};
+
+/// x^T P x / 2
+inline Sum quadratic_term(const Instance& p, const Reals& x) {
+  const Sums gradient = product(p.P, x);
+  Sum sum;
+  for (Index j = 0; j < p.P.rows(); ++j) {
+    sum.value += x[j] * gradient.values[j] / 2;
+    sum.terms += std::abs(x[j]) * gradient.terms[j] / 2;
+  }
+  return sum;
 }
 
 inline Real objective_at(const Instance& p, const Reals& x) {
-  return side_value(p.f, x) + side_value(p.g, product(p.K, x).values) + p.constant;
+  return side_value(p.f, x) + quadratic_term(p, x).value + side_value(p.g, product(p.K, x).values) +
+         p.constant;
 }
 
-/// The largest violation of a constraint, relative to its bound and its own terms.
-inline Real worst_violation(const Side& side, const Sums& v) {
+/// How far each row may be missed because its bound, or that of a variable in it, is round-off.
+inline Reals round_off_in_rows(const Instance& p) {
+  Reals excused = product(p.K, reals(p.f, &Entry::round_off)).terms;
+  for (Index i = 0; i < p.K.rows(); ++i) excused[i] += p.g[i].round_off;
+  return excused;
+}
+
+/// The largest violation beyond what is excused, relative to `size(bound, terms)`.
+inline Real worst_violation(const Side& side, const Sums& v, const Reals& excused, auto size) {
   Real worst = 0;
   for (const Block block : blocks(side)) {
-    auto [distance, size] = violation(block.of(side), block.of(v.values));
-    for (const Real terms : block.of(v.terms)) size += terms;
-    if (distance > 0) worst = std::max(worst, distance / size);
+    auto [distance, bound] = violation(block.of(side), block.of(v.values));
+    Real terms = 0;
+    for (const Real term : block.of(v.terms)) terms += term;
+    for (const Real amount : block.of(excused)) distance -= amount * (1 + 4 * ulp);
+    if (distance > 0) worst = std::max(worst, distance / size(bound, terms));
   }
   return worst;
 }
 
+/// The largest violation of a constraint, relative to its bound and its own terms.
 inline Real worst_violation(const Instance& p, const Reals& x) {
-  return std::max(worst_violation(p.f, variables(x)), worst_violation(p.g, product(p.K, x)));
+  const auto size = [](Real bound, Real terms) { return bound + terms; };
+  return std::max(worst_violation(p.f, variables(x), reals(p.f, &Entry::round_off), size),
+                  worst_violation(p.g, product(p.K, x), round_off_in_rows(p), size));
 }
 
 }  // namespace properties

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <string_view>
 
 #include "properties/change.hpp"
 #include "properties/instance.hpp"
@@ -66,6 +67,39 @@ inline Game symmetric_game(Random& random) {
   return game;
 }
 
+inline void swap_players(Game& game) {
+  game.A = (-game.A.transpose()).eval();
+  game.value = -game.value;
+}
+
+/// The column player picks the least payoff of the only row.
+inline Game game_of_one_row(Random& random) {
+  Game game{Eigen::MatrixXd(1, random.integer(1, 14))};
+  for (double& payoff : game.A.reshaped()) payoff = random.chance(0.2) ? 0 : random.non_zero();
+  game.A(0, 0) = random.non_zero();
+  game.value = game.A.minCoeff();
+  game.range = game.A.maxCoeff() - game.value;
+  return game;
+}
+
+inline Game game_of_one_column(Random& random) {
+  Game game = game_of_one_row(random);
+  swap_players(game);
+  return game;
+}
+
+struct GameFamily {
+  std::string_view name;
+  Game (*plant)(Random&);
+};
+
+inline constexpr std::array<GameFamily, 4> game_families{{
+    {"game", planted_game},
+    {"game, symmetric", symmetric_game},
+    {"game, one row", game_of_one_row},
+    {"game, one column", game_of_one_column},
+}};
+
 namespace change {
 
 /// Appends a copy of one of the row player's moves, and returns it.
@@ -73,11 +107,6 @@ inline auto repeat_move(Game& game, Random& random) {
   const Index rows = game.A.rows();
   game.A.conservativeResize(rows + 1, Eigen::NoChange);
   return game.A.row(rows) = game.A.row(random.integer(0, static_cast<int>(rows) - 1));
-}
-
-inline void swap_players(Game& game) {
-  game.A = (-game.A.transpose()).eval();
-  game.value = -game.value;
 }
 
 inline bool round_off(Game& game, Random& random) {

@@ -1,6 +1,6 @@
 #pragma once
 
-// A problem min f(x) + g(K x) + constant as plain data, together with its solution.
+// A problem min f(x) + x^T P x / 2 + g(K x) + constant as plain data, together with its solution.
 
 #include <Eigen/Core>
 
@@ -44,6 +44,8 @@ struct Entry {
   double slope = 0;
   double lower = -infinity;
   double upper = infinity;
+  /// How far a bound lies from the 0 that it stands for.
+  double round_off = 0;
   /// Whether it belongs to the same term as the entry before it.
   bool joined = false;
   /// Whether its weight is huge and not paid.
@@ -53,38 +55,54 @@ struct Entry {
 
   /// The planted x_j or (K x)_i.
   double point = 0;
-  /// A subgradient there. Those of f and g, u and y, have u + K^T y = 0. In an infeasible problem
-  /// they are the proof of that.
+  /// A subgradient there. Those of f and g, u and y, have u + P x + K^T y = 0. In an infeasible
+  /// problem they are the proof of that, and u + K^T y = 0.
   double dual = 0;
-  /// In an unbounded problem, a direction of descent.
+  /// A direction of endless descent, which an infeasible problem may have too.
   double ray = 0;
 };
 
 using Side = std::vector<Entry>;
 
-/// The call that is given the problem.
-enum class Call : std::uint8_t { solve, linear_program, regression, svm, denoise };
+/// A call that can be given a problem.
+enum class Call : std::uint8_t {
+  solve,
+  linear_program,
+  quadratic_program,
+  regression,
+  svm,
+  denoise,
+  game
+};
 enum class Storage : std::uint8_t { dense, sparse, matrix_free };
 
 struct Instance {
+  /// Its model, if it has one.
   Call call = Call::solve;
   Side f = {};
   Side g = {};
   Eigen::MatrixXd K = {};
+  /// Empty if there is no such term.
+  Eigen::MatrixXd P = {};
   double constant = 0;
   /// Infinite if the problem is infeasible or unbounded.
   Real optimum = 0;
 
   Storage storage = Storage::dense;
-  /// Whether a linear program is posed as the maximum of the negated objective.
+  /// Whether a program is posed as the maximum of the negated objective.
   bool maximise = false;
   /// Whether a column is a rounded combination of others.
   bool collinear = false;
   Index image_rows = 0;
 
-  bool has_intercept() const { return f.front().intercept; }
+  bool has_intercept() const { return !f.empty() && f.front().intercept; }
+  /// The columns other than the intercept's.
+  Index features() const { return K.cols() - (has_intercept() ? 1 : 0); }
+  bool is_program() const {
+    return call == Call::linear_program || call == Call::quadratic_program;
+  }
   /// Whether every entry can have parameters of its own.
-  bool free_form() const { return call == Call::solve || call == Call::linear_program; }
+  bool free_form() const { return call == Call::solve || is_program(); }
 };
 
 /// The entries of one term.

@@ -8,6 +8,7 @@
 #include <cmath>
 #include <vector>
 
+#include "properties/bound_changes.hpp"
 #include "properties/change.hpp"
 #include "properties/planting.hpp"
 
@@ -40,17 +41,19 @@ inline bool unpenalised_regression(const Instance& p) {
   return p.call == Call::regression && p.f.back().weight == 0 && p.f.back().curvature == 0;
 }
 
-/// Appends a random row, and returns its entry with the point set.
-inline Entry& append_random_row(Instance& p, Random& random, const Entry& e, double size) {
-  auto row = append_row(p, e);
-  for (Index j = 0; j < row.size(); ++j) row[j] = p.f[j].intercept ? 1 : size * random.non_zero();
-  p.g.back().point = static_cast<double>(planted_rows(p).values.back());
-  return p.g.back();
-}
-
 inline void scale_column(Instance& p, Index j, double factor) {
   scale_argument(p.f[j], factor);
   p.K.col(j) /= factor;
+  if (p.P.size() == 0) return;
+  p.P.col(j) /= factor;
+  p.P.row(j) /= factor;
+}
+
+/// From 1e-9 to 1e9. A quadratic program takes a power of 2, since a singular P that is rounded is
+/// neither singular nor semidefinite.
+inline double any_unit(const Instance& p, Random& random) {
+  const double unit = random.power_of_ten(-9, 9);
+  return p.call == Call::quadratic_program ? std::ldexp(1.0, std::ilogb(unit)) : unit;
 }
 
 /// A zero is replaced only where that moves no planted sum by more than an ulp of its terms.
@@ -87,33 +90,58 @@ inline void add_to_feature(Instance& p, Index j, double amount) {
   p.f[0].point -= amount * p.f[j].point;
 }
 
-/// Moves a variable together with its term. A linear program takes the cost of that out again.
-inline void add_to_variable(Instance& p, Entry& e, double amount) {
-  move_to(e, e.point + amount);
-  if (p.call == Call::linear_program) {
-    p.constant -= e.slope * amount;
-  } else {
-    p.optimum += static_cast<Real>(e.slope) * amount;
+/// Moves the problem by t, which turns the costs c into c - P t and adds c^T t - t^T P t / 2 to the
+/// objective. The constant may cancel that, and then its own rounding is left in the optimum.
+inline void translate(Instance& p, const Eigen::VectorXd& t, bool cancel) {
+  const Reals moves(t.begin(), t.end());
+  const Real curved = quadratic_term(p, moves).value;
+  Real linear = 0;
+  for (Index j = 0; j < t.size(); ++j) {
+    linear += p.f[j].slope * moves[j];
+    move_to(p.f[j], p.f[j].point + t[j]);
   }
+  for (Index j = 0; j < p.P.rows(); ++j) {
+    const double gradient = p.P.row(j).dot(t);
+    p.f[j].slope -= gradient;
+    if (std::isfinite(p.optimum)) p.f[j].dual -= gradient;
+  }
+  const Real before = p.constant;
+  if (cancel) p.constant = static_cast<double>(before + curved - linear);
+  p.optimum += ((p.constant - curved) + linear) - before;
+  move_rows_to_product(p);
 }
 
-/// An infeasible problem is left out: far from 0, its rows would hold to the tolerance.
+/// The same amount for all the variables, or for one.
+inline Eigen::VectorXd any_move(const Instance& p, Random& random, double amount) {
+  if (random.chance(0.6)) return Eigen::VectorXd::Constant(p.K.cols(), amount);
+  return amount * Eigen::VectorXd::Unit(p.K.cols(), any_feature(p, random));
+}
+
+/// A constant in the data, which a linear program takes out of its objective again.
 inline bool constant(Instance& p, Random& random) {
   const double amount = random.one_of({1e3, -1e3, 101325, -1e5, 5e6, 1.7e9});
-  const bool model_with_columns = p.call == Call::regression || p.call == Call::svm;
-  if (p.optimum == infinity || (model_with_columns && !p.has_intercept())) return false;
-  if (p.call == Call::svm || (p.has_intercept() && !p.collinear && random.chance(0.5))) {
+  const Index cols = p.K.cols();
+  if (p.has_intercept() && p.features() > 0 && !p.collinear &&
+      (p.call == Call::svm || random.chance(0.5))) {
     add_to_feature(p, any_feature(p, random), amount);
-    return true;
-  }
-  if (p.call == Call::regression) {
-    add_to_variable(p, p.f[0], amount);
-  } else if (p.call == Call::denoise || random.chance(0.6)) {
-    for (Entry& e : p.f) add_to_variable(p, e, amount);
+  } else if (p.call == Call::regression && p.has_intercept()) {
+    translate(p, amount * Eigen::VectorXd::Unit(cols, 0), false);
+  } else if (p.call == Call::denoise) {
+    translate(p, Eigen::VectorXd::Constant(cols, amount), false);
+  } else if (p.free_form() && p.P.size() == 0 && p.optimum < infinity && cols > 0) {
+    translate(p, any_move(p, random, amount), p.is_program());
   } else {
-    add_to_variable(p, p.f[any_feature(p, random)], amount);
+    return false;
   }
-  move_rows_to_product(p);
+  return true;
+}
+
+/// Moves the origin of x, whatever the status. The squares of these amounts have few binary digits.
+inline bool origin(Instance& p, Random& random) {
+  if (!p.free_form() || p.f.empty()) return false;
+  const double size = random.one_of({1e3, 1e5, 5e6, 1e9});
+  const Eigen::VectorXd t = any_move(p, random, size * random.sign());
+  translate(p, t, p.is_program() && random.chance(0.5));
   return true;
 }
 
@@ -136,29 +164,9 @@ inline bool steep_penalty(Instance& p, Random& random) {
   }
   const Entry priced{.slope = weight, .lower = 0, .steep = true};
   const Entry absolute{.kind = Kind::elastic, .weight = weight, .steep = true};
-  auto column = append_column(p, p.f[0].kind == Kind::interval ? priced : absolute);
+  auto column = append_column(p, p.f.empty() || p.f[0].kind == Kind::interval ? priced : absolute);
   for (double& entry : column) entry = random.chance(0.5) ? random.non_zero() : 0;
   p.f.back().dual = static_cast<double>(-planted_columns(p).values.back());
-  return true;
-}
-
-/// Huge bounds in place of infinite ones, or on a row of their own.
-inline bool huge_bound(Instance& p, Random& random) {
-  if (!p.free_form() || p.optimum == -infinity) return false;
-  const double bound = random.one_of({1e6, 1e9, 1e12, 1e20, 1e30});
-  bool changed = false;
-  const auto enclose = [&](Entry& e) {
-    if (e.lower == -infinity) e.lower = std::min(e.point, 0.0) - bound;
-    if (e.upper == infinity) e.upper = std::max(e.point, 0.0) + bound;
-    changed = true;
-  };
-  for (Side* side : {&p.f, &p.g}) {
-    for (Entry& e : *side) {
-      const bool open = e.kind == Kind::interval && std::isinf(e.upper - e.lower);
-      if (open && random.chance(0.4)) enclose(e);
-    }
-  }
-  if (!changed) enclose(append_random_row(p, random, {}, 1));
   return true;
 }
 
@@ -181,8 +189,8 @@ inline bool huge_variable(Instance& p, Random& random) {
 /// Rows of no weight or no bounds, which hold wild numbers.
 inline bool masked_rows(Instance& p, Random& random) {
   if (!p.free_form() && p.call != Call::regression) return false;
-  Entry masked{.kind = p.g[0].kind < Kind::norm ? p.g[0].kind : Kind::elastic,
-               .level = p.g[0].level};
+  const Entry first = p.g.empty() ? Entry{} : p.g[0];
+  Entry masked{.kind = first.kind < Kind::norm ? first.kind : Kind::elastic, .level = first.level};
   for (int count = random.integer(1, 3); count > 0; --count) {
     if (masked.kind != Kind::interval) masked.shift = random.one_of({-9999, 1e12, 1e20});
     append_random_row(p, random, masked, random.one_of({1, 1, 1e6, 1e20}));
@@ -192,8 +200,9 @@ inline bool masked_rows(Instance& p, Random& random) {
 
 inline bool row_units(Instance& p, Random& random) {
   if (!p.free_form() && (p.call != Call::regression || p.has_intercept())) return false;
+  if (p.g.empty() || has_round_off_bounds(p)) return false;
   for (const Block block : some_blocks(p.g, random)) {
-    const double factor = random.power_of_ten(-9, 9);
+    const double factor = any_unit(p, random);
     for (Entry& e : block.of(p.g)) scale_argument(e, factor);
     p.K.middleRows(block.first, block.size) *= factor;
   }
@@ -202,10 +211,11 @@ inline bool row_units(Instance& p, Random& random) {
 
 inline bool column_units(Instance& p, Random& random) {
   if (!p.free_form() && !unpenalised_regression(p)) return false;
+  if (p.f.empty() || has_round_off_bounds(p)) return false;
   bool changed = false;
   for (const Block block : some_blocks(p.f, random)) {
     if (p.f[block.first].intercept) continue;
-    const double factor = random.power_of_ten(-9, 9);
+    const double factor = any_unit(p, random);
     for (Index j = block.first; j < block.end(); ++j) scale_column(p, j, factor);
     changed = true;
   }
@@ -214,20 +224,21 @@ inline bool column_units(Instance& p, Random& random) {
 
 /// Other units for all the data at once, and for the objective.
 inline bool overall_units(Instance& p, Random& random) {
-  const double factor = random.power_of_ten(-9, 9);
+  const double factor = any_unit(p, random);
   if (p.call == Call::svm) {
     for (Index j = 1; j < p.K.cols(); ++j) scale_column(p, j, factor);
   } else {
     for (Entry& e : p.f) scale_argument(e, factor);
     for (Entry& e : p.g) scale_argument(e, factor);
+    p.P /= factor * factor;
   }
-  scale_objective(p, random.chance(0.5) ? factor : random.power_of_ten(-9, 9));
+  scale_objective(p, random.chance(0.5) ? factor : any_unit(p, random));
   return true;
 }
 
 /// h(z) = h(z) / 2 + h(z) / 2. The rows of an SVM share their cost, so all are repeated.
 inline bool repeated_rows(Instance& p, Random& random) {
-  if (p.call == Call::denoise) return false;
+  if (p.call == Call::denoise || p.g.empty()) return false;
   const Block block = p.call == Call::svm ? Block{0, p.K.rows()} : any_block(p.g, random);
   for (Index i = block.first; i < block.end(); ++i) {
     scale_value(p.g[i], 0.5);
@@ -240,15 +251,14 @@ inline bool repeated_rows(Instance& p, Random& random) {
 /// h(x) is the least h(2 u) / 2 + h(2 v) / 2 with u + v = x. Where the columns of a model share a
 /// curvature, all are repeated.
 inline bool repeated_columns(Instance& p, Random& random) {
-  if (p.call == Call::denoise) return false;
+  if (p.call == Call::denoise || p.features() == 0) return false;
   const Index first = p.has_intercept() ? 1 : 0;
   Block block = p.free_form() ? any_block(p.f, random) : Block{any_feature(p, random), 1};
   if (!p.free_form() && p.f.back().curvature > 0) block = {first, p.K.cols() - first};
   for (Index j = block.first; j < block.end(); ++j) {
     scale_argument(p.f[j], 0.5);
     scale_value(p.f[j], 0.5);
-    const Eigen::VectorXd column = p.K.col(j);
-    append_column(p, Entry(p.f[j])) = column;
+    append_twin(p, Entry(p.f[j]), j, 1);
   }
   return true;
 }
@@ -256,13 +266,16 @@ inline bool repeated_columns(Instance& p, Random& random) {
 }  // namespace change
 
 /// New numbers are drawn before the units change, and repeats come last so that they are exact.
-inline constexpr std::array<Change<Instance>, 11> instance_changes{{
+inline constexpr std::array<Change<Instance>, 14> instance_changes{{
     {"round-off", change::round_off},
+    {"wide box", change::wide_box},
     {"constant", change::constant},
+    {"origin", change::origin},
     {"steep penalty", change::steep_penalty},
     {"huge bound", change::huge_bound},
     {"huge variable", change::huge_variable},
     {"masked rows", change::masked_rows},
+    {"round-off bounds", change::round_off_bounds},
     {"row units", change::row_units},
     {"column units", change::column_units},
     {"overall units", change::overall_units},

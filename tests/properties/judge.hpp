@@ -21,10 +21,14 @@ struct Answer {
   /// In a game, the column strategy.
   Reals x = {};
   Reals row_strategy = {};
+  std::string hint = {};
 };
 
 inline constexpr double objective_tolerance = 2e-6;
 inline constexpr double row_tolerance = 1e-6;
+/// A row must also hold to row_tolerance * (1 + |bound|) plus this share of its terms, so that the
+/// size of x buys little.
+inline constexpr double row_terms_share = 1e-9;
 inline constexpr double game_tolerance = 1e-6;
 /// How far the weights of a strategy may add up from 1. They are normalised before use.
 inline constexpr double total_tolerance = 1e-12;
@@ -55,18 +59,20 @@ inline Real variation(Term term, const Reals& reach) {
   return most;
 }
 
-/// How much the objective changes when each planted x_j and (K x)_i moves by `share` of its terms.
+/// How much the objective changes when each planted x_j and (K x)_i moves by `share` of its terms,
+/// and by the round-off in its bounds.
 inline Rounding rounding(const Instance& p, Real share) {
-  Real sum = share * std::abs(p.constant);
+  const Reals x = reals(p.f, &Entry::point);
+  Real sum = share * (std::abs(p.constant) + quadratic_term(p, x).terms);
   Real steep = 0;
-  const auto add = [&](const Side& side, const Sums& v, bool rows) {
+  const auto add = [&](const Side& side, const Sums& v, const Reals& round_off, bool rows) {
     for (const Block block : blocks(side)) {
       const Term term = block.of(side);
       Reals reach;
       Real linear = 0;
       for (Index i = block.first; i < block.end(); ++i) {
-        reach.push_back(share * (v.terms[i] + std::abs(side[i].shift)));
-        linear += std::abs(side[i].dual) * reach.back();
+        reach.push_back(share * (v.terms[i] + std::abs(side[i].shift)) + round_off[i]);
+        linear += std::abs(side[i].dual) * reach.back() + std::abs(side[i].slope) * round_off[i];
       }
       // A variable can sit on a kink exactly, but a row can only come near one. Either can only
       // come near the bottom of a square.
@@ -76,8 +82,8 @@ inline Rounding rounding(const Instance& p, Real share) {
       if (term[0].steep) steep += varied;
     }
   };
-  add(p.f, variables(reals(p.f, &Entry::point)), false);
-  add(p.g, planted_rows(p), true);
+  add(p.f, variables(x), reals(p.f, &Entry::round_off), false);
+  add(p.g, planted_rows(p), round_off_in_rows(p), true);
   return {sum, sum + steep};
 }
 
@@ -107,8 +113,15 @@ inline bool is_solved(const std::string& status) {
   return status == "optimal" || status == "infeasible" || status == "unbounded";
 }
 
-/// What is wrong with an answer, or an empty string. Every test is written so that NaN fails it.
-inline std::string judge(const Instance& p, const Answer& answer) {
+/// The largest violation of a row, as a multiple of what `row_terms_share` allows.
+inline Real worst_row(const Instance& p, const Reals& x) {
+  return worst_violation(p.g, product(p.K, x), round_off_in_rows(p), [](Real bound, Real terms) {
+    return row_tolerance * (1 + bound) + row_terms_share * terms;
+  });
+}
+
+/// Every test is written so that NaN fails it.
+inline std::string judge_numbers(const Instance& p, const Answer& answer) {
   if (contradicts(answer.status, p.optimum)) return "the status is wrong";
   if (answer.status == "infeasible") return {};
   if (answer.x.size() != p.f.size() || !all_finite(answer.x)) return "x is not a finite point";
@@ -120,7 +133,7 @@ inline std::string judge(const Instance& p, const Answer& answer) {
   const Real actual = objective_at(p, answer.x);
   const Real misreport = std::abs(answer.objective - actual);
   // A run that claims nothing may have stopped at a huge x, whose objective has its own rounding.
-  Real own = 0;
+  Real own = is_solved(answer.status) ? 0 : rounding_share * quadratic_term(p, answer.x).terms;
   for (Index j = 0; !is_solved(answer.status) && j < std::ssize(p.f); ++j) {
     own += rounding_share * std::abs(p.f[j].slope * answer.x[j]);
   }
@@ -132,6 +145,9 @@ inline std::string judge(const Instance& p, const Answer& answer) {
 
   if (const Real worst = worst_violation(p, answer.x); !(worst <= row_tolerance + rounding_share)) {
     return fault("a constraint is violated, relative to its terms,", worst, row_tolerance);
+  }
+  if (const Real worst = worst_row(p, answer.x); !(worst <= 1)) {
+    return fault("a row is violated, relative to its allowance,", worst, 1);
   }
   if (answer.status != "optimal") return {};
 
@@ -155,7 +171,7 @@ inline Reals payoffs(const Eigen::MatrixXd& A, Reals weights) {
   return product(A, weights).values;
 }
 
-inline std::string judge(const Game& game, const Answer& answer) {
+inline std::string judge_numbers(const Game& game, const Answer& answer) {
   if (contradicts(answer.status, game.value)) return "the status is wrong";
   const Reals losses = payoffs(game.A, answer.x);
   const Reals wins = payoffs(game.A.transpose(), answer.row_strategy);
@@ -181,6 +197,14 @@ inline std::string judge(const Game& game, const Answer& answer) {
     return fault("the strategies are exploitable", most_lost - least_won, most);
   }
   return {};
+}
+
+/// What is wrong with an answer, or an empty string.
+template <class Problem>
+std::string judge(const Problem& problem, const Answer& answer) {
+  std::string found = judge_numbers(problem, answer);
+  if (found.empty() && answer.status != "optimal" && answer.hint.empty()) return "there is no hint";
+  return found;
 }
 
 }  // namespace properties

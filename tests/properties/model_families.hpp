@@ -1,7 +1,8 @@
 #pragma once
 
-// Planted linear programs, regressions, support vector machines and pictures.
+// Planted regressions, support vector machines and pictures.
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <utility>
@@ -11,68 +12,6 @@
 
 namespace properties {
 
-/// Bounds of every kind on both the variables and the rows, with no costs yet.
-inline Instance random_polyhedron(Random& random) {
-  Side f = draw::intervals(random, random.integer(2, 12));
-  Side g = draw::intervals(random, random.integer(2, 14));
-  Instance p = with_random_matrix(random, std::move(f), std::move(g));
-  p.call = Call::linear_program;
-  p.maximise = random.chance(0.5);
-  return p;
-}
-
-inline Instance linear_program(Random& random) { return plant_costs(random_polyhedron(random)); }
-
-inline Instance zero_optimum_program(Random& random) {
-  Instance p = linear_program(random);
-  p.constant = static_cast<double>(-p.optimum);
-  return with_optimum(std::move(p));
-}
-
-inline Instance zero_cost_program(Random& random) {
-  Instance p = random_polyhedron(random);
-  for (Entry& e : p.f) e.dual = 0;
-  for (Entry& e : p.g) e.dual = 0;
-  return plant_costs(std::move(p));
-}
-
-/// A last row asks for less than the optimum. Any costs will then do.
-inline Instance infeasible_program(Random& random) {
-  Instance p = linear_program(random);
-  const auto optimum = static_cast<double>(p.optimum);
-  append_row(p, {.upper = optimum - random.uniform(0.25, 2), .point = optimum, .dual = 1}) =
-      gather(p.f, &Entry::slope);
-  const bool new_costs = random.chance(0.5);
-  for (Entry& e : p.f) {
-    e.dual -= e.slope;
-    if (new_costs) e.slope = random.non_zero();
-  }
-  p.optimum = infinity;
-  return p;
-}
-
-/// The bounds in the way of a ray are removed, and the first cost makes it descend.
-inline Instance unbounded_program(Random& random) {
-  Instance p = zero_cost_program(random);
-  const auto open = [](Entry& e, double ray) {
-    e.ray = ray;
-    if (ray > 0) e.upper = infinity;
-    if (ray < 0) e.lower = -infinity;
-  };
-  double rate = 0;
-  for (Index j = 1; j < p.K.cols(); ++j) {
-    open(p.f[j], random.chance(0.3) ? random.non_zero() : 0);
-    p.f[j].slope = random.non_zero();
-    rate += p.f[j].slope * p.f[j].ray;
-  }
-  open(p.f[0], 1);
-  p.f[0].slope = -rate - random.uniform(0.25, 2);
-  const Sums rays = product(p.K, reals(p.f, &Entry::ray));
-  for (Index i = 0; i < p.K.rows(); ++i) open(p.g[i], static_cast<double>(rays.values[i]));
-  p.optimum = -infinity;
-  return p;
-}
-
 struct RegressionShape {
   bool l1 = false;
   bool l2 = false;
@@ -81,6 +20,7 @@ struct RegressionShape {
 };
 
 /// Losses whose slopes add up to 0, as an intercept needs. The first one takes up the rest.
+/// That may be impossible with fewer than two kinks.
 inline Side balanced_pinballs(Random& random, Index count, Index kinks) {
   const double level = random.one_of({0.5, 0.5, 0.25, 0.75, 0.1, 0.9});
   const bool weighted = random.chance(0.5);
@@ -93,14 +33,15 @@ inline Side balanced_pinballs(Random& random, Index count, Index kinks) {
   }
 }
 
-inline Instance regression(Random& random, RegressionShape shape) {
-  const int features = random.integer(2, 6);
-  const int rows = random.integer(features + 4, 30);
+/// With no features there is always an intercept.
+inline Instance regression(Random& random, RegressionShape shape, int features, int rows) {
   const double l1 = shape.l1 ? random.uniform(0.25, 4) : 0;
   const double l2 = shape.l2 ? random.uniform(0.25, 2) : 0;
   Side f = draw::elastic(random, features, l1, l2);
-  if (random.chance(0.7)) f.insert(f.begin(), {.intercept = true, .point = random.non_zero()});
-  Side g = balanced_pinballs(random, rows, random.integer(features, features + 2));
+  if (random.chance(0.7) || features == 0) {
+    f.insert(f.begin(), {.intercept = true, .point = random.non_zero()});
+  }
+  Side g = balanced_pinballs(random, rows, random.integer(std::max(features, 2), features + 2));
 
   Instance p = with_random_matrix(random, std::move(f), shape.exact ? draw::exact(g) : g);
   p.call = Call::regression;
@@ -113,6 +54,11 @@ inline Instance regression(Random& random, RegressionShape shape) {
   }
   move_rows_to_product(p);
   return with_optimum(std::move(p));
+}
+
+inline Instance regression(Random& random, RegressionShape shape) {
+  const int features = random.integer(2, 6);
+  return regression(random, shape, features, random.integer(features + 4, 30));
 }
 
 enum class Margin : std::uint8_t { soft, hard };
@@ -143,8 +89,7 @@ inline Side paired_hinges(Random& random, int pairs, Margin margin) {
 
 /// Row i of K is label_i (1, x_i). Along w it gives the planted margin, and across w the rows add
 /// up to 0 under alpha. Then w = sum alpha_i label_i x_i if |w|^2 = sum alpha_i margin_i.
-inline Instance svm(Random& random, Margin margin) {
-  const int features = random.integer(2, 5);
+inline Instance svm(Random& random, Margin margin, int features) {
   Instance p{.call = Call::svm, .g = paired_hinges(random, random.integer(2, 14), margin)};
   const Eigen::VectorXd alpha = -gather(p.g, &Entry::dual);
   const double size = std::sqrt(alpha.dot(gather(p.g, &Entry::point)));
@@ -181,9 +126,8 @@ inline Eigen::MatrixXd picture_gradient(Index rows, Index cols) {
 }
 
 /// The answer is a picture of a few grey levels, or of one.
-inline Instance picture(Random& random) {
-  Instance p{.call = Call::denoise, .image_rows = random.integer(2, 4)};
-  p.K = picture_gradient(p.image_rows, random.integer(1, 4));
+inline Instance picture(Random& random, int rows, int cols) {
+  Instance p{.call = Call::denoise, .K = picture_gradient(rows, cols), .image_rows = rows};
   const double edges = random.one_of({0, 0.2, 0.5});
   double grey = random.uniform(0, 1);
   p.f = draw::several(p.K.cols(), [&](Index) {
@@ -205,10 +149,14 @@ inline Instance picture(Random& random) {
   return plant_data(std::move(p));
 }
 
-/// The same under the L1 loss, in which the pixel with the largest subgradient is a speck.
-inline Instance specked_picture(Random& random) {
-  Instance p = picture(random);
-  const double largest = gather(p.f, &Entry::dual).cwiseAbs().maxCoeff();
+inline Instance any_picture(Random& random) {
+  const int rows = random.integer(2, 4);
+  return picture(random, rows, random.integer(1, 4));
+}
+
+/// A picture under the L1 loss, in which the pixel with the largest subgradient is a speck.
+inline Instance specked(Instance p, Random& random) {
+  const double largest = p.f.size() > 1 ? gather(p.f, &Entry::dual).cwiseAbs().maxCoeff() : 1;
   for (Entry& e : p.g) scale_value(e, 1 / largest);
   for (Entry& e : p.f) {
     const double u = e.dual / largest;

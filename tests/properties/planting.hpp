@@ -1,7 +1,7 @@
 #pragma once
 
 // Ways to choose data so that the drawn points and subgradients meet the conditions of optimality:
-// the points of g are K x, and u + K^T y = 0.
+// the points of g are K x, and u + P x + K^T y = 0.
 
 #include <utility>
 
@@ -28,7 +28,8 @@ inline void move_rows_to_product(Instance& p) {
 }
 
 inline Instance with_optimum(Instance p) {
-  p.optimum = side_value(p.f, reals(p.f, &Entry::point)) +
+  const Reals x = reals(p.f, &Entry::point);
+  p.optimum = side_value(p.f, x) + quadratic_term(p, x).value +
               side_value(p.g, reals(p.g, &Entry::point)) + p.constant;
   return p;
 }
@@ -97,7 +98,8 @@ inline Instance plant_data(Instance p) {
 
 /// Rewrites a term for an argument that is `factor` times as large, keeping its values.
 inline void scale_argument(Entry& e, double factor) {
-  for (double* size : {&e.shift, &e.lower, &e.upper, &e.point, &e.ray}) *size *= factor;
+  for (double* size : {&e.shift, &e.lower, &e.upper, &e.round_off, &e.point, &e.ray})
+    *size *= factor;
   for (double* rate : {&e.slope, &e.dual}) *rate /= factor;
   if (e.kind == Kind::huber || e.kind == Kind::hinge || e.kind == Kind::logistic) {
     e.gain /= factor;
@@ -114,8 +116,11 @@ inline void scale_value(Entry& e, double factor) {
 inline void scale_objective(Instance& p, double factor) {
   for (Entry& e : p.f) scale_value(e, factor);
   for (Entry& e : p.g) scale_value(e, factor);
+  p.P *= factor;
+  const Real rest = (p.optimum - p.constant) * factor;
   p.constant *= factor;
-  p.optimum *= factor;
+  // The constant is rounded, and may be all of the optimum.
+  if (p.optimum != 0) p.optimum = rest + p.constant;
 }
 
 /// Appends a row of zeros, and returns it.
@@ -128,8 +133,36 @@ inline auto append_row(Instance& p, const Entry& e) {
 /// Appends a column of zeros, and returns it.
 inline auto append_column(Instance& p, const Entry& e) {
   p.f.push_back(e);
+  if (p.P.size() > 0)
+    p.P.conservativeResizeLike(Eigen::MatrixXd::Zero(p.P.rows() + 1, p.P.cols() + 1));
   p.K.conservativeResize(Eigen::NoChange, p.K.cols() + 1);
   return p.K.col(p.K.cols() - 1).setZero();
+}
+
+/// Appends a variable that enters K x and x^T P x as `sign` times x_j does.
+inline void append_twin(Instance& p, const Entry& e, Index j, double sign) {
+  const Eigen::VectorXd column = sign * p.K.col(j);
+  append_column(p, e) = column;
+  if (p.P.size() == 0) return;
+  const Index last = p.P.cols() - 1;
+  p.P.col(last) = sign * p.P.col(j);
+  p.P.row(last) = sign * p.P.row(j);
+}
+
+/// Appends a random row, and returns its entry with the point set.
+inline Entry& append_random_row(Instance& p, Random& random, const Entry& e, double size) {
+  auto row = append_row(p, e);
+  for (Index j = 0; j < row.size(); ++j) row[j] = p.f[j].intercept ? 1 : size * random.non_zero();
+  p.g.back().point = static_cast<double>(planted_rows(p).values.back());
+  return p.g.back();
+}
+
+/// Chooses the first column of M so that M v = image, for a v that begins with 1.
+inline void plant_image(Eigen::MatrixXd& M, const Eigen::VectorXd& v,
+                        const Eigen::VectorXd& image) {
+  M.col(0).setZero();
+  const Eigen::VectorXd others = M * v;
+  M.col(0) = image - others;
 }
 
 }  // namespace properties

@@ -201,6 +201,7 @@ P run_function(std::span<const Entry> run) {
 /// Neighbours of one kind become one function with vector parameters, where the catalogue has one.
 template <class P>
 P side_function(std::span<const Entry> side) {
+  if (side.empty()) return P::of(saddle::Zero());
   const Kind kind = side.front().kind;
   Index size = 1;
   while (size < std::ssize(side) && side[size].kind == kind &&

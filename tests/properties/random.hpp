@@ -13,6 +13,13 @@ class Random {
  public:
   explicit Random(std::uint32_t seed) : engine_(seed) {}
 
+  /// A new stream whose `uniform` gives multiples of 1/4, so that sums stay exact far from 0.
+  Random coarse() {
+    Random other(static_cast<std::uint32_t>(engine_()));
+    other.spacing_ = 0.25;
+    return other;
+  }
+
   /// From `least` to `most`, both included.
   int integer(int least, int most) {
     return least + static_cast<int>(engine_() % static_cast<std::uint32_t>(most - least + 1));
@@ -23,7 +30,7 @@ class Random {
   /// A multiple of 2^-12, so that sums of a few products are exact.
   double uniform(double least, double most) {
     const double share = static_cast<double>(engine_()) * 0x1p-32;
-    return std::round((least + share * (most - least)) * 0x1p12) * 0x1p-12;
+    return std::round((least + share * (most - least)) / spacing_) * spacing_;
   }
 
   double sign() { return chance(0.5) ? 1 : -1; }
@@ -48,6 +55,7 @@ class Random {
 
  private:
   std::mt19937 engine_;
+  double spacing_ = 0x1p-12;
 };
 
 }  // namespace properties

@@ -1,6 +1,6 @@
 #pragma once
 
-// Counts of the runs that end without an answer.
+// Counts of the problems that end with a wrong answer, or with none.
 
 #include <iomanip>
 #include <map>
@@ -37,6 +37,8 @@ struct Tally {
   std::map<std::string, Count> by_family;
   std::map<std::string, Count> by_change;
   std::map<std::string, Count> by_storage;
+  /// Here alone a problem counts once for each of its doors.
+  std::map<std::string, Count> by_door;
 
   void add(const Case& c, const std::string& status, bool wrong) {
     total.add(status, wrong);
@@ -57,7 +59,8 @@ inline std::string table(const Tally& tally) {
     out << '\n';
   };
   out << std::fixed << std::setprecision(2) << std::setw(59) << "runs  wrong  unsolved" << '\n';
-  for (const auto* counts : {&tally.by_family, &tally.by_storage, &tally.by_change}) {
+  for (const auto* counts :
+       {&tally.by_family, &tally.by_door, &tally.by_storage, &tally.by_change}) {
     for (const auto& [name, count] : *counts) line(name, count);
     out << '\n';
   }
