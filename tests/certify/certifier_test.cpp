@@ -22,8 +22,8 @@ struct SmallProgram {
   Tilted<NonNegative> f{{}, cost};
   Conjugate<Box> g_star{Box(lower, upper)};
   DenseOperator<double> map = as_operator(K);
-  detail::ProblemView<Tilted<NonNegative>, Conjugate<Box>, DenseOperator<double>> view{
-      f, g_star, map};
+  detail::ProblemView<Tilted<NonNegative>, Conjugate<Box>, DenseOperator<double>> view{f, g_star,
+                                                                                       map};
   detail::Certifier<double> certifier{view.erased(), K.rows(), K.cols(), {}, 1};
 
   Result finish(Ending ending) {

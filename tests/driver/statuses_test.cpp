@@ -47,7 +47,7 @@ TEST_CASE("rows that contradict each other stay infeasible while x runs off") {
 }
 
 TEST_CASE("x - y >= 1 and x - y <= 0 are infeasible in a box of any width") {
-  const double width = GENERATE(10, 1e7, 1e12, 1e17, 1e30);
+  const double width = GENERATE(10.0, 1e7, 1e12, 1e17, 1e30);
   CAPTURE(width);
   const Result result = solve_described(
       tilted(Box(0, width), Vec{{-1, 0}}), Box(Vec{{1, -infinity}}, Vec{{infinity, 0}}),

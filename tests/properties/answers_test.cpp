@@ -43,7 +43,8 @@ Outcome attempt(const Case& c, Call door, const auto& problem) {
   try {
     const Answer answer = run(door, problem);
     report << ": " << answer.status << " after " << answer.iterations << " iterations, objective "
-           << answer.objective << ", bound " << answer.bound << ", optimum " << optimum_of(problem);
+           << answer.objective << ", bound " << answer.bound << ", optimum " << optimum_of(problem)
+           << "; " << answer.hint;
     return {name_of(door), answer.status, report.str(), judge(problem, answer)};
   } catch (const std::exception& error) {
     return {name_of(door), "exception", report.str(), error.what()};

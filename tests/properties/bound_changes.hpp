@@ -91,6 +91,8 @@ inline void replace_zero_bounds(Entry& e, double tiny) {
 inline bool round_off_bounds(Instance& p, Random& random) {
   const double ordinary = ordinary_bound(p);
   if (!p.free_form() || !std::isfinite(p.optimum) || ordinary == 0) return false;
+  // A steep cost would make much of a bound's round-off, and so change the optimum.
+  if (std::ranges::any_of(p.f, &Entry::steep)) return false;
   const auto tiny = [&](double sign) { return sign * ordinary * random.power_of_ten(-18, -16); };
   for (Entry& e : p.g) {
     if (random.chance(0.3)) replace_zero_bounds(e, tiny(random.sign()));

@@ -92,8 +92,13 @@ class Certifier {
     return keep({std::move(finding), std::move(x), std::move(y)});
   }
 
-  /// The same for the problem as a grid, where there is no room for a copy. It takes the vectors
-  /// only if they pass or are the `last`, and returns whether it has.
+  /// Keeps the bound of a candidate, and not the candidate.
+  void offer_bound(const Vec& x, const Vec& y) {
+    keep_bound(verify(problem_, x, y, options_).lower_bound, y);
+  }
+
+  /// Like `offer`, for the problem as a grid, where there is no room for a copy. It takes the
+  /// vectors only if they pass or are the `last`, and returns whether it has.
   bool offer_in_place(const GridProblem<Scalar>& grid, Vec& x, Vec& y, bool last) {
     std::optional<Finding> finding = verify_feasible(grid, x, y, options_);
     if (!last && !(finding && *finding)) return false;
@@ -108,7 +113,7 @@ class Certifier {
     const double margin = infeasibility(problem_, ray, cols_, options_.threads);
     if (!(margin > 0)) return false;
     least_violation_ = margin / problem_.g().weigh(ray, Vec::Ones(rows_));
-    dual_ray_ = std::move(ray);
+    dual_ray_ = ray / problem_.g().largest(ray);
     return true;
   }
 
@@ -117,7 +122,7 @@ class Certifier {
     rescale(1 / largest_entry(ray), ray, ray);
     problem_.f().h.refine_ray(ray);
     if (!proves_dual_infeasible(problem_, ray, rows_, options_.threads)) return false;
-    primal_ray_ = std::move(ray);
+    primal_ray_ = ray / largest_entry(ray);
     return true;
   }
 
@@ -153,10 +158,15 @@ class Certifier {
     Vec x, y;
   };
 
+  bool keep_bound(double bound, const Vec& y) {
+    if (!(bound > bound_)) return false;
+    bound_ = bound;
+    bound_y_ = y;
+    return true;
+  }
+
   Finding keep(Answer answer) {
-    if (answer.finding.lower_bound > bound_) {
-      bound_ = answer.finding.lower_bound;
-      bound_y_ = answer.y;
+    if (keep_bound(answer.finding.lower_bound, answer.y)) {
       if (best_) withdraw_if_refuted(*best_);
     } else {
       withdraw_if_refuted(answer);

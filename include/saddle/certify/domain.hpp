@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <type_traits>
 
 namespace saddle::detail {
 
@@ -74,42 +73,6 @@ bool has_full_domain(const Term<Scalar>& h, Index size) {
            std::equal(distant.data(), distant.data() + size, nearest.data());
   }
   return !h.ranks.any(!full);
-}
-
-/// The magnitude of each entry's lower bound and then of its upper one, or 0 where there is none.
-template <class Scalar>
-Vector<Scalar> bounds_of(const Term<Scalar>& h, Index size) {
-  Vector<Scalar> bounds(2 * size);
-  Index k = 0;
-  for (const double entry : {-far_away<Scalar>, far_away<Scalar>}) {
-    for (const Scalar end : h.project(uneven<Scalar>(size, entry))) {
-      bounds[k++] = std::abs(end) < std::sqrt(far_away<Scalar>) ? std::abs(end) : 0;
-    }
-  }
-  return bounds;
-}
-
-/// No larger bound is taken for round-off, since it may only be in small units.
-template <class Scalar>
-inline constexpr double most_round_off = std::is_same_v<Scalar, float> ? 1e-6 : 1e-11;
-
-/// What rounding could have left of a bound that was meant to be 0, if the problem has such a
-/// bound, and otherwise 0.
-template <class Scalar>
-double round_off_in_bounds(const UserProblem<Scalar>& problem, Index rows, Index cols) {
-  const Vector<Scalar> of_rows = bounds_of(problem.g(), rows);
-  const Vector<Scalar> of_x = bounds_of(problem.f(), cols);
-  const auto usual = [](const Term<Scalar>& h, const Vector<Scalar>& bounds) {
-    return h.median(bounds.size(), [&](Index k) {
-      return bounds[k] > most_round_off<Scalar> ? bounds[k] : unknown;
-    });
-  };
-  const double size = std::max(usual(problem.g(), of_rows), usual(problem.f(), of_x));
-  const double level = std::min(4 * rounding_tolerance<Scalar> * size, most_round_off<Scalar>);
-  const auto any_below = [&](const Vector<Scalar>& bounds) {
-    return std::ranges::any_of(bounds, [&](Scalar bound) { return bound > 0 && bound <= level; });
-  };
-  return problem.ranks().any(any_below(of_rows) || any_below(of_x)) ? level : 0;
 }
 
 }  // namespace saddle::detail

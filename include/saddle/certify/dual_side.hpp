@@ -14,6 +14,10 @@
 
 namespace saddle::detail {
 
+/// What an infeasible y hides grows with the condition of K, so the columns must hold to this share
+/// of the tolerance.
+inline constexpr double column_share = 1e-3;
+
 /// The half of the test that rests on y: the dual objective at a point u of the domain of f*, and
 /// how far the slope, -K^T y less the gradient, is from u.
 template <class Scalar>
@@ -87,7 +91,8 @@ class DualSide {
     for (Index j = 0; j < u.size(); ++j) {
       const double excess = std::abs(miss[j]) - e.rounding * digits[j];
       if (excess <= 0) continue;
-      residual = std::max(residual, std::isnan(excess) ? infinity : excess / sizes[j]);
+      const double scale = std::min<double>(sizes[j], largest_scale / column_share);
+      residual = std::max(residual, std::isnan(excess) ? infinity : excess / scale);
     }
   }
 
@@ -100,7 +105,11 @@ class DualSide {
       const double most = e.rounding * e.gradient_terms[j];
       move[j] = static_cast<Scalar>(clamp(miss[j], -most, most));
     }
-    if (!(e.f.weigh(e.x, move) <= e.most_rounding())) move.setZero();
+    // Far along a flat direction that could hide a slope. The move is then worth about as much as
+    // the objective has fallen, and otherwise far less or far more.
+    const double worth = e.f.weigh(e.x, move);
+    if (std::abs(e.primal.objective) > negligible<Scalar> * worth && worth > e.most_rounding())
+      move.setZero();
     combine(1, miss, -1, move, miss);
     return sum_of(move.size(),
                   [&](Index j) { return (static_cast<double>(e.gradient[j]) + move[j]) * e.x[j]; });

@@ -29,9 +29,9 @@ double gap_error(double gap, double scale, const BasicOptions<Scalar>& options) 
   return whole > options.tolerance && excess <= options.tolerance ? excess : whole;
 }
 
-/// Whether a lower bound shows that much of the objective is there to stay.
+/// Whether a lower bound shows that some of the objective is there to stay.
 inline bool refutes_zero(double bound, double objective) {
-  return bound > std::abs(objective) / 10;
+  return bound > 1e-9 * std::abs(objective);
 }
 
 /// The gap between the two objectives, held against the tolerances and, if they are not enough,
@@ -49,17 +49,17 @@ class Gap {
         e_(e),
         dual_(dual) {
     if (error <= options.tolerance || !(size < infinity)) return;
-    const double terms = e.terms(dual.u);
-    const double allowed = std::min(e.rounding * terms, most_share * scale);
+    const double noise = e.rounding * e.terms(dual.u) + 2 * e.primal.round_off(e.y);
+    const double allowed = std::min(noise, most_share * scale);
     const double rest = relative_gap(size - options.absolute_tolerance - allowed, scale);
     if (rest <= options.tolerance) {
       error = rest;
       rounding = allowed;
-    } else if (scale <= 1e3 * size && is_zero(scale + size, options.tolerance)) {
+    } else if (scale <= 1e3 * size && is_zero(scale + size, noise, options.tolerance)) {
       error = 0;
       rounding = scale + size;
     }
-    lost_digits = allowed < e.rounding * terms;
+    lost_digits = allowed < noise;
   }
 
   double size;
@@ -83,27 +83,34 @@ class Gap {
   static constexpr bool single = std::is_same_v<Scalar, float>;
   /// The most of an objective that may be put down to rounding, unless the optimum is 0.
   static constexpr double most_share = single ? 1e-2 : 1e-4;
+  /// A relative move that is small, but far above rounding.
+  static constexpr double probe = 1e-3;
 
   /// An optimum of 0 has no relative error. So the objective and the gap together must be
   /// negligible beside their terms, or no more than the rounding of those.
-  bool is_zero(double amount, double tolerance) const {
+  bool is_zero(double amount, double noise, double tolerance) const {
     const double most = e_.most_rounding();
     if (amount > std::max(tolerance, most)) return false;
-    const double terms = all_terms();
-    if (amount <= tolerance * std::min(negligible<Scalar> * terms, 1.0)) return true;
+    if (amount <= tolerance * std::min(negligible<Scalar> * all_terms(), 1.0)) return true;
+    if (amount > most) return false;
+    if (amount <= second_order_rounding()) return true;
     const bool refuted = dual_.holds() && refutes_zero(dual_.objective, e_.primal.objective) &&
                          dual_.objective > 100 * (dual_.objective - dual_.bound);
-    if (amount > most || refuted) return false;
-    return amount <= e_.rounding * terms + exact_fit_rounding();
+    return !refuted && amount <= 2 * noise + exact_fit_rounding();
   }
 
-  /// With those that cancel inside f* and g*.
+  /// With those that cancel inside g*.
   double all_terms() const {
     const double regrets = e_.problem.game() ? std::min(median_regret(e_.products.Kx, e_.y),
                                                         median_regret(e_.products.Kty, e_.x))
                                              : 0;
-    return e_.terms(dual_.u) + regrets + probed_terms(e_.f.conjugate(), dual_.u) +
-           probed_terms(e_.problem.g().conjugate(), e_.y);
+    return e_.terms(dual_.u) + regrets + change(e_.problem.g().conjugate(), e_.y, probe) / probe;
+  }
+
+  /// At the bottom of a square, what the last digits of x and r are worth.
+  double second_order_rounding() const {
+    return std::pow(4 * e_.rounding / probe, 2) *
+           (change(e_.problem.f(), e_.x, probe) + change(e_.problem.g(), e_.primal.r.point, probe));
   }
 
   /// At an exact fit y is 0, and says nothing of what the last digits of x are worth. Moving them

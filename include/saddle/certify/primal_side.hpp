@@ -1,6 +1,7 @@
 #pragma once
 
 #include <saddle/certify/domain.hpp>
+#include <saddle/certify/round_off.hpp>
 #include <saddle/certify/rounding.hpp>
 #include <saddle/certify/user_problem.hpp>
 #include <saddle/core/any_function.hpp>
@@ -11,6 +12,9 @@
 #include <utility>
 
 namespace saddle::detail {
+
+/// However large its terms, no row or column may miss by more than this many tolerances.
+inline constexpr double largest_scale = 1e3;
 
 /// The half of the test that rests on x: the objective, and how far K x is from the domain of g.
 template <class Scalar>
@@ -56,9 +60,12 @@ class PrimalSide {
     return g().weigh(y, miss) + (thorough && residual > 0 ? change_on_rows(miss) : 0);
   }
 
+  /// What round-off in the bounds is worth at the prices y.
+  double round_off(const Vec& y) const {
+    return g().sum(round_off_.size() > 0 ? absolute_dot(y, round_off_) : 0);
+  }
+
  private:
-  /// Neither a large x nor a large bound earns a row more than this many tolerances.
-  static constexpr double largest_scale = 1e3;
   /// What the terms of a row count for beside its bound.
   static constexpr double terms_share = 1e-7;
 
@@ -71,23 +78,25 @@ class PrimalSide {
     sizes_ = pooled(g(), std::move(sizes_));
     const auto miss = [&](Index i) { return std::abs(static_cast<double>(Kx_[i]) - r.point[i]); };
 
-    bool tiny = false;
-    for (Index i = 0; i < Kx_.size(); ++i) {
-      tiny = tiny || (miss(i) > 0 && sizes_[i] <= most_round_off<Scalar>);
-    }
-    const double round_off =
-        g().ranks.any(tiny) ? round_off_in_bounds(problem_, Kx_.size(), x_.size()) : 0;
-
-    for (Index i = 0; i < Kx_.size(); ++i) {
-      if (miss(i) > violation) {
-        violation = miss(i);
-        violated_row = i;
-      }
-      const double excess = miss(i) - share_ * digits[i];
-      if (excess <= 0 || sizes_[i] <= round_off) continue;
+    const auto beyond = [&](Index i, double round_off) {
+      const double excess = miss(i) - share_ * digits[i] - round_off;
       const double scale = std::min({static_cast<double>(sizes_[i]), largest_scale,
                                      1 + std::abs(r.point[i]) + terms_share * terms_[i]});
-      residual = std::max(residual, std::isnan(excess) ? infinity : excess / scale);
+      return excess <= 0 ? 0 : std::isnan(excess) ? infinity : excess / scale;
+    };
+    bool tiny = false;
+    for (Index i = 0; i < Kx_.size() && !tiny; ++i) {
+      tiny = sizes_[i] <= 10 * most_round_off && beyond(i, 0) > 0;
+    }
+    if (g().ranks.any(tiny))
+      round_off_ = round_off_in_rows(problem_, Kx_.size(), x_.size(), threads_);
+
+    for (Index i = 0; i < Kx_.size(); ++i) {
+      if (miss(i) == 0) continue;
+      residual = std::max(residual, beyond(i, round_off_.size() > 0 ? round_off_[i] : 0));
+      if (miss(i) <= violation) continue;
+      violation = miss(i);
+      violated_row = i;
     }
     residual = g().max(residual);
     const double own = std::exchange(violation, g().max(violation));
@@ -99,8 +108,7 @@ class PrimalSide {
   /// A row asks for its distance from the least x in the domain of f. It cannot be tested if it is
   /// active and its rounding is a tenth of that, and of what the median row asks for.
   bool rounding_hides_a_row() const {
-    constexpr double least_demand = 1e-6;
-    if (10 * share_ * g().largest(terms_) <= least_demand) return false;
+    if (10 * share_ * g().largest(terms_) <= most_round_off) return false;
     if (has_full_domain(g(), Kx_.size())) return false;
     const Vec least_x = problem_.f().project(Vec::Zero(x_.size()));
     const Vec from = least_x.isZero(0) ? Vec::Zero(Kx_.size()) : times_K(least_x);
@@ -111,7 +119,7 @@ class PrimalSide {
     bool hidden = false;
     for (Index i = 0; i < Kx_.size(); ++i) {
       const double rounding = share_ * terms_[i];
-      hidden = hidden || (demand(i) > least_demand && std::abs(Kx_[i] - edge[i]) <= rounding &&
+      hidden = hidden || (demand(i) > most_round_off && std::abs(Kx_[i] - edge[i]) <= rounding &&
                           10 * rounding >= std::max(demand(i), usual));
     }
     return g().ranks.any(hidden);
@@ -144,6 +152,8 @@ class PrimalSide {
   double share_ = sum_rounding<Scalar>(static_cast<double>(x_.size()));
   /// |K| |x| + |r|, if any row is violated.
   Vec sizes_;
+  /// For each row, if one with tiny terms is violated.
+  Vec round_off_;
 };
 
 }  // namespace saddle::detail

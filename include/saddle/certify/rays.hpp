@@ -3,6 +3,7 @@
 // The proofs that a problem has no solution.
 
 #include <saddle/certify/domain.hpp>
+#include <saddle/certify/round_off.hpp>
 #include <saddle/certify/rounding.hpp>
 #include <saddle/certify/user_problem.hpp>
 #include <saddle/core/any_function.hpp>
@@ -112,9 +113,9 @@ double infeasibility(const UserProblem<Scalar>& problem, Vector<Scalar>& ray, In
         rescale(-1, products.Kty, products.Kty);
         return std::move(products.Kty);
       });
-  const double length = problem.g().weigh(ray, Vec::Ones(ray.size()));
-  const bool tiny = margin > 0 && margin <= most_round_off<Scalar> * length;
-  return tiny && margin <= round_off_in_bounds(problem, ray.size(), cols) * length ? 0 : margin;
+  if (!(margin > 0)) return 0;
+  const Vec round_off = round_off_in_rows(problem, ray.size(), cols, threads);
+  return margin > 2 * problem.g().weigh(ray, round_off) ? margin : 0;
 }
 
 /// Whether the objective falls without end along a direction of x, from any feasible point.

@@ -33,24 +33,23 @@ double fall(const Term<Scalar>& h, const Vector<Scalar>& v, const Vector<Scalar>
     moved[i] =
         static_cast<Scalar>(clamp(moved[i], v[i] - share * terms[i], v[i] + share * terms[i]));
   }
-  const double change = h.value(v) - h.value(h.project(moved));
-  return std::isfinite(change) ? std::max(change, 0.0) : 0;
+  const double drop = h.value(v) - h.value(h.project(moved));
+  return std::isfinite(drop) ? std::max(drop, 0.0) : 0;
 }
 
-/// The size of the terms of h(v), from how it changes when the entries of v do. It finds those that
-/// no subgradient shows, such as the shift of a cone.
+/// How much h changes when the entries of v move unevenly, by up to `share` of themselves. It finds
+/// terms that no subgradient shows, such as the shift of a cone.
 template <class Scalar>
-double probed_terms(const Term<Scalar>& h, const Vector<Scalar>& v) {
-  constexpr double share = 1e-3;
+double change(const Term<Scalar>& h, const Vector<Scalar>& v, double share) {
   const double value = h.value(v);
   double most = 0;
   for (const double step : {share, -share}) {
     Vector<Scalar> moved = v;
     for (Index i = 0; i < v.size(); ++i) moved[i] *= static_cast<Scalar>(1 + step * scrambled(i));
-    const double change = std::abs(h.value(h.project(moved)) - value);
-    if (std::isfinite(change)) most = std::max(most, change);
+    const double there = h.value(h.project(moved));
+    if (std::isfinite(there - value)) most = std::max(most, std::abs(there - value));
   }
-  return most / share;
+  return most;
 }
 
 }  // namespace saddle::detail

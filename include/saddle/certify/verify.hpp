@@ -25,10 +25,6 @@
 namespace saddle {
 namespace detail {
 
-/// What an infeasible y hides grows with the condition of K, so the columns must hold to this share
-/// of the tolerance.
-inline constexpr double column_share = 1e-3;
-
 /// Without constraints in g, a feasible y is a linear solve away, and nothing less will do.
 template <class Scalar>
 bool needs_bound(const UserProblem<Scalar>& problem, Index rows) {

@@ -53,6 +53,17 @@ class Candidates {
     return verdict;
   }
 
+  /// Whether x or a version of it is feasible.
+  bool offer_rows(const Vec& x) {
+    const Vec y = Vec::Zero(transform_.problem().K.rows());
+    Snapping<Scalar> versions(x, transform_.problem().f_term());
+    Vec version = x;
+    while (!offer(version, y).feasible) {
+      if (!versions.next(version)) return false;
+    }
+    return true;
+  }
+
  private:
   /// Goes through the snapped versions of a vector, and ends on the mildest that served.
   class Versions {

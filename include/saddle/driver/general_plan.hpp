@@ -17,8 +17,8 @@
 
 namespace saddle::detail {
 
-/// Looks for a feasible point of ordinary size, or a proof that there is none. Beside a ray either
-/// decides the status, so only a limit ends the search. After a stall it may change nothing.
+/// Looks for a feasible point of ordinary size, or a proof that there is none. If that
+/// decides the status, only a limit ends the search.
 template <class Scalar>
 void find_feasible_point(const Transform<Scalar>& base, Run<Scalar>& run) {
   const AnyProblem<Scalar>& problem = base.problem();
@@ -26,7 +26,7 @@ void find_feasible_point(const Transform<Scalar>& base, Run<Scalar>& run) {
   problem.f.linearise_at(origin);
   const double weight = initial_primal_weight(problem);
   const Regularised<Scalar> regularised(base, weight);
-  const bool decides = run.certifier.has_primal_ray();
+  const bool decides = run.certifier.has_primal_ray() && !run.certifier.has_feasible_point();
   VerifiedSearch<Scalar> search(
       regularised, run, iterate_at<Scalar>(origin, Vector<Scalar>::Zero(problem.K.rows()), weight),
       decides ? unlimited : std::max(run.budget.iterations, tuning::least_feasibility_trial));
@@ -53,7 +53,9 @@ void general_plan(const Operator& K, Cache<EquilibratedOperator<Scalar>>& cache,
   DiagonalSteps<Scalar> steps(search.problem, user, prepared.scaling, run.budget.threads);
   FirstOrder<Scalar> first_order = first_order_for(search, run.options.method, run.rule, &steps);
   iterate_or_factorise(search, first_order);
-  if (run.needs_feasible_point()) find_feasible_point(equilibrated, run);
+  // A feasible point from before a ray was found may be far along it.
+  const bool doubtful = run.ending == Ending::stalled && !run.certifier.has_feasible_point();
+  if (doubtful || run.certifier.has_primal_ray()) find_feasible_point(equilibrated, run);
   if (search.iterations() > 0) {
     prepared.weight = run.certifier.has_ray() ? 0 : search.iterate.weight;
   }

@@ -22,14 +22,20 @@ class InteriorSearch {
         stage_(stage),
         options_(search.run.options),
         best_(search.iterate),
-        best_error_(search.error()) {}
+        best_error_(search.error()),
+        centre_(best_.x.template cast<double>()) {}
 
   /// Looks for a solution, with the `analysed` method; then for a ray; and then for
-  /// a solution in other units. Unless that ends the search, it leaves it the best iterate so far.
+  /// a solution from another origin or in other units. Unless that ends the search, it leaves it
+  /// the best iterate so far.
   void run(std::unique_ptr<InteriorMethod> analysed) {
     find_solution(std::move(analysed));
     if (search_.may_be_infeasible()) find_ray(Sought::proof_of_infeasibility);
     if (search_.may_be_unbounded()) find_ray(Sought::unbounded_direction);
+    // Data far from 0 leave it few digits, unless it measures from a point near the solution.
+    if (!search_.ending) {
+      find_solution(stage_.method(Sought::solution, Units::equilibrated, nullptr, centre_));
+    }
     // A scaling that ignores the user's units is misled by entries that span many orders in every
     // row, as monomials and kernels do.
     if (const auto* scaling = search_.transform().scaling();
@@ -73,6 +79,7 @@ class InteriorSearch {
       if (search_.error() < best_error_) {
         best_ = iterate;
         best_error_ = search_.error();
+        centre_ = method->point();
       }
       const double enough =
           options_.tolerance * std::abs(search_.objective()) + options_.absolute_tolerance;
@@ -109,6 +116,8 @@ class InteriorSearch {
   const BasicOptions<Scalar>& options_;
   Point<Scalar> best_;
   double best_error_;
+  /// The best point in the method's variables.
+  Vector<double> centre_;
 };
 
 }  // namespace saddle::detail

@@ -79,26 +79,22 @@ class Monitor {
   /// Makes the point's y feasible, as `projected_y`, and returns whether it could. Projections take
   /// at most about a third of the passes over K, if callers heed `may_project`.
   bool project(const Point<Scalar>& point, Index iterations) {
-    const Index allowed = 50 + iterations / 2;
-    Index budget = allowed;
-    projects_ = keep_dual(dual_.project(point, budget));
-    next_projection_ = iterations + 2 * (allowed - budget + 4);
-    return projects_;
+    return project(point, iterations, effort_);
   }
   bool may_project(Index iterations) const { return has_dual() && iterations >= next_projection_; }
   const Vec& projected_y() const { return dual_.y(); }
 
-  /// The bound that a projection would give. It leaves no trace on the run.
+  /// The bound that a projection would give, whose y is then `projected_y`. It leaves no trace on
+  /// the run, and is -infinity if rescaling serves.
   double peek_bound(const Point<Scalar>& point, Index iterations) {
-    if (!has_dual() || dual_.rescaled_bound(point) > -infinity) return lower_bound_;
-    Index budget = 50 + iterations / 2;
-    return dual_.project(point, budget);
+    if (!has_dual() || dual_.rescaled_bound(point) > -infinity) return -infinity;
+    Index budget = 3 * (50 + iterations / 2);
+    return dual_.project(point, budget, problem_.finite_gap ? effort_ : Effort::dithered);
   }
 
   /// The best feasible points. x is empty while there is none, and y is 0.
   const Vec& best_x() const { return best_x_; }
   const Vec& best_y() const { return best_y_; }
-  const Vec& first_feasible_x() const { return first_x_; }
   double objective() const { return objective_; }
   double lower_bound() const { return lower_bound_; }
   double gap() const { return objective_ - lower_bound_; }
@@ -121,8 +117,8 @@ class Monitor {
   }
 
   /// Takes the word of `verify` on the best points, so that better ones can replace them. Returns
-  /// whether it has restored a y that was refused.
-  bool correct(const Verdict& verdict, Index iterations) {
+  /// whether it has restored a y that was refused, with more effort than that y has `had`.
+  bool correct(const Verdict& verdict, Index iterations, Effort& had) {
     if (verdict.objective < infinity) objective_ = std::max(objective_, verdict.objective);
     if (verdict.lower_bound > -infinity) {
       lower_bound_ = std::min(lower_bound_, verdict.lower_bound);
@@ -131,12 +127,25 @@ class Monitor {
     Point<Scalar> refused{best_x_, best_y_, {}, {}};
     lower_bound_ = origin_.bound;
     best_y_.setZero();
-    if (!dual_.start_refining()) return false;
+    if (had == (problem_.finite_gap || dual_.one_sided() ? Effort::refined : Effort::dithered))
+      return false;
+    had = had == Effort::plain ? Effort::refined : Effort::dithered;
+    effort_ = Effort::refined;
     problem_.K.evaluate(refused);
-    return project(refused, iterations);
+    return project(refused, iterations, had);
   }
+  /// That of a projection.
+  Effort effort() const { return effort_; }
 
  private:
+  bool project(const Point<Scalar>& point, Index iterations, Effort effort) {
+    const Index allowed = 50 + iterations / 2;
+    Index budget = allowed;
+    projects_ = keep_dual(dual_.project(point, budget, effort));
+    next_projection_ = iterations + 2 * (allowed - budget + 4);
+    return projects_;
+  }
+
   bool has_dual() const { return !std::isnan(origin_.bound); }
 
   double scale(double objective) const {
@@ -157,7 +166,6 @@ class Monitor {
   }
 
   void keep_primal(const Point<Scalar>& point, double objective) {
-    if (first_x_.size() == 0 && !problem_.finite_gap) first_x_ = point.x;
     // On a tie within rounding the later point wins, since a crossover comes last.
     if (objective > objective_ + rounding_tolerance<Scalar> * std::abs(objective)) return;
     objective_ = objective;
@@ -227,9 +235,10 @@ class Monitor {
 
   double objective_ = infinity;
   double lower_bound_ = -infinity;
-  Vec best_x_, best_y_, first_x_;
+  Vec best_x_, best_y_;
   /// Whether the last projection gave a bound.
   bool projects_ = false;
+  Effort effort_ = Effort::plain;
   Index next_projection_ = 0;
   Vec u_, inside_, r_;
 };

@@ -74,12 +74,6 @@ struct Run {
            budget.iterations < budget.max_iterations;
   }
 
-  /// Whether a feasible point, or a proof that there is none, would tell more than is known.
-  bool needs_feasible_point() const {
-    return (ending == Ending::stalled || certifier.has_primal_ray()) &&
-           !certifier.has_feasible_point() && !certifier.proves_no_solution();
-  }
-
   /// Tells the history and the callback about a point in the user's units. Returns whether to go
   /// on.
   bool publish(const Certificate& certificate, const Start<Scalar>& shown) {

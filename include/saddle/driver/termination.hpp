@@ -43,21 +43,11 @@ class Termination {
 
   void verify_best_pair(Index iterations) {
     last_pair_ = iterations;
-    refused_gap_ = std::max(monitor_.gap(), 0.0);
-    Vec x = monitor_.best_x();
-    const Verdict verdict = candidates_.offer_snapped(x, monitor_.best_y(), true);
-    if (!verdict) try_origin();
-    if (!this->verdict() && nearly_exact_fit() && problem_.K.dual_norm(monitor_.best_y()) > 0) {
-      candidates_.offer_snapped(x, Vec::Zero(problem_.K.rows()), true);
+    for (Effort had = monitor_.effort();;) {
+      const Verdict verdict = offer_best_pair();
+      if (approximate_ || (verdict && verdict.rounding == 0)) return;
+      if (!monitor_.correct(verdict, iterations, had)) return;
     }
-    // A point that solves an approximation to many digits has all that it can give.
-    if (approximate_ && monitor_.converged(1e-3)) exhausted_ = !this->verdict();
-    // The scale of a game depends on the strategies.
-    if (!verdict && goal_.gap_scale > 0 && std::isnormal(verdict.gap / verdict.error)) {
-      goal_.gap_scale = std::min(goal_.gap_scale, verdict.gap / verdict.error);
-    }
-    if (approximate_ || (verdict && verdict.rounding == 0)) return;
-    if (monitor_.correct(verdict, iterations)) verify_best_pair(iterations);
   }
 
   /// For a point without a finite gap: keeps it if it is the nearest so far, and verifies it if its
@@ -137,13 +127,14 @@ class Termination {
     return iterations >= *deadline_;
   }
 
-  /// For a search that wants only a feasible point. Returns whether the certifier has one.
-  bool verify_rows(const Point<Scalar>& point, const Certificate& estimate) {
-    if (!(estimate.primal_residual > goal_.tolerance + rounding_tolerance<Scalar>)) {
-      Vec x = point.x;
-      candidates_.offer_snapped(x, Vec::Zero(point.y.size()), false);
-    }
-    return certifier_.has_feasible_point();
+  /// For a search that wants only a feasible point. Returns whether this is one.
+  bool verify_rows(const Point<Scalar>& point, const Certificate& estimate, Index iterations) {
+    // The estimate makes too much of round-off in the bounds.
+    const bool overdue = iterations >= next_rest_;
+    if (overdue) next_rest_ = 2 * iterations + 1;
+    if (!overdue && estimate.primal_residual > goal_.tolerance + rounding_tolerance<Scalar>)
+      return false;
+    return candidates_.offer_rows(point.x);
   }
 
   /// Whether the iterated problem is solved, though its solution is none of the user's.
@@ -151,9 +142,6 @@ class Termination {
 
   /// Gives the certifier the best points of a search that stops here, for whatever reason.
   void conclude() {
-    if (certifier_.has_primal_ray() && monitor_.first_feasible_x().size() > 0) {
-      candidates_.offer(monitor_.first_feasible_x(), monitor_.best_y());
-    }
     if (verdict().status == Status::inaccurate) {
       Vec x = monitor_.best_x();
       if (x.size() > 0) candidates_.offer_snapped(x, monitor_.best_y(), true);
@@ -169,6 +157,23 @@ class Termination {
   }
 
  private:
+  Verdict offer_best_pair() {
+    refused_gap_ = std::max(monitor_.gap(), 0.0);
+    Vec x = monitor_.best_x();
+    Verdict verdict = candidates_.offer_snapped(x, monitor_.best_y(), true);
+    if (!verdict) try_origin();
+    if (!this->verdict() && nearly_exact_fit() && problem_.K.dual_norm(monitor_.best_y()) > 0) {
+      candidates_.offer_snapped(x, Vec::Zero(problem_.K.rows()), true);
+    }
+    // A point that solves an approximation to many digits has all that it can give.
+    if (approximate_ && monitor_.converged(1e-3)) exhausted_ = !this->verdict();
+    // The scale of a game depends on the strategies.
+    if (!verdict && goal_.gap_scale > 0 && std::isnormal(verdict.gap / verdict.error)) {
+      goal_.gap_scale = std::min(goal_.gap_scale, verdict.gap / verdict.error);
+    }
+    return verdict;
+  }
+
   /// Whether y = 0 may be all the proof that is needed.
   bool nearly_exact_fit() const {
     const double rise = monitor_.objective() - monitor_.origin_bound();

@@ -61,14 +61,14 @@ class VerifiedSearch final : public Search<Scalar> {
     termination_.verify_candidate(candidate, !(estimate.error > 10 * run.options.tolerance));
   }
 
-  /// Like `ended`. An answer that has passed waits for a better one only if it lacks a bound,
-  /// and not after the `last` step.
+  /// Like `ended`. An answer that has passed waits for a better one only if it owes that to
+  /// rounding or lacks a bound, and not after the `last` step.
   bool ended_after_factorisation(bool last) {
     next_ray_search_ = 0;
     stuck_ = false;
     const Finding& best = run.certifier.best();
     if (best) ++passed_steps_;
-    const bool sound = best && best.dual_feasible;
+    const bool sound = best && best.dual_feasible && best.rounding == 0;
     return ended(last || sound || passed_steps_ > tuning::interior_wait);
   }
 
@@ -93,8 +93,10 @@ class VerifiedSearch final : public Search<Scalar> {
     this->ending = run.ending = reason;
     if (!transform_.keeps_objective()) return;
     const bool cut_short = reason != Ending::done && reason != Ending::not_finite;
-    if (cut_short && this->offer(iterate)) termination_.verify_best_pair(iterations());
+    if (cut_short) this->offer(iterate);
+    if (cut_short && monitor.gap() < infinity) termination_.verify_best_pair(iterations());
     termination_.conclude();
+    if (peek_.x.size() > 0) run.certifier.offer_bound(peek_.x, peek_.y);
     run.result.method = this->method;
     if (!cut_short) return;
     run.point = {iterate.x, iterate.y};
@@ -115,7 +117,7 @@ class VerifiedSearch final : public Search<Scalar> {
 
   bool verify(bool at_once) {
     if (!transform_.keeps_objective() || run.certifier.has_primal_ray()) {
-      return termination_.verify_rows(iterate, estimate_);
+      return termination_.verify_rows(iterate, estimate_, iterations());
     }
     if (at_once && run.certifier.best()) return true;
     if (nearly_solved()) termination_.verify_best_pair(iterations());
@@ -135,7 +137,13 @@ class VerifiedSearch final : public Search<Scalar> {
     // A watcher gets a fresh bound each time the count of iterations doubles.
     if (iterations() >= 2 * peeked_) {
       peeked_ = iterations();
-      shown_bound_ = std::max(shown_bound_, monitor.peek_bound(iterate, iterations()));
+      if (const double bound = monitor.peek_bound(iterate, iterations()); bound > shown_bound_) {
+        shown_bound_ = bound;
+        if (!problem.finite_gap) {
+          transform_.x_to_user(peek_.x = iterate.x);
+          transform_.y_to_user(peek_.y = monitor.projected_y());
+        }
+      }
     }
     shown_bound_ = std::max(shown_bound_, monitor.lower_bound());
     Certificate now = estimate_;
@@ -178,7 +186,10 @@ class VerifiedSearch final : public Search<Scalar> {
 
   bool stalled() {
     const Motion motion = motion_of(problem, iterate);
-    if (motion.at_rounding) termination_.verify_at_rest(iterate, iterations());
+    // Round-off in a bound keeps y drifting for ever.
+    const bool x_rests = iterations() > tuning::least_wait &&
+                         motion.x <= rounding_tolerance<Scalar> * iterate.x.norm();
+    if (motion.at_rounding || x_rests) termination_.verify_at_rest(iterate, iterations());
     const bool stall =
         stall_(motion, monitor, {estimate_.error, run.certifier.best().error}, iterations());
     if (problem.finite_gap) return stall;
@@ -212,7 +223,7 @@ class VerifiedSearch final : public Search<Scalar> {
   /// The iteration at which the second try after a stall ends, or 0 before it.
   Index retry_end_ = 0;
   // What watchers see.
-  Start<Scalar> shown_;
+  Start<Scalar> shown_, peek_;
   double shown_bound_ = -infinity;
   Index peeked_ = 0;
 };

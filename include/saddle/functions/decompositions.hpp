@@ -54,7 +54,8 @@ FullMatrix<DoubleFor<M>> checked_copy(std::string_view who, std::string_view wha
 template <class Real>
 class TallSvd {
  public:
-  void compute(const FullMatrix<Real>& a) {
+  /// If the rows of A are `graded`, and it has full rank in their own units, no column is rounding.
+  void compute(const FullMatrix<Real>& a, bool graded = false) {
     Real unit = 0;
     for (Index i = 0; i < a.size(); ++i) unit = std::max(unit, std::abs(a.data()[i]));
     if (unit < std::numeric_limits<Real>::min()) unit = 1;
@@ -66,7 +67,7 @@ class TallSvd {
     values_.resize(a.cols());
     for (Index j = 0; j < a.cols(); ++j) values_[j] = left_.col(j).norm();
     constexpr int most_sweeps = 30;
-    for (int sweep = 0; sweep < most_sweeps && rotate(); ++sweep) {
+    for (int sweep = 0; sweep < most_sweeps && rotate(graded ? 0 : noise() / 2); ++sweep) {
     }
     left_ *= unit;
     values_ *= unit;
@@ -81,9 +82,8 @@ class TallSvd {
 
  private:
   /// One sweep over the pairs of columns. Returns whether any was far from orthogonal.
-  bool rotate() {
+  bool rotate(Real floor) {
     constexpr Real epsilon = std::numeric_limits<Real>::epsilon();
-    const Real floor = noise() / 2;
     const Real tolerance = epsilon * std::sqrt(static_cast<Real>(left_.rows()));
     bool again = false;
     for (Index p = 0; p < left_.cols(); ++p) {

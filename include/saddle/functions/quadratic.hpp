@@ -100,17 +100,9 @@ class PrincipalAxes {
     }
     require_fits(who, "slope", finite(who, "slope", slope), size);
     symmetrise(q, precision);
-    SymmetricEigen<Real> eigen;
-    eigen.compute(q);
-    const auto& values = eigen.eigenvalues();
-    const Real noise = (precision * std::sqrt(static_cast<Real>(size)) + rounding<Real>(size)) *
-                       std::max(values[size - 1], -values[0]);
-    require(values[0] >= -noise, who, "the least eigenvalue of Q", values[0], "be at least 0");
-    Index rank = 0;
-    for (const Real value : values) rank += value > noise ? 1 : 0;
-
-    PrincipalAxes h(who, eigen.eigenvectors().rightCols(rank));
-    assign(h.curvature_, [&](Index k) { return values[size - rank + k]; });
+    auto [axes, curvature] = eigenpairs(q, precision);
+    PrincipalAxes h(who, std::move(axes));
+    h.curvature_ = std::move(curvature);
     assign(h.tilt_, [&](Index i) { return slope[i]; });
     const double whole = euclidean_norm(h.tilt_);
     h.axes_.split(h.tilt_, h.slope_);
@@ -141,6 +133,49 @@ class PrincipalAxes {
   PrincipalAxes(std::string_view who, FullMatrix<Real> axes) : who_(who), axes_(std::move(axes)) {
     for (auto* along : {&curvature_, &centre_, &slope_}) along->setZero(axes_.rank());
     tilt_.setZero(axes_.size());
+  }
+
+  struct Eigenpairs {
+    FullMatrix<Real> vectors;
+    Vector<Real> values;
+  };
+
+  /// Those whose eigenvalues are above rounding. Where the variables differ in their units, that is
+  /// judged on the matrix with a unit diagonal, whose factor then keeps the small ones exact.
+  static Eigenpairs eigenpairs(const FullMatrix<Real>& q, Real precision) {
+    const Index size = q.rows();
+    SymmetricEigen<Real> eigen;
+    // The rank, or -1 if it is indefinite.
+    const auto decompose = [&](const FullMatrix<Real>& m) -> Index {
+      const auto& values = eigen.compute(m).eigenvalues();
+      const Real noise = (precision * std::sqrt(static_cast<Real>(size)) + rounding<Real>(size)) *
+                         std::max(values[size - 1], -values[0]);
+      return values[0] >= -noise ? std::ranges::count_if(values, [&](Real v) { return v > noise; })
+                                 : -1;
+    };
+
+    Vector<Real> unit(size);
+    assign(unit, [&](Index j) { return std::sqrt(std::abs(q(j, j))); });
+    const Real largest = unit.maxCoeff();
+    for (Real& u : unit) u = u > 0 ? u : largest;
+    if (100 * unit.minCoeff() < largest) {
+      FullMatrix<Real> factor = q;
+      for (Index k = 0; k < q.size(); ++k) factor(k) = q(k) / unit[k % size] / unit[k / size];
+      if (const Index rank = decompose(factor); rank > 0) {
+        factor = eigen.eigenvectors().rightCols(rank);
+        for (Index k = 0; k < factor.size(); ++k) {
+          factor(k) *= unit[k % size] * std::sqrt(eigen.eigenvalues()[size - rank + k / size]);
+        }
+        TallSvd<Real> svd;
+        svd.compute(factor, true);
+        for (Index k = 0; k < rank; ++k) factor.col(k) = svd.left().col(k) / svd.values()[k];
+        return {std::move(factor), svd.values().cwiseAbs2()};
+      }
+    }
+    const Index rank = decompose(q);
+    require(rank >= 0, "Quadratic", "the least eigenvalue of Q", eigen.eigenvalues()[0],
+            "be at least 0");
+    return {eigen.eigenvectors().rightCols(rank), eigen.eigenvalues().tail(rank)};
   }
 
   /// Forgives rounding, but not a matrix that holds only one triangle.

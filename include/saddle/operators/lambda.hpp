@@ -27,10 +27,13 @@ class LambdaOperator {
       "lambda_operator: the result would go to a copy; take it as `Out out`");
 
   LambdaOperator(Index rows, Index cols, Apply apply, ApplyAdjoint apply_adjoint)
-      : rows_(detail::at_least_one(name, "rows", rows)),
-        cols_(detail::at_least_one(name, "cols", cols)),
+      : rows_(rows),
+        cols_(cols),
         apply_(std::move(apply)),
-        apply_adjoint_(std::move(apply_adjoint)) {}
+        apply_adjoint_(std::move(apply_adjoint)) {
+    detail::require(rows >= 0, name, "rows", static_cast<double>(rows), "be at least 0");
+    detail::require(cols >= 0, name, "cols", static_cast<double>(cols), "be at least 0");
+  }
 
   Index rows() const { return rows_; }
   Index cols() const { return cols_; }

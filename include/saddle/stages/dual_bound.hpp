@@ -6,10 +6,19 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <limits>
 #include <optional>
 #include <utility>
 
 namespace saddle::detail {
+
+/// How far a projection goes.
+enum class Effort : std::uint8_t {
+  plain,     ///< Until its error is rounding in norm.
+  refined,   ///< Two rounds more, so that it is in each column whose terms are not tiny.
+  dithered,  ///< The same, after lifting the tiny entries of y, at a small cost to the bound.
+};
 
 /// Turns a dual iterate into a true lower bound, -f*(-K^T y) - g*(y), by making y feasible.
 template <class Scalar>
@@ -29,7 +38,7 @@ class DualBound {
   /// Feasibility restoration: the bound after first moving y, by the least amount, until -K^T y is
   /// right in the coordinates that rescaling cannot serve, such as those that f leaves free. It
   /// makes about `budget` passes over K at most, and subtracts those it made.
-  double project(const Point<Scalar>& point, Index& budget) {
+  double project(const Point<Scalar>& point, Index& budget, Effort effort) {
     const Sweep<Scalar>& K = problem_.K;
     moved_ = point.y;
     rescale(-1, point.Kty, u_);
@@ -42,7 +51,8 @@ class DualBound {
         (std::min(problem_.condition, 1e8) * rounding_tolerance<Scalar> + summing) * K.norm() *
         K.dual_norm(moved_);
     weigh_rows();
-    int refinements = refinements_;
+    if (effort == Effort::dithered && !*weighted_) dither();
+    int refinements = effort == Effort::plain ? 0 : 2;
     for (int round = 0;; ++round) {
       pin_violations();
       combine(1, u_, -1, goal_, error_);
@@ -66,9 +76,8 @@ class DualBound {
     }
   }
 
-  /// Makes projections go on after their error is rounding in norm, so that it is in each column.
-  /// Returns false if they already do.
-  bool start_refining() { return std::exchange(refinements_, 2) == 0; }
+  /// Whether a projection has found a row whose dual has one sign. Those are not dithered.
+  bool one_sided() const { return weighted_.value_or(false); }
 
   /// The feasible y behind the last finite bound.
   const Vec& y() const { return y_; }
@@ -155,6 +164,19 @@ class DualBound {
     }
   }
 
+  /// Where y fades out, as over a flat part of a picture, no column would hold beside its own
+  /// terms.
+  void dither() {
+    const double rows = problem_.K.sum(static_cast<double>(moved_.size()));
+    const double least = 0.3 * std::pow(std::numeric_limits<Scalar>::epsilon(), 0.4) *
+                         problem_.K.dual_norm(moved_) / std::sqrt(rows);
+    for (Index i = 0; i < moved_.size(); ++i) {
+      if (std::abs(moved_[i]) < least) moved_[i] += static_cast<Scalar>(least * scrambled(i));
+    }
+    problem_.K.apply_adjoint_exactly(moved_, u_);
+    rescale(-1, u_, u_);
+  }
+
   /// Sends a y that has left the domain of g* as far inside as it is outside, which leaves room for
   /// the next move. Returns whether it was outside.
   bool reflect_into_domain() {
@@ -197,7 +219,6 @@ class DualBound {
   }
 
   const AnyProblem<Scalar>& problem_;
-  int refinements_ = 0;
   /// Whether any row is one-sided, once the first projection has looked.
   std::optional<bool> weighted_;
   Vec y_, moved_, one_sided_, weights_;

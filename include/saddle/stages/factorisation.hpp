@@ -101,9 +101,11 @@ class Factorisation {
   }
 
   /// The method, analysed and not yet started. Its variables begin with x and y. If the problem
-  /// came from another by a scaling, that may be `undone` first.
+  /// came from another by a scaling, that may be `undone` first. `centre` has the first
+  /// variables of a point to measure from.
   std::unique_ptr<InteriorMethod> method(Sought sought, Units units,
-                                         const Scaling<Scalar>* undone = nullptr) const {
+                                         const Scaling<Scalar>* undone = nullptr,
+                                         const Vector<double>& centre = {}) const {
     const Index n = problem_.K.cols();
     const Index m = problem_.K.rows();
     SaddleForm form;
@@ -121,7 +123,7 @@ class Factorisation {
     for (Index j = 0; j < first_scale.size(); ++j) {
       first_scale[j] = 1.0 / (j < n ? undone->cols[j] : undone->rows[j - n]);
     }
-    return make_interior_method(std::move(form), std::move(K), sought, units, first_scale,
+    return make_interior_method(std::move(form), std::move(K), sought, units, first_scale, centre,
                                 problem_.K.deadline());
   }
 

@@ -39,8 +39,9 @@ class DenseKernel final : public Kernel<Scalar> {
       : source_(std::move(source)),
         rows_(source_->rows()),
         cols_(source_->cols()),
-        tile_panels_(std::clamp<Index>(max_tile_bytes / (height * cols_ * Index{sizeof(Storage)}),
-                                       1, max_tile_rows / height)),
+        tile_panels_(std::clamp<Index>(
+            max_tile_bytes / (height * std::max<Index>(cols_, 1) * Index{sizeof(Storage)}), 1,
+            max_tile_rows / height)),
         unit_(narrowed ? unit_of(source_->magnitude()) : 1),
         panels_(std::move(panels)),
         moves_{AlignedArray<Storage>(cols_), AlignedArray<Storage>(cols_)} {

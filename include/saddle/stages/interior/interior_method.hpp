@@ -49,9 +49,10 @@ class InteriorMethod {
 };
 
 /// The method for a form, analysed and not yet started. `dense` is K unless the form holds its
-/// entries, and `first_scale` is where equilibration starts. Either may be empty.
+/// entries, `first_scale` is where equilibration starts, and `centre` is a point to measure from.
+/// Any of them may be empty.
 SADDLE_LINKAGE std::unique_ptr<InteriorMethod> make_interior_method(
     SaddleForm form, Eigen::MatrixXd dense, Sought sought, Units units,
-    const Vector<double>& first_scale, const Deadline& deadline);
+    const Vector<double>& first_scale, const Vector<double>& centre, const Deadline& deadline);
 
 }  // namespace saddle::detail

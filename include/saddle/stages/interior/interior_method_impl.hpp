@@ -13,10 +13,10 @@ namespace saddle::detail {
 // NOLINTNEXTLINE(misc-definitions-in-headers): one file includes it, or else it is inline.
 SADDLE_LINKAGE std::unique_ptr<InteriorMethod> make_interior_method(
     SaddleForm form, Eigen::MatrixXd dense, Sought sought, Units units,
-    const Vector<double>& first_scale, const Deadline& deadline) {
+    const Vector<double>& first_scale, const Vector<double>& centre, const Deadline& deadline) {
   if (sought != Sought::solution) ask_for_ray(form, sought == Sought::unbounded_direction ? 1 : -1);
   return std::make_unique<InteriorPoint>(
-      StandardForm(std::move(form), std::move(dense), units, first_scale), deadline);
+      StandardForm(std::move(form), std::move(dense), units, first_scale, centre), deadline);
 }
 
 }  // namespace saddle::detail

@@ -30,11 +30,12 @@ struct StandardForm {
   };
 
   /// `dense` is K or empty, as in KktMatrix. The search for units begins at `first_scale`, for as
-  /// many variables as that has.
-  StandardForm(SaddleForm form, Matrix<double> dense, Units units, const Vec& first_scale = {}) {
+  /// many variables as that has. Likewise, the minimised variables are measured from `centre`.
+  StandardForm(SaddleForm form, Matrix<double> dense, Units units, const Vec& first_scale = {},
+               const Vec& centre = {}) {
     M.dense = std::move(dense);
     lay_out(form);
-    remove_fixed(form);
+    remove_fixed(form, centre);
     for (Index j = 0; j < first_scale.size(); ++j) scale[j] *= first_scale[j];
     units == Units::natural ? find_natural_units(form, M, cost, scale) : equilibrate();
     apply_scale();
@@ -108,10 +109,12 @@ struct StandardForm {
     }
   }
 
-  void remove_fixed(const SaddleForm& form) {
+  void remove_fixed(const SaddleForm& form, const Vec& centre) {
     for (Index j = 0; j < size(); ++j) {
       const bool fixed = form.variables[j].lower >= form.variables[j].upper;
-      offset[j] = fixed ? form.variables[j].lower : 0;
+      offset[j] = fixed                              ? form.variables[j].lower
+                  : j < centre.size() && side[j] > 0 ? centre[j]
+                                                     : 0;
       scale[j] = fixed ? 0 : 1;
     }
     Vec moved;
@@ -155,8 +158,10 @@ struct StandardForm {
   void add_slacks(const SaddleForm& form) {
     for (Index j = 0; j < size(); ++j) {
       const SaddleForm::Variable& v = form.variables[j];
-      if (scale[j] > 0 && v.lower > -infinity) slacks.push_back({j, 1, -v.lower / scale[j]});
-      if (scale[j] > 0 && v.upper < infinity) slacks.push_back({j, -1, v.upper / scale[j]});
+      if (scale[j] > 0 && v.lower > -infinity)
+        slacks.push_back({j, 1, (offset[j] - v.lower) / scale[j]});
+      if (scale[j] > 0 && v.upper < infinity)
+        slacks.push_back({j, -1, (v.upper - offset[j]) / scale[j]});
     }
     bounds = slack_count();
     logarithm.resize(slacks.size());
