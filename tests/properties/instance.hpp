@@ -93,6 +93,8 @@ struct Instance {
   bool maximise = false;
   /// Whether a column is a rounded combination of others.
   bool collinear = false;
+  /// Whether the origin of x has been moved.
+  bool far = false;
   Index image_rows = 0;
 
   bool has_intercept() const { return !f.empty() && f.front().intercept; }

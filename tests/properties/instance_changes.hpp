@@ -50,9 +50,13 @@ inline void scale_column(Instance& p, Index j, double factor) {
 }
 
 /// From 1e-9 to 1e9. A quadratic program takes a power of 2, since a singular P that is rounded is
-/// neither singular nor semidefinite.
+/// neither singular nor semidefinite. A contradiction does not shrink if it lies far from 0, where
+/// it would be within the tolerance by every measure, or in an empty row, where it would be
+/// round-off.
 inline double any_unit(const Instance& p, Random& random) {
-  const double unit = random.power_of_ten(-9, 9);
+  const bool empty_row = (p.K.array() == 0).rowwise().all().any();
+  const double unit =
+      random.power_of_ten(p.optimum == infinity && (p.far || empty_row) ? 0 : -9, 9);
   return p.call == Call::quadratic_program ? std::ldexp(1.0, std::ilogb(unit)) : unit;
 }
 
@@ -142,6 +146,7 @@ inline bool origin(Instance& p, Random& random) {
   const double size = random.one_of({1e3, 1e5, 5e6, 1e9});
   const Eigen::VectorXd t = any_move(p, random, size * random.sign());
   translate(p, t, p.is_program() && random.chance(0.5));
+  p.far = true;
   return true;
 }
 

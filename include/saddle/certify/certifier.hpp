@@ -88,21 +88,19 @@ class Certifier {
     if (f.h.separable() || !(f.value(x) < infinity)) x = f.project(x);
     const Term<Scalar> g_star = problem_.g().conjugate();
     if (g_star.value(y) == infinity) y = g_star.project(y);
-    Finding finding = verify(problem_, x, y, options_);
+    Finding finding = test(x, y);
     return keep({std::move(finding), std::move(x), std::move(y)});
   }
 
   /// Keeps the bound of a candidate, and not the candidate.
-  void offer_bound(const Vec& x, const Vec& y) {
-    keep_bound(verify(problem_, x, y, options_).lower_bound, y);
-  }
+  void offer_bound(const Vec& x, const Vec& y) { keep_bound(test(x, y).lower_bound, y); }
 
   /// Like `offer`, for the problem as a grid, where there is no room for a copy. It takes the
   /// vectors only if they pass or are the `last`, and returns whether it has.
   bool offer_in_place(const GridProblem<Scalar>& grid, Vec& x, Vec& y, bool last) {
     std::optional<Finding> finding = verify_feasible(grid, x, y, options_);
     if (!last && !(finding && *finding)) return false;
-    if (!finding) finding = verify(problem_, x, y, options_);
+    if (!finding) finding = test(x, y);
     best_ = {std::move(*finding), std::move(x), std::move(y)};
     return true;
   }
@@ -120,8 +118,14 @@ class Certifier {
   /// Tests whether the objective falls for ever along a direction of x.
   bool offer_primal_ray(Vec ray) {
     rescale(1 / largest_entry(ray), ray, ray);
-    problem_.f().h.refine_ray(ray);
-    if (!proves_dual_infeasible(problem_, ray, rows_, options_.threads)) return false;
+    const auto proves = [&] {
+      return proves_dual_infeasible(problem_, ray, rows_, options_.threads);
+    };
+    if (!proves()) {
+      if (!problem_.f().h.linearised()) return false;
+      problem_.f().h.refine_ray(ray);
+      if (!proves()) return false;
+    }
     primal_ray_ = ray / largest_entry(ray);
     return true;
   }
@@ -130,7 +134,7 @@ class Certifier {
   void finish(Ending ending, BasicResult<Scalar>& result) && {
     if (empty()) offer(Vec::Zero(cols_), Vec::Zero(rows_));
     if (primal_ray_ && least_feasible_) {
-      best_->finding = verify(problem_, *least_feasible_, best_->y, options_);
+      best_->finding = test(*least_feasible_, best_->y);
       best_->x = std::move(*least_feasible_);
     } else if (!best() && bound_ > best().lower_bound) {
       offer(best_->x, bound_y_);
@@ -158,6 +162,11 @@ class Certifier {
     Vec x, y;
   };
 
+  Finding test(const Vec& x, const Vec& y) {
+    if (!demands_) demands_.emplace(problem_, rows_, cols_, options_.threads);
+    return verify(problem_, *demands_, x, y, options_);
+  }
+
   bool keep_bound(double bound, const Vec& y) {
     if (!(bound > bound_)) return false;
     bound_ = bound;
@@ -181,11 +190,11 @@ class Certifier {
   }
 
   /// With a poor y, a point may pass for an optimum of 0 although the best y so far refutes that.
-  void withdraw_if_refuted(Answer& answer) const {
+  void withdraw_if_refuted(Answer& answer) {
     const Finding& first = answer.finding;
     const bool zero = first && std::min(first.gap, first.rounding) > std::abs(first.objective) / 2;
     if (!zero || problem_.game() || !refutes_zero(bound_, first.objective)) return;
-    Finding second = verify(problem_, answer.x, bound_y_, options_);
+    Finding second = test(answer.x, bound_y_);
     if (second || !refutes_zero(second.lower_bound, second.objective)) return;
     answer.finding = std::move(second);
     answer.y = bound_y_;
@@ -250,6 +259,8 @@ class Certifier {
   const UserProblem<Scalar>& problem_;
   Index rows_, cols_;
   BasicOptions<Scalar> options_;
+  /// Found at the first whole test, which a grid may never need.
+  std::optional<Demands<Scalar>> demands_;
   Finding nothing_;
 
   std::optional<Answer> best_;

@@ -108,7 +108,8 @@ class DualSide {
     // Far along a flat direction that could hide a slope. The move is then worth about as much as
     // the objective has fallen, and otherwise far less or far more.
     const double worth = e.f.weigh(e.x, move);
-    if (std::abs(e.primal.objective) > negligible<Scalar> * worth && worth > e.most_rounding())
+    if (std::abs(e.primal.objective) > negligible<Scalar> * std::min(worth, 1.0) &&
+        worth > e.most_rounding())
       move.setZero();
     combine(1, miss, -1, move, miss);
     return sum_of(move.size(),

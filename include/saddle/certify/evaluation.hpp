@@ -1,11 +1,13 @@
 #pragma once
 
+#include <saddle/certify/demands.hpp>
 #include <saddle/certify/primal_side.hpp>
 #include <saddle/certify/rounding.hpp>
 #include <saddle/certify/user_problem.hpp>
 #include <saddle/core/any_function.hpp>
 #include <saddle/core/types.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <type_traits>
 
@@ -16,12 +18,13 @@ template <class Scalar>
 inline constexpr double negligible = std::is_same_v<Scalar, float> ? 1e-3 : 1e-6;
 
 /// The problem at one x and y, with a smooth term h replaced by its tangent at x. It borrows its
-/// first three members.
+/// first four members.
 template <class Scalar>
 struct Evaluation {
   using Vec = Vector<Scalar>;
 
   const UserProblem<Scalar>& problem;
+  const Demands<Scalar>& demands;
   const Vec& x;
   const Vec& y;
   /// g*(y)
@@ -29,7 +32,7 @@ struct Evaluation {
   int threads;
 
   Products<Scalar> products = problem.multiply(x, y, threads);
-  PrimalSide<Scalar> primal{problem, x, products, threads};
+  PrimalSide<Scalar> primal{problem, demands, x, products, threads};
 
   /// f without h.
   Term<Scalar> f{problem.f().h.without_smooth_term(), false, one_rank()};
@@ -37,7 +40,7 @@ struct Evaluation {
   /// h(x), its gradient, and |H| |x| for its Hessian H.
   double h = smooth ? problem.f().h.smooth_value(x) : 0;
   Vec gradient = find_gradient();
-  Vec gradient_terms = problem.f().h.gradient_terms(x, gradient);
+  Vec gradient_terms = find_gradient_terms();
 
   /// The share of its terms that a sum over the rows may be off by.
   double rounding = sum_rounding<Scalar>(problem.ranks().sum(static_cast<double>(y.size())));
@@ -48,6 +51,9 @@ struct Evaluation {
            std::abs(f.h.constant()) + problem.g().weigh(y, products.row_terms) + f.weigh(x, u) +
            f.weigh(x, gradient);
   }
+
+  /// What round-off in the bounds is worth.
+  double round_off() const { return problem.g().sum(demands.round_off(y)); }
 
   /// The most that may be put down to rounding. Unlike the terms, it comes from the data, and does
   /// not grow when x moves along a direction that costs nothing.
@@ -67,6 +73,21 @@ struct Evaluation {
     Vec slope = Vec::Zero(x.size());
     if (smooth) problem.f().h.smooth_term()->gradient(x, slope);
     return slope;
+  }
+
+  /// Along a flat direction these grow with x, until their rounding would hide any slope. So they
+  /// count only up to a size that the data explain, or at which that rounding is still small.
+  Vec find_gradient_terms() const {
+    constexpr double harmless = 1e11;
+    Vec terms = problem.f().h.gradient_terms(x, gradient);
+    if (!smooth || largest_entry(terms) <= harmless) return terms;
+    Vec at_origin;
+    problem.f().h.smooth_term()->gradient(Vec::Zero(x.size()), at_origin);
+    for (Index j = 0; j < x.size(); ++j) {
+      const double data = products.column_terms[j] + std::abs(gradient[j] - at_origin[j]);
+      terms[j] = static_cast<Scalar>(std::min<double>(terms[j], std::max(harmless, 1e3 * data)));
+    }
+    return terms;
   }
 };
 

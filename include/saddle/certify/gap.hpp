@@ -34,6 +34,24 @@ inline bool refutes_zero(double bound, double objective) {
   return bound > 1e-9 * std::abs(objective);
 }
 
+/// What the gap is relative to: the objective or, in a game, the spread of the payoffs in play.
+template <class Scalar>
+double scale_of_gap(const Evaluation<Scalar>& e) {
+  const double spread =
+      e.problem.game() ? e.problem.payoff_deviation(e.x, e.y, e.products.Kx) : unknown;
+  if (std::isnan(spread)) return std::abs(e.primal.objective);
+  // If those are all 0 but for round-off, a tiny share of what the other moves lose stands in.
+  const auto median_regret = [](const Vector<Scalar>& payoffs, const Vector<Scalar>& strategy) {
+    Vector<Scalar> regrets =
+        magnitudes<Scalar>(payoffs.array() - payoffs.dot(strategy) / strategy.sum());
+    Scalar* const middle = regrets.data() + regrets.size() / 2;
+    std::nth_element(regrets.data(), middle, regrets.data() + regrets.size());
+    return static_cast<double>(*middle) * strategy.sum();
+  };
+  return std::max(spread, 1e-8 * std::min(median_regret(e.products.Kx, e.y),
+                                          median_regret(e.products.Kty, e.x)));
+}
+
 /// The gap between the two objectives, held against the tolerances and, if they are not enough,
 /// against rounding.
 template <class Scalar>
@@ -49,7 +67,7 @@ class Gap {
         e_(e),
         dual_(dual) {
     if (error <= options.tolerance || !(size < infinity)) return;
-    const double noise = e.rounding * e.terms(dual.u) + 2 * e.primal.round_off(e.y);
+    const double noise = e.rounding * e.terms(dual.u) + 2 * e.round_off();
     const double allowed = std::min(noise, most_share * scale);
     const double rest = relative_gap(size - options.absolute_tolerance - allowed, scale);
     if (rest <= options.tolerance) {
@@ -91,20 +109,17 @@ class Gap {
   bool is_zero(double amount, double noise, double tolerance) const {
     const double most = e_.most_rounding();
     if (amount > std::max(tolerance, most)) return false;
-    if (amount <= tolerance * std::min(negligible<Scalar> * all_terms(), 1.0)) return true;
+    if (amount <= tolerance * std::min(negligible<Scalar> / 4 * all_terms(), 1.0)) return true;
     if (amount > most) return false;
     if (amount <= second_order_rounding()) return true;
     const bool refuted = dual_.holds() && refutes_zero(dual_.objective, e_.primal.objective) &&
-                         dual_.objective > 100 * (dual_.objective - dual_.bound);
+                         dual_.objective > 100 * (dual_.objective - dual_.bound + e_.round_off());
     return !refuted && amount <= 2 * noise + exact_fit_rounding();
   }
 
   /// With those that cancel inside g*.
   double all_terms() const {
-    const double regrets = e_.problem.game() ? std::min(median_regret(e_.products.Kx, e_.y),
-                                                        median_regret(e_.products.Kty, e_.x))
-                                             : 0;
-    return e_.terms(dual_.u) + regrets + change(e_.problem.g().conjugate(), e_.y, probe) / probe;
+    return e_.terms(dual_.u) + change(e_.problem.g().conjugate(), e_.y, probe) / probe;
   }
 
   /// At the bottom of a square, what the last digits of x and r are worth.
@@ -125,15 +140,6 @@ class Gap {
     const bool vanishes =
         fall_within(single ? 1e-4 : 1e-9) >= (1 - negligible<Scalar>)*e_.primal.objective;
     return vanishes ? 4 * fall_within(2 * few_ulps<Scalar>) : 0;
-  }
-
-  /// What a player's median move loses. It stands in for the terms of a game whose payoffs in play
-  /// are all 0 but for round-off.
-  static double median_regret(const Vec& payoffs, const Vec& strategy) {
-    Vec regrets = magnitudes<Scalar>(payoffs.array() - payoffs.dot(strategy) / strategy.sum());
-    Scalar* const middle = regrets.data() + regrets.size() / 2;
-    std::nth_element(regrets.data(), middle, regrets.data() + regrets.size());
-    return static_cast<double>(*middle) * strategy.sum();
   }
 
   const Evaluation<Scalar>& e_;

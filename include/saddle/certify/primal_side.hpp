@@ -1,7 +1,7 @@
 #pragma once
 
+#include <saddle/certify/demands.hpp>
 #include <saddle/certify/domain.hpp>
-#include <saddle/certify/round_off.hpp>
 #include <saddle/certify/rounding.hpp>
 #include <saddle/certify/user_problem.hpp>
 #include <saddle/core/any_function.hpp>
@@ -22,12 +22,13 @@ class PrimalSide {
   using Vec = Vector<Scalar>;
 
  public:
-  /// Borrows the first three.
-  PrimalSide(const UserProblem<Scalar>& problem, const Vec& x, const Products<Scalar>& products,
-             int threads)
+  /// Borrows the first four.
+  PrimalSide(const UserProblem<Scalar>& problem, const Demands<Scalar>& demands, const Vec& x,
+             const Products<Scalar>& products, int threads)
       : r(problem.g(), products.Kx),
         f(problem.f().value(x)),
         problem_(problem),
+        demands_(demands),
         x_(x),
         Kx_(products.Kx),
         terms_(products.row_terms),
@@ -35,7 +36,10 @@ class PrimalSide {
     if (g().ranks.any(!std::equal(Kx_.data(), Kx_.data() + Kx_.size(), r.point.data()))) {
       measure_violations();
     }
-    lost = rounding_hides_a_row();
+    for (Index i = 0; demands.usual() < infinity && i < Kx_.size(); ++i) {
+      lost = lost || demands.hidden(i, Kx_[i], share_ * terms_[i]);
+    }
+    lost = g().ranks.any(lost);
   }
 
   /// The point of the domain of g nearest to K x.
@@ -60,11 +64,6 @@ class PrimalSide {
     return g().weigh(y, miss) + (thorough && residual > 0 ? change_on_rows(miss) : 0);
   }
 
-  /// What round-off in the bounds is worth at the prices y.
-  double round_off(const Vec& y) const {
-    return g().sum(round_off_.size() > 0 ? absolute_dot(y, round_off_) : 0);
-  }
-
  private:
   /// What the terms of a row count for beside its bound.
   static constexpr double terms_share = 1e-7;
@@ -76,53 +75,25 @@ class PrimalSide {
     combine(1, sizes_, 1, terms_, sizes_);
     const Vec digits = mixed(g(), sizes_);
     sizes_ = pooled(g(), std::move(sizes_));
-    const auto miss = [&](Index i) { return std::abs(static_cast<double>(Kx_[i]) - r.point[i]); };
-
-    const auto beyond = [&](Index i, double round_off) {
-      const double excess = miss(i) - share_ * digits[i] - round_off;
-      const double scale = std::min({static_cast<double>(sizes_[i]), largest_scale,
-                                     1 + std::abs(r.point[i]) + terms_share * terms_[i]});
-      return excess <= 0 ? 0 : std::isnan(excess) ? infinity : excess / scale;
-    };
-    bool tiny = false;
-    for (Index i = 0; i < Kx_.size() && !tiny; ++i) {
-      tiny = sizes_[i] <= 10 * most_round_off && beyond(i, 0) > 0;
-    }
-    if (g().ranks.any(tiny))
-      round_off_ = round_off_in_rows(problem_, Kx_.size(), x_.size(), threads_);
-
+    // A row may miss by the tolerance itself, but by far less than most rows ask for.
+    const double unit = std::min(1.0, 1e4 * demands_.usual());
     for (Index i = 0; i < Kx_.size(); ++i) {
-      if (miss(i) == 0) continue;
-      residual = std::max(residual, beyond(i, round_off_.size() > 0 ? round_off_[i] : 0));
-      if (miss(i) <= violation) continue;
-      violation = miss(i);
-      violated_row = i;
+      const double miss = std::abs(static_cast<double>(Kx_[i]) - r.point[i]);
+      if (miss > violation) {
+        violation = miss;
+        violated_row = i;
+      }
+      const double excess = miss - share_ * digits[i] - demands_.round_off(i);
+      if (excess <= 0) continue;
+      const double scale = std::min({static_cast<double>(sizes_[i]), largest_scale,
+                                     unit + std::abs(r.point[i]) + terms_share * terms_[i]});
+      residual = std::max(residual, std::isnan(excess) ? infinity : excess / scale);
     }
     residual = g().max(residual);
     const double own = std::exchange(violation, g().max(violation));
     const double first = g().ranks.sum_below(static_cast<double>(Kx_.size()));
     violated_row = static_cast<Index>(g().max(
         violated_row >= 0 && own == violation ? first + static_cast<double>(violated_row) : -1));
-  }
-
-  /// A row asks for its distance from the least x in the domain of f. It cannot be tested if it is
-  /// active and its rounding is a tenth of that, and of what the median row asks for.
-  bool rounding_hides_a_row() const {
-    if (10 * share_ * g().largest(terms_) <= most_round_off) return false;
-    if (has_full_domain(g(), Kx_.size())) return false;
-    const Vec least_x = problem_.f().project(Vec::Zero(x_.size()));
-    const Vec from = least_x.isZero(0) ? Vec::Zero(Kx_.size()) : times_K(least_x);
-    const Vec edge = g().project(from);
-    const auto demand = [&](Index i) -> double { return std::abs(edge[i] - from[i]); };
-    const double usual =
-        g().median(Kx_.size(), [&](Index i) { return demand(i) > 0 ? demand(i) : unknown; });
-    bool hidden = false;
-    for (Index i = 0; i < Kx_.size(); ++i) {
-      const double rounding = share_ * terms_[i];
-      hidden = hidden || (demand(i) > most_round_off && std::abs(Kx_[i] - edge[i]) <= rounding &&
-                          10 * rounding >= std::max(demand(i), usual));
-    }
-    return g().ranks.any(hidden);
   }
 
   /// One steepest-descent step on the violations, with each row and variable in units of its own
@@ -147,13 +118,12 @@ class PrimalSide {
   }
 
   const UserProblem<Scalar>& problem_;
+  const Demands<Scalar>& demands_;
   const Vec &x_, &Kx_, &terms_;
   int threads_;
   double share_ = sum_rounding<Scalar>(static_cast<double>(x_.size()));
   /// |K| |x| + |r|, if any row is violated.
   Vec sizes_;
-  /// For each row, if one with tiny terms is violated.
-  Vec round_off_;
 };
 
 }  // namespace saddle::detail

@@ -80,24 +80,30 @@ double separation(const Term<Scalar>& W, const Term<Scalar>& Z, Vector<Scalar>& 
   const Support<Scalar> of_W(W, ray);
   ray = of_W.normal;
   Vector<Scalar> terms;
-  Vector<Scalar> u = image(ray, terms);
-  const double rounding = sum_rounding<Scalar>(W.ranks.sum(static_cast<double>(ray.size())));
-  // A distant bound would make much of an entry that is only rounding.
-  for (Index j = 0; j < u.size(); ++j) u[j] = std::abs(u[j]) > rounding * terms[j] ? u[j] : 0;
-  const Support<Scalar> of_Z(Z, u);
+  const Vector<Scalar> u = image(ray, terms);
+  const Vector<Scalar> sizes = pooled(Z, terms);
   const Recession along = smooth != nullptr ? smooth->smooth_recession(ray) : Recession{};
+  const double rounding = sum_rounding<Scalar>(W.ranks.sum(static_cast<double>(ray.size())));
 
-  const double margin = -(of_W.value + of_Z.value + along.slope);
-  const double relative = margin / (of_W.terms + of_Z.terms + along.terms);
-  if (!(relative > 10 * rounding)) return 0;
+  // A distant bound makes much of a tiny entry of u, which is forgiven where there is no bound.
+  for (const double tiny : {0.0, 1 / ray_reach<Scalar>}) {
+    Vector<Scalar> kept = u;
+    for (Index j = 0; j < u.size(); ++j) kept[j] = std::abs(u[j]) > tiny * terms[j] ? u[j] : 0;
+    if (tiny > 0 && !Z.ranks.any(kept != u)) continue;
+    const Support<Scalar> of_Z(Z, kept);
+    const double forced = tiny > 0 ? Z.weigh(terms, Z.project(Vector<Scalar>::Zero(u.size()))) : 0;
+    const double margin = -(of_W.value + of_Z.value + along.slope);
+    const double relative = margin / (of_W.terms + of_Z.terms + along.terms + forced);
+    if (!(relative > 10 * rounding)) continue;
 
-  const double allowed = std::max(relative / ray_reach<Scalar>, rounding);
-  terms = pooled(Z, std::move(terms));
-  bool holds = along.violation <= allowed;
-  for (Index j = 0; j < u.size(); ++j) {
-    holds = holds && std::abs(u[j] - of_Z.normal[j]) <= allowed * terms[j];
+    const double allowed = std::max(relative / ray_reach<Scalar>, rounding);
+    bool holds = along.violation <= allowed;
+    for (Index j = 0; j < u.size(); ++j) {
+      holds = holds && std::abs(u[j] - of_Z.normal[j]) <= allowed * sizes[j];
+    }
+    if (!Z.ranks.any(!holds)) return margin;
   }
-  return Z.ranks.any(!holds) ? 0 : margin;
+  return 0;
 }
 
 /// What a direction d of y proves of sum |d_i| |K x - r|_i, for every x and r in the domains of f

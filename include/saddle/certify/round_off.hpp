@@ -26,6 +26,15 @@ class BoundSizes {
 
   double largest() const { return std::max(largest_entry(lower_), largest_entry(upper_)); }
 
+  /// The sum of map(bound) over the bounds above `level`.
+  double sum_above(double level, auto map) const {
+    double sum = 0;
+    for (const Vec* side : {&lower_, &upper_}) {
+      for (const Scalar bound : *side) sum += bound > level ? map(bound) : 0;
+    }
+    return sum;
+  }
+
   /// For each entry, its larger bound among those up to `level`, or 0.
   Vec up_to(double level) const {
     return each([&](double bound) { return bound <= level ? bound : 0; });
@@ -59,8 +68,9 @@ class BoundSizes {
 /// For each row, how much of a violation comes from round-off in its bounds and in those of its
 /// variables.
 ///
-/// A bound is round-off if it is that small beside the largest. It might only be in small units, so
-/// it must also be that small beside what the other bounds allow its variables.
+/// A bound is round-off if it is that small beside the geometric mean of the others. It might only
+/// be in small units, so it must also be that small beside what the other bounds allow its
+/// variables.
 template <class Scalar>
 Vector<Scalar> round_off_in_rows(const UserProblem<Scalar>& problem, Index rows, Index cols,
                                  int threads) {
@@ -69,7 +79,15 @@ Vector<Scalar> round_off_in_rows(const UserProblem<Scalar>& problem, Index rows,
   const BoundSizes<Scalar> of_rows(problem.g(), rows);
   const BoundSizes<Scalar> of_x(problem.f(), cols);
   const double largest = problem.ranks().max(std::max(of_rows.largest(), of_x.largest()));
-  const double level = std::min(share * largest, most_round_off);
+  const auto sum = [&](auto map) {
+    return problem.ranks().sum(of_rows.sum_above(share * largest, map)) +
+           of_x.sum_above(share * largest, map);
+  };
+  const double usual =
+      largest > 0
+          ? std::exp(sum([](double b) { return std::log(b); }) / sum([](double) { return 1.0; }))
+          : 0;
+  const double level = std::min(4 * share * usual, most_round_off);
   Vec in_rows = of_rows.up_to(level);
   Vec in_x = of_x.up_to(level);
   if (!problem.ranks().any(!in_rows.isZero(0) || !in_x.isZero(0))) return in_rows;
@@ -78,7 +96,7 @@ Vector<Scalar> round_off_in_rows(const UserProblem<Scalar>& problem, Index rows,
   Vec sizes = problem.multiply(in_x, of_rows.inverse_above(level), threads).column_terms;
   combine(1, sizes, 1, of_x.inverse_above(level), sizes);
   for (Index j = 0; j < cols; ++j) {
-    sizes[j] = sizes[j] > 0 ? 1 / sizes[j] : static_cast<Scalar>(largest);
+    sizes[j] = sizes[j] > 0 ? 1 / sizes[j] : static_cast<Scalar>(usual);
     if (in_x[j] > 100 * share * sizes[j]) in_x[j] = 0;
   }
   const Vec terms = problem.multiply(sizes, in_rows, threads).row_terms;

@@ -45,9 +45,7 @@ template <class Scalar>
 bool test_gap(const Evaluation<Scalar>& e, DualSide<Scalar> dual,
               const BasicOptions<Scalar>& options, Finding& v) {
   const double objective = e.primal.objective;
-  const double deviation =
-      e.problem.game() ? e.problem.payoff_deviation(e.x, e.y, e.products.Kx) : unknown;
-  const double scale = std::isnan(deviation) ? std::abs(objective) : deviation;
+  const double scale = scale_of_gap(e);
   const double enough = options.tolerance * scale + options.absolute_tolerance;
   const auto only_a_bound_will_do = [&] { return needs_bound(e.problem, e.y.size()); };
 
@@ -100,8 +98,8 @@ void test_residuals(const Evaluation<Scalar>& e, double tolerance, Finding& v) {
 }
 
 template <class Scalar>
-Finding verify(const UserProblem<Scalar>& problem, Vector<Scalar> x, const Vector<Scalar>& y,
-               const BasicOptions<Scalar>& options) {
+Finding verify(const UserProblem<Scalar>& problem, const Demands<Scalar>& demands, Vector<Scalar> x,
+               const Vector<Scalar>& y, const BasicOptions<Scalar>& options) {
   const EigenThreads limit(options.threads, problem.ranks().distributed());
   problem.centre(x);
   // A y outside the domain of g* gives no bound, but its projection does.
@@ -109,8 +107,12 @@ Finding verify(const UserProblem<Scalar>& problem, Vector<Scalar> x, const Vecto
   const double g_star_value = g_star.value(y);
   const bool outside = g_star_value == infinity;
   const Vector<Scalar> projected = outside ? g_star.project(y) : Vector<Scalar>();
-  const Evaluation<Scalar> e{problem, x, outside ? projected : y,
-                             outside ? g_star.value(projected) : g_star_value, options.threads};
+  const Evaluation<Scalar> e{problem,
+                             demands,
+                             x,
+                             outside ? projected : y,
+                             outside ? g_star.value(projected) : g_star_value,
+                             options.threads};
   DualSide<Scalar> dual(e);
 
   Finding v;
@@ -135,6 +137,12 @@ Finding verify(const UserProblem<Scalar>& problem, Vector<Scalar> x, const Vecto
     v.hint = obstacle(e, options.tolerance, contradicted, columns_hold, lost_digits);
   }
   return v;
+}
+
+template <class Scalar>
+Finding verify(const UserProblem<Scalar>& problem, const Vector<Scalar>& x, const Vector<Scalar>& y,
+               const BasicOptions<Scalar>& options) {
+  return verify(problem, Demands(problem, y.size(), x.size(), options.threads), x, y, options);
 }
 
 /// The same test on a grid, without a vector, for an x and y that violate nothing. It allows
@@ -176,8 +184,8 @@ void check_point(const Vector<Scalar>& x, const Vector<Scalar>& y,
   require_finite("verify", "y", y);
 }
 
-SADDLE_INSTANCE(Finding verify(const UserProblem<double>&, Vector<double>, const Vector<double>&,
-                               const Options&));
+SADDLE_INSTANCE(Finding verify(const UserProblem<double>&, const Demands<double>&, Vector<double>,
+                               const Vector<double>&, const Options&));
 
 }  // namespace detail
 

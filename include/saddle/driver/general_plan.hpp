@@ -24,7 +24,7 @@ void find_feasible_point(const Transform<Scalar>& base, Run<Scalar>& run) {
   const AnyProblem<Scalar>& problem = base.problem();
   const Vector<Scalar> origin = Vector<Scalar>::Zero(problem.K.cols());
   problem.f.linearise_at(origin);
-  const double weight = initial_primal_weight(problem);
+  const double weight = initial_primal_weight(problem, true);
   const Regularised<Scalar> regularised(base, weight);
   const bool decides = run.certifier.has_primal_ray() && !run.certifier.has_feasible_point();
   VerifiedSearch<Scalar> search(
@@ -32,7 +32,8 @@ void find_feasible_point(const Transform<Scalar>& base, Run<Scalar>& run) {
       decides ? unlimited : std::max(run.budget.iterations, tuning::least_feasibility_trial));
   FirstOrder<Scalar> first_order = first_order_for(search, Method::halpern, run.rule);
   iterate_or_factorise(search, first_order);
-  if (run.unfinished()) run.ending = Ending::stalled;
+  const bool open = run.ending == Ending::done ? !run.certifier.has_ray() : run.unfinished();
+  if (open) run.ending = Ending::stalled;
 }
 
 /// The plan for any problem, linear programs among them: equilibrate, and iterate with restarts.
@@ -49,15 +50,25 @@ void general_plan(const Operator& K, Cache<EquilibratedOperator<Scalar>>& cache,
   prepared.sweep.set_threads(run.budget.threads);
   const Equilibrated<Scalar> equilibrated(prepared, user);
 
-  VerifiedSearch<Scalar> search(equilibrated, run, equilibrated.enter(run.point, prepared.weight));
-  DiagonalSteps<Scalar> steps(search.problem, user, prepared.scaling, run.budget.threads);
-  FirstOrder<Scalar> first_order = first_order_for(search, run.options.method, run.rule, &steps);
-  iterate_or_factorise(search, first_order);
-  // A feasible point from before a ray was found may be far along it.
-  const bool doubtful = run.ending == Ending::stalled && !run.certifier.has_feasible_point();
-  if (doubtful || run.certifier.has_primal_ray()) find_feasible_point(equilibrated, run);
-  if (search.iterations() > 0) {
-    prepared.weight = run.certifier.has_ray() ? 0 : search.iterate.weight;
+  // Returns whether it has paused, because x is too large to show if the rows can be met.
+  const auto minimise = [&](bool may_pause) {
+    VerifiedSearch<Scalar> search(equilibrated, run,
+                                  equilibrated.enter(run.point, prepared.weight));
+    search.may_pause = may_pause;
+    DiagonalSteps<Scalar> steps(search.problem, user, prepared.scaling, run.budget.threads);
+    FirstOrder<Scalar> first_order = first_order_for(search, run.options.method, run.rule, &steps);
+    iterate_or_factorise(search, first_order);
+    if (search.iterations() > 0) prepared.weight = search.iterate.weight;
+    return search.paused();
+  };
+  for (const bool first : {true, false}) {
+    const bool paused = minimise(first);
+    // A feasible point from before a ray was found may be far along it.
+    const bool doubtful =
+        first && run.ending == Ending::stalled && !run.certifier.has_feasible_point();
+    if (doubtful || run.certifier.has_primal_ray()) find_feasible_point(equilibrated, run);
+    if (run.certifier.has_ray()) prepared.weight = 0;
+    if (!paused || !run.unfinished() || run.certifier.has_ray()) break;
   }
 }
 

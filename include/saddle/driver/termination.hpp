@@ -97,6 +97,7 @@ class Termination {
     next_rest_ = iterations + iterations / 2;
     Vec x = point.x;
     candidates_.offer_snapped(x, point.y, false, true);
+    if (!verdict()) candidates_.offer(x, Vec::Zero(point.y.size()));
     if (!verdict()) candidates_.offer_snapped(x.setZero(), point.y, false, true);
   }
 

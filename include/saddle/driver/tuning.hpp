@@ -62,6 +62,8 @@ inline constexpr Index stall_patience = 1000;
 /// After a stall, the second try lasts until the count of iterations has grown by this factor.
 inline constexpr Index retry_length = 4;
 inline constexpr double retry_weight_drift = 1e4;
+/// A relative violation that only a large x can keep from passing.
+inline constexpr double hidden_violation = 1e-10;
 /// A run that has stalled without a feasible point looks for one for as long again, or this long.
 inline constexpr Index least_feasibility_trial = 10'000;
 

@@ -42,7 +42,7 @@ class VerifiedSearch final : public Search<Scalar> {
 
   bool ended() override {
     if (ended(false)) return true;
-    const bool stuck = stuck_ || termination_.exhausted() || stalled();
+    const bool stuck = stuck_ || termination_.exhausted() || stalled() || pause_due();
     if (stuck && (!waits_when_stuck || std::exchange(stuck_, true))) end(Ending::stalled);
     return this->ending.has_value();
   }
@@ -51,6 +51,12 @@ class VerifiedSearch final : public Search<Scalar> {
   bool stuck() const { return stuck_; }
   /// Whether it then goes on for one more check, in place of ending as `inaccurate`.
   bool waits_when_stuck = false;
+
+  /// Whether to pause, as if it had stalled, once x has long met its rows beside its own size but
+  /// not in the certifier's eyes. Costs that drive x to a distant bound can hide a contradiction
+  /// so.
+  bool may_pause = false;
+  bool paused() const { return paused_; }
 
   // For the factorisation stage, whose few points each deserve every test.
 
@@ -67,7 +73,9 @@ class VerifiedSearch final : public Search<Scalar> {
     next_ray_search_ = 0;
     stuck_ = false;
     const Finding& best = run.certifier.best();
-    if (best) ++passed_steps_;
+    if (best)
+      passed_steps_ = best.rounding > 0 && best.gap < passed_gap_ / 2 ? 1 : passed_steps_ + 1;
+    if (passed_steps_ == 1) passed_gap_ = best.gap;
     const bool sound = best && best.dual_feasible && best.rounding == 0;
     return ended(last || sound || passed_steps_ > tuning::interior_wait);
   }
@@ -96,7 +104,8 @@ class VerifiedSearch final : public Search<Scalar> {
     if (cut_short) this->offer(iterate);
     if (cut_short && monitor.gap() < infinity) termination_.verify_best_pair(iterations());
     termination_.conclude();
-    if (peek_.x.size() > 0) run.certifier.offer_bound(peek_.x, peek_.y);
+    if (peek_.x.size() > 0 && !(run.certifier.best() && run.certifier.best().dual_feasible))
+      run.certifier.offer_bound(peek_.x, peek_.y);
     run.result.method = this->method;
     if (!cut_short) return;
     run.point = {iterate.x, iterate.y};
@@ -184,6 +193,14 @@ class VerifiedSearch final : public Search<Scalar> {
     return monitor.lower_bound() == -infinity && !run.certifier.has_primal_ray();
   }
 
+  bool pause_due() {
+    paused_ = may_pause && iterations() > tuning::stall_patience &&
+              !run.certifier.has_feasible_point() &&
+              estimate_.primal_residual <= tuning::hidden_violation &&
+              !termination_.verify_rows(iterate, estimate_, iterations());
+    return paused_;
+  }
+
   bool stalled() {
     const Motion motion = motion_of(problem, iterate);
     // Round-off in a bound keeps y drifting for ever.
@@ -217,8 +234,10 @@ class VerifiedSearch final : public Search<Scalar> {
   Index next_ray_search_ = 1;
   Stall stall_;
   bool stuck_ = false;
-  /// The interior-point steps since an answer passed.
+  bool paused_ = false;
+  /// The interior-point steps since an answer passed, or halved a gap that is only rounding.
   int passed_steps_ = 0;
+  double passed_gap_ = infinity;
   double first_weight_;
   /// The iteration at which the second try after a stall ends, or 0 before it.
   Index retry_end_ = 0;

@@ -3,11 +3,11 @@
 #include <saddle/core/options.hpp>
 #include <saddle/core/problem.hpp>
 #include <saddle/core/result.hpp>
-#include <saddle/driver/game_plan.hpp>
 #include <saddle/driver/solver.hpp>
 #include <saddle/functions/simplex.hpp>
 #include <saddle/models/in_double.hpp>
 
+#include <type_traits>
 #include <utility>
 
 namespace saddle {
@@ -27,13 +27,10 @@ GameSolution solve_matrix_game(M&& payoffs, const Options& options = {}) {
   detail::assert_whole<M>();
   const detail::Stopwatch stopwatch;
   const auto A = detail::in_double(std::forward<M>(payoffs));
-  using Scalar = ScalarOf<decltype(A)>;
   detail::check_operator("solve_matrix_game", "payoffs", A);
-  const Simplex strategies;
-  const detail::ProblemView user(strategies, strategies, A);
-  detail::Run<Scalar> run(user.erased(), options, A.cols(), A.rows(), AdaptiveRestart{}, stopwatch);
-  detail::game_plan(A, run);
-  BasicResult<Scalar> result = run.finish();
+  auto result =
+      solve(Problem<Simplex, Simplex, std::remove_const_t<decltype(A)>>{{}, {}, A}, options);
+  result.seconds = stopwatch.seconds();
   return {result, (result.objective + result.lower_bound) / 2, std::move(result.y),
           std::move(result.x)};
 }

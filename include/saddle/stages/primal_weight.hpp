@@ -77,11 +77,13 @@ double probe_slope(const Term<Scalar>& h, Index size, double length) {
   return length / 2 / std::exp2(high);
 }
 
-/// A first weight that follows the units of the data, using only the two prox maps.
+/// A first weight that follows the units of the data, using only the two prox maps. With
+/// `feasibility`, x need go no further than the constraints make it.
 template <class Scalar>
 double initial_primal_weight(const Term<Scalar>& f, Index cols, const Term<Scalar>& g_star,
-                             Index rows, double norm) {
-  const Scales of_f = probe_scales(f, cols);
+                             Index rows, double norm, bool feasibility = false) {
+  Scales of_f = probe_scales(f, cols);
+  if (feasibility) of_f.point = robust_norm(f.project(Vector<Scalar>::Zero(cols)), f);
   const Scales of_g_star = probe_scales(g_star, rows);
   double x = std::max(of_f.point, of_g_star.slope / norm);
   double y = std::max(of_g_star.point, of_f.slope / norm);
@@ -91,10 +93,10 @@ double initial_primal_weight(const Term<Scalar>& f, Index cols, const Term<Scala
 }
 
 template <class Scalar>
-double initial_primal_weight(const AnyProblem<Scalar>& problem) {
+double initial_primal_weight(const AnyProblem<Scalar>& problem, bool feasibility = false) {
   const Sweep<Scalar>& K = problem.K;
   return initial_primal_weight(problem.f_term(), K.cols(), problem.g_term().conjugate(), K.rows(),
-                               K.norm());
+                               K.norm(), feasibility);
 }
 
 /// Moves the weight at each restart half way, in logarithms, to |y moved| / |x moved|; or all the

@@ -197,7 +197,7 @@ class DenseKernel final : public Kernel<Scalar> {
     auto panels = std::make_shared<Panels<Storage>>(rows_, cols_);
     std::atomic<bool> whole = true;
     // Long runs of rows read a column-major source well.
-    const Index run = std::max<Index>(1, 32768 / (height * cols_)) * 2;
+    const Index run = std::max<Index>(1, 32768 / (height * std::max<Index>(cols_, 1))) * 2;
     const Index stride = std::min(run * height, rows_) * cols_;
     const AlignedArray<Scalar> blocks(threads_ * stride);
     const Scalar inverse = 1 / unit_;

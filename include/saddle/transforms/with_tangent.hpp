@@ -66,6 +66,10 @@ class WithTangent final : public AnyFunction<Scalar> {
   Recession smooth_recession(const Vec& ray) const override { return recession_of(psi_, ray); }
   void refine_ray([[maybe_unused]] Vec& ray) const override {
     if constexpr (is_quadratic_form<Psi>) move_to_null_space(psi_, ray);
+    if constexpr (std::derived_from<Psi, PrincipalAxes<double>>) {
+      const FunctionView<Scalar, Psi> view(psi_);
+      ray = Support<Scalar>({view, true, one_rank()}, ray).normal;
+    }
   }
 
   void linearise_at(const Vec& x) const override {

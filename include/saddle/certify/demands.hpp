@@ -1,0 +1,67 @@
+#pragma once
+
+#include <saddle/certify/round_off.hpp>
+#include <saddle/certify/rounding.hpp>
+#include <saddle/certify/user_problem.hpp>
+#include <saddle/core/types.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace saddle::detail {
+
+/// What the rows ask of x: how far each is from holding at the point of the domain of f that is
+/// nearest to 0. Unlike the terms of a row, that does not grow with x.
+template <class Scalar>
+class Demands {
+  using Vec = Vector<Scalar>;
+
+ public:
+  Demands(const UserProblem<Scalar>& problem, Index rows, Index cols, int threads) {
+    const Term<Scalar> g = problem.g();
+    const Vec least_x = problem.f().project(Vec::Zero(cols));
+    const Products<Scalar> at = least_x.isZero(0)
+                                    ? Products<Scalar>{Vec::Zero(rows), {}, {}, {}}
+                                    : problem.multiply(least_x, Vec::Zero(rows), threads);
+    Vec nearest = g.project(at.Kx);
+    if (!g.ranks.any(nearest != at.Kx)) return;
+    edges_ = std::move(nearest);
+    combine(1, edges_, -1, at.Kx, demands_);
+    demands_ = magnitudes(std::move(demands_));
+
+    const auto tiny = [](Scalar demand) { return demand > 0 && demand <= 10 * most_round_off; };
+    if (g.ranks.any(std::ranges::any_of(demands_, tiny))) {
+      round_off_ = round_off_in_rows(problem, rows, cols, threads);
+    }
+    for (Index i = 0; i < rows; ++i) {
+      const double terms = at.row_terms.size() > 0 ? at.row_terms[i] : 0;
+      if (demands_[i] <= 2 * round_off(i) + 100 * few_ulps<Scalar> * terms) demands_[i] = 0;
+    }
+    usual_ = g.median(rows, [&](Index i) { return demands_[i] > 0 ? demands_[i] : unknown; });
+  }
+
+  /// The median of those that are not 0, or infinity if all are.
+  double usual() const { return usual_ > 0 ? usual_ : infinity; }
+
+  /// How much of a row's violation may come from round-off in the bounds.
+  double round_off(Index i) const { return round_off_.size() > 0 ? round_off_[i] : 0; }
+  /// What that is worth at the prices y of this rank's rows.
+  double round_off(const Vec& y) const {
+    return round_off_.size() > 0 ? absolute_dot(y, round_off_) : 0;
+  }
+
+  /// Whether a row with this value and rounding is at its bound, and cannot be told from one that
+  /// ignores it.
+  bool hidden(Index i, double value, double rounding) const {
+    return 10 * rounding >= usual() && demands_[i] > 0 && 10 * rounding >= demands_[i] &&
+           std::abs(value - edges_[i]) <= rounding;
+  }
+
+ private:
+  /// Each is empty if it is all 0. The edges are the nearest values that the rows allow.
+  Vec edges_, demands_, round_off_;
+  double usual_ = 0;
+};
+
+}  // namespace saddle::detail
