@@ -109,7 +109,7 @@ class DualSide {
     // the objective has fallen, and otherwise far less or far more.
     const double worth = e.f.weigh(e.x, move);
     if (std::abs(e.primal.objective) > negligible<Scalar> * std::min(worth, 1.0) &&
-        worth > e.most_rounding())
+        negligible<Scalar> * e.data_size() < worth)
       move.setZero();
     combine(1, miss, -1, move, miss);
     return sum_of(move.size(),

@@ -55,9 +55,9 @@ struct Evaluation {
   /// What round-off in the bounds is worth.
   double round_off() const { return problem.g().sum(demands.round_off(y)); }
 
-  /// The most that may be put down to rounding. Unlike the terms, it comes from the data, and does
-  /// not grow when x moves along a direction that costs nothing.
-  double most_rounding() const {
+  /// The size of the objective's data. Unlike the terms, it does not grow when x moves along a
+  /// direction that costs nothing.
+  double data_size() const {
     const Vec origin = Vec::Zero(x.size());
     double size = problem.g().weigh(y, primal.r.point);
     for (const double part : {primal.objective, f.value(f.project(origin)), f.h.constant(),
@@ -65,7 +65,7 @@ struct Evaluation {
                               problem.g().value(problem.g().project(Vec::Zero(y.size())))}) {
       if (std::isfinite(part)) size += std::abs(part);
     }
-    return negligible<Scalar> * (size + 1e-3);
+    return size + 1e-3;
   }
 
  private:

@@ -73,7 +73,7 @@ class Gap {
     if (rest <= options.tolerance) {
       error = rest;
       rounding = allowed;
-    } else if (scale <= 1e3 * size && is_zero(scale + size, noise, options.tolerance)) {
+    } else if (scale <= 1e3 * size && is_zero(scale + size, options.tolerance)) {
       error = 0;
       rounding = scale + size;
     }
@@ -93,8 +93,8 @@ class Gap {
     const double excess = bound - e_.primal.objective;
     const double share = std::sqrt(std::numeric_limits<Scalar>::epsilon());
     return excess > share * e_.terms(dual_.u) &&
-           excess > share * (all_terms() + e_.f.weigh(e_.x, e_.gradient_terms)) &&
-           excess > e_.most_rounding() * share;
+           excess > share * (hidden_terms() + e_.f.weigh(e_.x, e_.gradient_terms) +
+                             negligible<Scalar> * e_.data_size());
   }
 
  private:
@@ -106,21 +106,21 @@ class Gap {
 
   /// An optimum of 0 has no relative error. So the objective and the gap together must be
   /// negligible beside their terms, or no more than the rounding of those.
-  bool is_zero(double amount, double noise, double tolerance) const {
-    const double most = e_.most_rounding();
-    if (amount > std::max(tolerance, most)) return false;
-    if (amount <= tolerance * std::min(negligible<Scalar> / 4 * all_terms(), 1.0)) return true;
-    if (amount > most) return false;
+  bool is_zero(double amount, double tolerance) const {
+    const double hidden = hidden_terms();
+    const double data = e_.data_size() + hidden;
+    if (amount > negligible<Scalar> * data) return false;
+    const double terms = std::min(e_.terms(dual_.u) + hidden, 10 * data);
+    if (amount <= tolerance * std::min(negligible<Scalar> / 4 * terms, 1.0)) return true;
     if (amount <= second_order_rounding()) return true;
     const bool refuted = dual_.holds() && refutes_zero(dual_.objective, e_.primal.objective) &&
                          dual_.objective > 100 * (dual_.objective - dual_.bound + e_.round_off());
-    return !refuted && amount <= 2 * noise + exact_fit_rounding();
+    return !refuted &&
+           amount <= 2 * e_.rounding * terms + 4 * e_.round_off() + exact_fit_rounding();
   }
 
-  /// With those that cancel inside g*.
-  double all_terms() const {
-    return e_.terms(dual_.u) + change(e_.problem.g().conjugate(), e_.y, probe) / probe;
-  }
+  /// The terms that cancel inside g*.
+  double hidden_terms() const { return change(e_.problem.g().conjugate(), e_.y, probe) / probe; }
 
   /// At the bottom of a square, what the last digits of x and r are worth.
   double second_order_rounding() const {

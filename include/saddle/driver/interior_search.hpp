@@ -57,10 +57,16 @@ class InteriorSearch {
   /// Without bounds the gap is 0 from the start, and these steps only refine.
   static constexpr int least_steps = 8;
 
+  double enough() const {
+    return options_.tolerance * std::abs(search_.objective()) + options_.absolute_tolerance;
+  }
+
   bool step(InteriorMethod& method, int steps) {
-    const bool over = steps >= tuning::most_interior_steps ||
-                      method.idle_steps() > tuning::most_idle_steps ||
-                      (steps > least_steps && method.progress() < spent);
+    // An objective that tends to 0 keeps the gap significant, however far that has fallen.
+    const bool significant = method.gap() > enough();
+    const bool over =
+        steps >= tuning::most_interior_steps || method.idle_steps() > tuning::most_idle_steps ||
+        (steps > least_steps && method.progress() < (significant ? spent * spent : spent));
     if (over || !method.step()) return false;
     ++search_.run.budget.iterations;
     return true;
@@ -81,10 +87,8 @@ class InteriorSearch {
         best_error_ = search_.error();
         centre_ = method->point();
       }
-      const double enough =
-          options_.tolerance * std::abs(search_.objective()) + options_.absolute_tolerance;
-      if (method->gap() <= 10 * enough || method->progress() < face_shows) {
-        refusals += method->idle_steps() > 0 || method->gap() <= enough / 1000 ? 1 : 0;
+      if (method->gap() <= 10 * enough() || method->progress() < face_shows) {
+        refusals += method->idle_steps() > 0 || method->gap() <= enough() / 1000 ? 1 : 0;
         stage_.read(method->on_face(Tail::vanishes), face);
         search_.confirm(face);
         if (method->quadratic() && !search_.run.certifier.best()) {

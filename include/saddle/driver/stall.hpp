@@ -25,7 +25,7 @@ template <class Scalar>
 Motion motion_of(const AnyProblem<Scalar>& problem, Iterate<Scalar>& iterate) {
   Motion motion{.y_size = problem.K.dual_norm(iterate.y)};
   Point<Scalar>& before = iterate.previous;
-  if (iterate.jumped || before.x.size() == 0) return motion;
+  if (iterate.jumped || before.x.size() + before.y.size() == 0) return motion;
   combine(1, iterate.x, -1, before.x, before.Kty);
   combine(1, iterate.y, -1, before.y, before.Kx);
   motion.x = before.Kty.norm();

@@ -76,6 +76,19 @@ class PrincipalAxes {
   }
   double smoothness() const { return axes_.rank() > 0 ? curvature_.maxCoeff() : 0.0; }
 
+  /// The root of d^T Q d, over what it would be if none of its terms cancelled.
+  double bend_along(const VectorLike auto& d) const {
+    double squares = 0;
+    double terms = 0;
+    for (Index k = 0; k < axes_.rank(); ++k) {
+      const auto term = [&](Index i) { return axes_(i, k) * d[i]; };
+      squares += curvature_[k] * std::pow(sum_of(d.size(), term), 2);
+      terms +=
+          curvature_[k] * std::pow(sum_of(d.size(), [&](Index i) { return std::abs(term(i)); }), 2);
+    }
+    return squares > 0 ? std::sqrt(squares / terms) : 0;
+  }
+
   void check_size(Index size) const { require_size(who_, "the vector", size, axes_.size()); }
 
   /// Each term of the sum is the maximum over m of m z_k less its conjugate.

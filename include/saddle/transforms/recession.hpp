@@ -40,6 +40,10 @@ Recession recession_by_domain(const H& h, const Vector<Scalar>& d, const Vector<
       const double distance = std::abs(d[i] - support.normal[i]);
       if (distance > 0) along.violation = std::max(along.violation, distance / sizes[i]);
     }
+    // The rounding of the matrix leaves its null space uncertain, by more if it is ill-conditioned.
+    if constexpr (std::derived_from<H, PrincipalAxes<double>>) {
+      along.violation = std::min(along.violation, h.bend_along(d) / 4);
+    }
     return along;
   }
   return {infinity};

@@ -37,7 +37,7 @@ struct StandardForm {
     lay_out(form);
     remove_fixed(form, centre);
     for (Index j = 0; j < first_scale.size(); ++j) scale[j] *= first_scale[j];
-    units == Units::natural ? find_natural_units(form, M, cost, scale) : equilibrate();
+    units == Units::natural ? find_natural_units(form, M, cost, scale) : equilibrate(form);
     apply_scale();
     add_slacks(form);
   }
@@ -123,7 +123,7 @@ struct StandardForm {
   }
 
   /// Ruiz's iteration on the couplings between the two sides.
-  void equilibrate() {
+  void equilibrate(const SaddleForm& form) {
     constexpr int steps = 4;
     Vec largest(size());
     for (int step = 0; step < steps; ++step) {
@@ -133,6 +133,16 @@ struct StandardForm {
         largest[i] = std::max(largest[i], size);
         largest[j] = std::max(largest[j], size);
       });
+      // An entry of a cone that is only round-off beside the others must stay so.
+      for (const auto& entries : form.cones) {
+        const auto size_of = [&](const Affine& v) {
+          return largest[v.index] / std::abs(v.scale * scale[v.index]);
+        };
+        double most = 0;
+        for (const Affine& v : entries)
+          most = scale[v.index] > 0 ? std::max(most, size_of(v)) : most;
+        for (const Affine& v : entries) largest[v.index] *= size_of(v) < 1e-12 * most ? 0 : 1;
+      }
       for (Index j = 0; j < size(); ++j) scale[j] /= largest[j] > 0 ? std::sqrt(largest[j]) : 1;
     }
   }
