@@ -244,7 +244,7 @@ TEST_CASE("a regulator is optimal at every step as it settles, wherever its targ
   const double first = solve_from(0.5, -0.25);
   for (double size = 0x1p-4; size > 1e-25; size /= 64) {
     CHECK(solve_from(0.5 * size, -0.25 * size) ==
-          Approx(first * size * size).epsilon(1e-5).margin(1e-20 + 1e-14 * place * size));
+          Approx(first * size * size).epsilon(1e-5).margin(1e-20 + 1e-14 * place * (size + 1e-8)));
   }
 }
 

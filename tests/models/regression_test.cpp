@@ -253,4 +253,25 @@ TEST_CASE("a regression names what is wrong with its arguments") {
                     ContainsSubstring("is 3, but must be 2"));
 }
 
+TEST_CASE("a duration beside its start and its end changes no fit, through the model or solve") {
+  const Index n = GENERATE(50, 400);
+  Random random(3);
+  const Vec start = (1.7e9 + 1e7 * random.normal(n, 1).array()).round();
+  const Vec duration = (100 * random.normal(n, 1).array().abs()).round();
+  const Vec b = duration + random.normal(n, 1);
+  Mat X(n, 4);
+  X << Vec::Ones(n), start, start + duration, duration;
+  Mat independent(n, 2);
+  independent << start, duration;
+  const double optimum = fit_regression(independent, b).objective;
+
+  const LinearFit fit = fit_regression(X.rightCols(3), b);
+  CHECK(fit.dropped == std::vector<Index>{2});
+  const auto problem = composite_problem(Zero(), shifted(L1Norm(), b), X);
+  for (const Summary& answer : {Summary(fit), Summary(solve(problem))}) {
+    CHECK(answer.status == Status::optimal);
+    CHECK(answer.objective == Approx(optimum).epsilon(2e-6));
+  }
+}
+
 }  // namespace saddle::test

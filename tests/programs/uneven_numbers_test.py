@@ -1,6 +1,6 @@
 """Small files whose numbers differ by many orders of magnitude, and whose answers are known."""
 
-from harness import CASES, RENTS, WORKSHOP, ProgramTest, column, dot, records
+from harness import CASES, RENTS, ProgramTest, column, dot, records
 
 
 class LinearPrograms(ProgramTest):
@@ -63,7 +63,7 @@ class LinearPrograms(ProgramTest):
         self.assertIn('row "demand" and row "supply" conflict: one of them misses by 1 ', hint)
 
     def test_the_report_names_the_most_violated_row(self) -> None:
-        arguments = WORKSHOP, "--max-iterations", 20
+        arguments = CASES / "lp_mixed_rhs_limit.mps", "--max-iterations", 0
         result = self.answer(*arguments)
         self.assertGreater(result["violation"], 0)
         self.assertIn(result["violated_row"], result["row_names"])

@@ -76,3 +76,13 @@ class Layers(unittest.TestCase):
                 waiting += library_includes(header)
         missed = [h for h in self.headers if layer(h) != "mpi" and h not in reached]
         self.assertEqual(missed, [])
+
+    def test_only_the_certifier_makes_a_claim(self) -> None:
+        claim = r"Status::(optimal|infeasible|unbounded)\b"
+        # Any other use compares a status, or starts the search for the worst of several.
+        harmless = rf"[=!]= {claim}|(Status status = |statuses\(count, ){claim}"
+        folds = {"tasks.hpp", "fit.hpp"}
+        for header in self.headers:
+            if layer(header) != "certify" and header.name not in folds:
+                with self.subTest(str(header.relative_to(ROOT))):
+                    self.assertNotRegex(re.sub(harmless, "", header.read_text()), claim)

@@ -71,8 +71,14 @@ inline Rounding rounding(const Instance& p, Real share) {
       Reals reach;
       Real linear = 0;
       for (Index i = block.first; i < block.end(); ++i) {
-        reach.push_back(share * (v.terms[i] + std::abs(side[i].shift)) + round_off[i]);
-        linear += std::abs(side[i].dual) * reach.back() + std::abs(side[i].slope) * round_off[i];
+        reach.push_back(share * (v.terms[i] + std::abs(side[i].shift)) +
+                        (1 + share) * round_off[i]);
+        linear += std::abs(side[i].dual) * reach.back() +
+                  std::abs(side[i].slope) * (1 + share) * round_off[i];
+      }
+      // The entries of a cone share their rounding, even those whose multiplier is 0.
+      if (term[0].kind == Kind::cone && p.optimum == 0) {
+        linear += rounding_share / share * std::abs(term[0].dual) * std::ranges::max(reach);
       }
       // A variable can sit on a kink exactly, but a row can only come near one. Either can only
       // come near the bottom of a square.

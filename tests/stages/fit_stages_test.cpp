@@ -106,7 +106,7 @@ TEST_CASE("feasibility restoration turns any dual point into a true bound") {
   detail::DualBound<double> dual(lad.problem().erased);
   CHECK(dual.rescaled_bound(z) == -infinity);
   Index passes = 50;
-  const double bound = dual.project(z, passes);
+  const double bound = dual.project(z, passes, detail::Effort::plain);
   CHECK((bound <= optimum && bound > 0.9 * optimum));
   CHECK(transposed_times(lad.X, dual.y()).norm() < 1e-9);
   CHECK(dual.y().cwiseAbs().maxCoeff() <= 1 + 1e-14);

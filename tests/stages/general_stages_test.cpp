@@ -36,11 +36,14 @@ TEST_CASE("the ray search proves that x >= 1 and x <= 0 contradict each other") 
   const detail::ProblemView user(problem.f, problem.g_star, problem.K);
   const detail::Untransformed<double> plain(
       {user.erased().f().h, user.erased().g().h, detail::make_sweep(problem.K)}, user.erased());
-  detail::RaySearch<double> rays(plain, 1);
+  detail::Certifier<double> certifier(user.erased(), 2, 1, {}, 1);
+  detail::RaySearch<double> rays(plain, certifier);
   CHECK_FALSE(rays.proves_infeasible(Vec{{-1, 0.5}}));
   CHECK_FALSE(rays.proves_dual_infeasible(Vec::Ones(1)));
   REQUIRE(rays.proves_infeasible(Vec{{-3, 3}}));
-  CHECK(rays.ray() == Vec{{-1, 1}});
+  Result result;
+  std::move(certifier).finish(detail::Ending::done, result);
+  CHECK(result.ray == Vec{{-1, 1}});
 }
 
 TEST_CASE("the first primal weight follows the units of the data") {

@@ -14,8 +14,7 @@ TEST_CASE("a problem is a fit if f is an elastic net and the terms of g are of o
   K.col(1).setConstant(2);
   const auto fit_of = [&](const auto& f, const auto& g) {
     const auto problem = composite_problem(f, g, K);
-    const detail::ProblemView user(problem.f, problem.g_star, problem.K);
-    return detail::as_fit(f, g, detail::Table<double>(problem.K), user.erased());
+    return detail::as_fit(f, g, detail::Table<double>(problem.K));
   };
   const auto fit = fit_of(L1Norm(Vec{{1, 0, 1}}), Huber(1, Vec{{1, 0, 3, 1}})).value();
   CHECK((fit.intercept == 1 && fit.intercept_entry == 2));

@@ -71,6 +71,7 @@ class Certifier {
 
   const UserProblem<Scalar>& problem() const { return problem_; }
   double tolerance() const { return options_.tolerance; }
+  int threads() const { return options_.threads; }
 
   bool empty() const { return !best_; }
   /// Of the best point.
@@ -200,14 +201,14 @@ class Certifier {
     answer.y = bound_y_;
   }
 
-  /// Lower is better. An optimal point is better with a bound, and without an allowance for
-  /// rounding. Any other is better if it is feasible, and then by its error if that is small and
+  /// Lower is better. An optimal point is better with a bound, and if it is not
+  /// provisional. Any other is better if it is feasible, and then by its error if that is small and
   /// otherwise by its objective.
   static std::tuple<int, double, double> rank(const Finding& v) {
     const double error = std::isnan(v.error) ? infinity : v.error;
     if (v.status == Status::numerical_error) return {-1, 0, 0};
     if (!v) return {v.feasible ? 4 : 5, v.feasible ? std::min(error, 0.1) : error, v.objective};
-    return {(v.dual_feasible ? 0 : 2) + (v.rounding > 0 ? 1 : 0), v.rounding > 0 ? v.gap : error,
+    return {(v.dual_feasible ? 0 : 2) + (v.provisional() ? 1 : 0), v.provisional() ? v.gap : error,
             0};
   }
 

@@ -58,19 +58,17 @@ class DualSide {
   double bound = 0;
   /// The largest violation beyond rounding, relative to its column.
   double residual = 0;
+  /// The distance of the objective from the primal one, and from the bound.
+  double gap = 0;
 
   bool holds() const { return residual == 0; }
-  /// How far the objective is from another, and how far it may be from a true bound.
-  double gap_to(double primal) const {
-    const double gap = std::abs(primal - objective) + (objective - bound);
-    return gap < infinity ? gap : infinity;
-  }
 
  private:
   /// |K|^T |y| + |gradient| + |u|
   Vec own_terms() const {
     Vec terms = e_->products.column_terms;
-    for (Index j = 0; j < u.size(); ++j) terms[j] += std::abs(e_->gradient[j]) + std::abs(u[j]);
+    for (Index j = 0; j < u.size(); ++j)
+      terms[j] += e_->products.uncentred(j) + std::abs(e_->gradient[j]) + std::abs(u[j]);
     return terms;
   }
 
@@ -78,9 +76,13 @@ class DualSide {
     const Evaluation<Scalar>& e = *e_;
     Vec miss;
     combine(1, slope_, -1, u, miss);
-    objective = -f_star - e.g_star;
-    if (e.smooth) objective += e.h - tangent_at_x(miss);
-    bound = objective - e.f.weigh(e.x, miss) - cancellation();
+    // Both objectives hold h(x), which may be too large to leave their difference any digits.
+    const double without_h = -f_star - e.g_star - (e.smooth ? tangent_at_x(miss) : 0);
+    objective = without_h + e.h;
+    const double doubt = e.f.weigh(e.x, miss) + cancellation(without_h);
+    bound = objective - doubt;
+    gap = std::abs(e.f_value + e.primal.r.value - without_h) + doubt;
+    if (std::isnan(gap)) gap = infinity;
 
     residual = 0;
     if (miss.isZero(0)) return;
@@ -116,8 +118,8 @@ class DualSide {
                   [&](Index j) { return (static_cast<double>(e.gradient[j]) + move[j]) * e.x[j]; });
   }
 
-  /// The rounding of the objective, where its terms cancel. So a huge y lowers the bound.
-  double cancellation() const {
+  /// The rounding of a dual objective, where its terms cancel. So a huge y lowers the bound.
+  double cancellation(double sum) const {
     const Evaluation<Scalar>& e = *e_;
     const auto squares = [](const Vec& a, const Vec& b) {
       return sum_of(a.size(), [p = a.data(), q = b.data()](Index i) {
@@ -128,7 +130,7 @@ class DualSide {
         std::numeric_limits<Scalar>::epsilon() *
         std::sqrt(squares(e.x, e.products.column_terms) + squares(e.x, e.gradient) +
                   e.problem.ranks().sum(squares(e.y, e.primal.r.point)));
-    return error > few_ulps<Scalar> * std::abs(objective) ? error : 0;
+    return error > few_ulps<Scalar> * std::abs(sum) ? error : 0;
   }
 
   const Evaluation<Scalar>* e_;

@@ -37,6 +37,7 @@ struct Evaluation {
   /// f without h.
   Term<Scalar> f{problem.f().h.without_smooth_term(), false, one_rank()};
   bool smooth = problem.f().h.linearised();
+  double f_value = smooth ? f.value(x) : primal.f;
   /// h(x), its gradient, and |H| |x| for its Hessian H.
   double h = smooth ? problem.f().h.smooth_value(x) : 0;
   Vec gradient = find_gradient();
@@ -45,11 +46,10 @@ struct Evaluation {
   /// The share of its terms that a sum over the rows may be off by.
   double rounding = sum_rounding<Scalar>(problem.ranks().sum(static_cast<double>(y.size())));
 
-  /// The size of the terms of the two objectives, for a subgradient u of f.
+  /// The size of the terms of the gap, for a subgradient u of f.
   double terms(const Vec& u) const {
-    return std::abs(primal.f - h) + std::abs(h) + std::abs(primal.r.value) +
-           std::abs(f.h.constant()) + problem.g().weigh(y, products.row_terms) + f.weigh(x, u) +
-           f.weigh(x, gradient);
+    return std::abs(f_value) + std::abs(primal.r.value) + std::abs(f.h.constant()) +
+           problem.g().weigh(y, products.row_terms) + f.weigh(x, u) + f.weigh(x, gradient);
   }
 
   /// What round-off in the bounds is worth.

@@ -62,18 +62,18 @@ class Gap {
   /// Borrows the first two. `hidden` is what the violations of the rows may hide.
   Gap(const Evaluation<Scalar>& e, const DualSide<Scalar>& dual, double hidden, double scale,
       const BasicOptions<Scalar>& options)
-      : size(dual.gap_to(e.primal.objective) + hidden),
-        error(gap_error(size, scale, options)),
-        e_(e),
-        dual_(dual) {
+      : size(dual.gap + hidden), error(gap_error(size, scale, options)), e_(e), dual_(dual) {
     if (error <= options.tolerance || !(size < infinity)) return;
     const double noise = e.rounding * e.terms(dual.u) + 2 * e.round_off();
-    const double allowed = std::min(noise, most_share * scale);
+    double allowed = std::min(noise, most_share * scale);
+    if (allowed < noise && size <= (0.1 + options.tolerance) * scale + options.absolute_tolerance) {
+      allowed = std::min({noise, allowed + 10 * e.rounding * e.data_size(), scale / 10});
+    }
     const double rest = relative_gap(size - options.absolute_tolerance - allowed, scale);
     if (rest <= options.tolerance) {
       error = rest;
       rounding = allowed;
-    } else if (scale <= 1e3 * size && is_zero(scale + size, options.tolerance)) {
+    } else if (scale <= 1e4 * size && is_zero(scale + size, options.tolerance)) {
       error = 0;
       rounding = scale + size;
     }
@@ -92,14 +92,14 @@ class Gap {
   bool contradicted_by(double bound) const {
     const double excess = bound - e_.primal.objective;
     const double share = std::sqrt(std::numeric_limits<Scalar>::epsilon());
-    return excess > share * e_.terms(dual_.u) &&
+    return excess > share * (e_.terms(dual_.u) + std::abs(e_.h)) &&
            excess > share * (hidden_terms() + e_.f.weigh(e_.x, e_.gradient_terms) +
                              negligible<Scalar> * e_.data_size());
   }
 
  private:
   static constexpr bool single = std::is_same_v<Scalar, float>;
-  /// The most of an objective that may be put down to rounding, unless the optimum is 0.
+  /// The most of an objective that may be put down to the rounding of a large x.
   static constexpr double most_share = single ? 1e-2 : 1e-4;
   /// A relative move that is small, but far above rounding.
   static constexpr double probe = 1e-3;
@@ -111,7 +111,7 @@ class Gap {
     const double data = e_.data_size() + hidden;
     if (amount > negligible<Scalar> * data) return false;
     const double terms = std::min(e_.terms(dual_.u) + hidden, 10 * data);
-    if (amount <= tolerance * std::min(negligible<Scalar> / 4 * terms, 1.0)) return true;
+    if (amount <= tolerance * std::min(negligible<Scalar> / 10 * terms, 1.0)) return true;
     if (amount <= second_order_rounding()) return true;
     const bool refuted = dual_.holds() && refutes_zero(dual_.objective, e_.primal.objective) &&
                          dual_.objective > 100 * (dual_.objective - dual_.bound + e_.round_off());
@@ -119,8 +119,11 @@ class Gap {
            amount <= 2 * e_.rounding * terms + 4 * e_.round_off() + exact_fit_rounding();
   }
 
-  /// The terms that cancel inside g*.
-  double hidden_terms() const { return change(e_.problem.g().conjugate(), e_.y, probe) / probe; }
+  /// The terms that cancel inside g*. Those of a separable one show in y and r.
+  double hidden_terms() const {
+    const Term<Scalar> g_star = e_.problem.g().conjugate();
+    return g_star.h.separable() ? 0 : change(g_star, e_.y, probe) / probe;
+  }
 
   /// At the bottom of a square, what the last digits of x and r are worth.
   double second_order_rounding() const {

@@ -65,9 +65,6 @@ class PrimalSide {
   }
 
  private:
-  /// What the terms of a row count for beside its bound.
-  static constexpr double terms_share = 1e-7;
-
   Term<Scalar> g() const { return problem_.g(); }
 
   void measure_violations() {
@@ -75,8 +72,7 @@ class PrimalSide {
     combine(1, sizes_, 1, terms_, sizes_);
     const Vec digits = mixed(g(), sizes_);
     sizes_ = pooled(g(), std::move(sizes_));
-    // A row may miss by the tolerance itself, but by far less than most rows ask for.
-    const double unit = std::min(1.0, 1e4 * demands_.usual());
+    const Vec scales = row_scales();
     for (Index i = 0; i < Kx_.size(); ++i) {
       const double miss = std::abs(static_cast<double>(Kx_[i]) - r.point[i]);
       if (miss > violation) {
@@ -85,15 +81,35 @@ class PrimalSide {
       }
       const double excess = miss - share_ * digits[i] - demands_.round_off(i);
       if (excess <= 0) continue;
-      const double scale = std::min({static_cast<double>(sizes_[i]), largest_scale,
-                                     unit + std::abs(r.point[i]) + terms_share * terms_[i]});
-      residual = std::max(residual, std::isnan(excess) ? infinity : excess / scale);
+      residual = std::max(residual, std::isnan(excess) ? infinity : excess / scales[i]);
     }
     residual = g().max(residual);
     const double own = std::exchange(violation, g().max(violation));
     const double first = g().ranks.sum_below(static_cast<double>(Kx_.size()));
     violated_row = static_cast<Index>(g().max(
         violated_row >= 0 && own == violation ? first + static_cast<double>(violated_row) : -1));
+  }
+
+  /// What the tolerance of each row is a share of: its size, but neither a large x nor a distant
+  /// bound may buy much.
+  Vec row_scales() const {
+    Vec scales = sizes_;
+    if (largest_entry(x_) > largest_scale) {
+      const Vec near_x = magnitudes(x_).cwiseMin(static_cast<Scalar>(largest_scale));
+      const Vec near = problem_.multiply(near_x, r.point, threads_).row_terms;
+      for (Index i = 0; i < scales.size(); ++i)
+        scales[i] *= near[i] < terms_[i] ? near[i] / terms_[i] : 1;
+    }
+    // The nearest point of a cone is no bound: it grows with x.
+    const bool separable = g().h.separable();
+    const Vec bounds =
+        mixed(g(), magnitudes(separable ? r.point : g().project(Vec::Zero(r.point.size()))));
+    const double unit = std::min(1.0, 1e4 * demands_.usual());
+    for (Index i = 0; i < scales.size(); ++i) {
+      const double most = unit + bounds[i] + 1e-7 * terms_[i];
+      scales[i] = static_cast<Scalar>(std::min<double>({scales[i], most, largest_scale}));
+    }
+    return scales;
   }
 
   /// One steepest-descent step on the violations, with each row and variable in units of its own

@@ -24,6 +24,10 @@ struct Products {
   Vector<Scalar> Kx, Kty;
   /// |K| |x| and |K|^T |y|, with the absolute values taken entry by entry.
   Vector<Scalar> row_terms, column_terms;
+  /// If the columns were centred: the terms that this has taken out of each, whose rounding stays.
+  Vector<Scalar> uncentred_terms = {};
+
+  Scalar uncentred(Index j) const { return uncentred_terms.size() > 0 ? uncentred_terms[j] : 0; }
 
   static Products zero(Index rows, Index cols) {
     using Vec = Vector<Scalar>;

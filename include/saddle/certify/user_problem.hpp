@@ -76,6 +76,7 @@ class UserProblem {
     Products<Scalar> out = K_.multiply(x, y, threads);
     ranks_.reduce(out.Kty.data(), out.Kty.size());
     ranks_.reduce(out.column_terms.data(), out.column_terms.size());
+    if (out.uncentred_terms.size() > 0) ranks_.reduce(out.uncentred_terms.data(), x.size());
     return out;
   }
 

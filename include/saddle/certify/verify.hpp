@@ -38,6 +38,12 @@ struct Finding : Verdict {
   bool feasible = false;
   /// Whether the gap rests on a true lower bound.
   bool dual_feasible = false;
+  /// Whether the gap passes only because a smooth term is huge so far from 0. A better point may
+  /// then lie some way off.
+  bool coarse = false;
+
+  /// Whether it is optimal, but a little more work may well improve it.
+  bool provisional() const { return rounding > 0 || coarse; }
 };
 
 /// The test where f and g have values. Returns whether x has lost its digits.
@@ -51,12 +57,12 @@ bool test_gap(const Evaluation<Scalar>& e, DualSide<Scalar> dual,
 
   if (dual.holds()) v.lower_bound = dual.bound;
   for (const double share : {e.rounding, column_share * options.tolerance}) {
-    if (dual.gap_to(objective) <= enough || dual.residual > share) continue;
+    if (dual.gap <= enough || dual.residual > share) continue;
     if (share != e.rounding && (share < e.rounding || only_a_bound_will_do())) continue;
     DualSide<Scalar> other = dual.towards_subgradient(share);
     if (other.holds()) v.lower_bound = std::max(v.lower_bound, other.bound);
     const double needed = other.holds() ? 1 : 0.5;
-    if (other.gap_to(objective) < needed * dual.gap_to(objective)) dual = std::move(other);
+    if (other.gap < needed * dual.gap) dual = std::move(other);
   }
   v.lower_bound = std::min(v.lower_bound, objective);
   v.dual_feasible = dual.holds() && dual.bound > -infinity;
@@ -68,6 +74,8 @@ bool test_gap(const Evaluation<Scalar>& e, DualSide<Scalar> dual,
   v.rounding = gap.rounding;
   v.error = std::max({gap.error, v.primal_residual, dual.residual / column_share});
   if (!dual.holds() && only_a_bound_will_do()) v.error = infinity;
+  v.coarse = v.error <= options.tolerance && gap.size > options.tolerance && e.smooth &&
+             std::abs(e.h) > 1e3 * e.terms(dual.u);
   if (v.primal_residual == 0 && dual.holds()) {
     v.test = OptimalityTest::gap;
     v.primal_residual = v.dual_residual = unknown;

@@ -29,7 +29,7 @@ class InteriorSearch {
   /// a solution from another origin or in other units. Unless that ends the search, it leaves it
   /// the best iterate so far.
   void run(std::unique_ptr<InteriorMethod> analysed) {
-    find_solution(std::move(analysed));
+    find_solution(std::move(analysed), true);
     if (search_.may_be_infeasible()) find_ray(Sought::proof_of_infeasibility);
     if (search_.may_be_unbounded()) find_ray(Sought::unbounded_direction);
     // Data far from 0 leave it few digits, unless it measures from a point near the solution.
@@ -57,7 +57,9 @@ class InteriorSearch {
   /// Without bounds the gap is 0 from the start, and these steps only refine.
   static constexpr int least_steps = 8;
 
+  bool coarse() const { return search_.run.certifier.best().coarse; }
   double enough() const {
+    if (coarse()) return options_.tolerance;
     return options_.tolerance * std::abs(search_.objective()) + options_.absolute_tolerance;
   }
 
@@ -72,7 +74,8 @@ class InteriorSearch {
     return true;
   }
 
-  void find_solution(std::unique_ptr<InteriorMethod> method) {
+  /// A coarse answer does not end the search on the `first` try, since the next is centred.
+  void find_solution(std::unique_ptr<InteriorMethod> method, bool first = false) {
     if (!method->start()) return;
     Iterate<Scalar>& iterate = search_.iterate;
     Point<Scalar> face;
@@ -98,7 +101,7 @@ class InteriorSearch {
       }
       if (search_.ended_after_factorisation(false)) return;
     }
-    search_.ended_after_factorisation(true);
+    search_.ended_after_factorisation(!first || !coarse());
   }
 
   void find_ray(Sought sought) {

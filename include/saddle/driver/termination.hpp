@@ -97,7 +97,7 @@ class Termination {
     next_rest_ = iterations + iterations / 2;
     Vec x = point.x;
     candidates_.offer_snapped(x, point.y, false, true);
-    if (!verdict()) candidates_.offer(x, Vec::Zero(point.y.size()));
+    if (!verdict() && !problem_.finite_gap) candidates_.offer(x, Vec::Zero(point.y.size()));
     if (!verdict()) candidates_.offer_snapped(x.setZero(), point.y, false, true);
   }
 
@@ -119,10 +119,10 @@ class Termination {
     if (!best) return best.status == Status::numerical_error;
     const bool exact_fit = problem_.finite_gap && std::abs(best.objective) <= best.rounding &&
                            !refutes_zero(monitor_.lower_bound(), best.objective);
-    if (warm || exact_fit || (best.test == OptimalityTest::gap && best.rounding == 0)) return true;
-    if (!deadline_ || (best.rounding > 0 && best.gap < passed_gap_ / 2)) {
+    if (warm || exact_fit || (best.test == OptimalityTest::gap && !best.provisional())) return true;
+    if (!deadline_ || (best.provisional() && best.gap < passed_gap_ / 2)) {
       deadline_ =
-          iterations + std::max(tuning::least_wait, iterations / (best.rounding > 0 ? 2 : 16));
+          iterations + std::max(tuning::least_wait, iterations / (best.provisional() ? 2 : 16));
       passed_gap_ = best.gap;
     }
     return iterations >= *deadline_;

@@ -67,24 +67,26 @@ class VerifiedSearch final : public Search<Scalar> {
     termination_.verify_candidate(candidate, !(estimate.error > 10 * run.options.tolerance));
   }
 
-  /// Like `ended`. An answer that has passed waits for a better one only if it owes that to
-  /// rounding or lacks a bound, and not after the `last` step.
+  /// Like `ended`. An answer that has passed waits for a better one only if it is provisional or
+  /// lacks a bound, and not after the `last` step.
   bool ended_after_factorisation(bool last) {
     next_ray_search_ = 0;
     stuck_ = false;
     const Finding& best = run.certifier.best();
     if (best)
-      passed_steps_ = best.rounding > 0 && best.gap < passed_gap_ / 2 ? 1 : passed_steps_ + 1;
+      passed_steps_ = best.provisional() && best.gap < passed_gap_ / 2 ? 1 : passed_steps_ + 1;
     if (passed_steps_ == 1) passed_gap_ = best.gap;
-    const bool sound = best && best.dual_feasible && best.rounding == 0;
-    return ended(last || sound || passed_steps_ > tuning::interior_wait);
+    const bool sound = best && best.dual_feasible && !best.provisional();
+    return ended(last || sound || (passed_steps_ > tuning::interior_wait && !best.coarse));
   }
 
   bool may_be_infeasible() const {
-    return !this->ending && !problem.finite_gap && monitor.objective() == infinity;
+    return !this->ending && !problem.finite_gap && monitor.objective() == infinity &&
+           !run.certifier.best().coarse;
   }
   bool may_be_unbounded() const {
-    return !this->ending && !problem.finite_gap && seeks_primal_ray();
+    return !this->ending && !problem.finite_gap && seeks_primal_ray() &&
+           !run.certifier.best().coarse;
   }
 
   /// Ends the search if a direction of x or of y is a ray, or at a limit.
@@ -235,7 +237,7 @@ class VerifiedSearch final : public Search<Scalar> {
   Stall stall_;
   bool stuck_ = false;
   bool paused_ = false;
-  /// The interior-point steps since an answer passed, or halved a gap that is only rounding.
+  /// The interior-point steps since an answer passed, or halved a provisional gap.
   int passed_steps_ = 0;
   double passed_gap_ = infinity;
   double first_weight_;

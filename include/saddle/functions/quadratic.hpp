@@ -114,6 +114,7 @@ class PrincipalAxes {
     require_fits(who, "slope", finite(who, "slope", slope), size);
     symmetrise(q, precision);
     auto [axes, curvature] = eigenpairs(q, precision);
+    clear_unused(q, axes);
     PrincipalAxes h(who, std::move(axes));
     h.curvature_ = std::move(curvature);
     assign(h.tilt_, [&](Index i) { return slope[i]; });
@@ -125,14 +126,15 @@ class PrincipalAxes {
   }
 
   /// weight / 2 |A x - b|^2
-  static PrincipalAxes of_least_squares(FullMatrix<Real> a, const Parameter& b, double weight,
-                                        Real precision) {
+  static PrincipalAxes of_least_squares(const FullMatrix<Real>& a, const Parameter& b,
+                                        double weight, Real precision) {
     const std::string_view who = "LeastSquares";
     require_fits(who, "b", finite(who, "b", b), a.rows());
     require_positive(who, "weight", weight);
     Vector<Real> residual(a.rows());
     assign(residual, [&](Index i) { return b[i]; });
-    ThinSvd<Real> svd(std::move(a), precision);
+    ThinSvd<Real> svd(a, precision);
+    clear_unused(a, svd.right);
 
     PrincipalAxes h(who, std::move(svd.right));
     Subspace<Real>(std::move(svd.left)).split(residual, h.centre_);
@@ -146,6 +148,13 @@ class PrincipalAxes {
   PrincipalAxes(std::string_view who, FullMatrix<Real> axes) : who_(who), axes_(std::move(axes)) {
     for (auto* along : {&curvature_, &centre_, &slope_}) along->setZero(axes_.rank());
     tilt_.setZero(axes_.size());
+  }
+
+  /// A variable whose column is 0 has no part in any axis, not even by rounding.
+  static void clear_unused(const FullMatrix<Real>& matrix, FullMatrix<Real>& axes) {
+    for (Index j = 0; j < matrix.cols(); ++j) {
+      if (matrix.col(j).isZero(0)) axes.row(j).setZero();
+    }
   }
 
   struct Eigenpairs {

@@ -67,7 +67,9 @@ class CentredTable final : public AnyOperator<Real> {
     const double of_entries = few_ulps<Real> / 2 / sum_rounding<Real>(X_.all_rows);
     out.row_terms.array() +=
         absolute_dot(mean_, beta) + std::abs(origin_ + x[p] - centre_.dot(beta));
-    out.column_terms += size * (of_entries * centre_.cwiseAbs() + (mean_ - centre_).cwiseAbs());
+    out.uncentred_terms.setZero(p + 1);
+    out.uncentred_terms.head(p) =
+        size * (of_entries * centre_.cwiseAbs() + (mean_ - centre_).cwiseAbs());
     out.Kx.array() += x[p];
     out.Kty.conservativeResize(p + 1);
     out.column_terms.conservativeResize(p + 1);

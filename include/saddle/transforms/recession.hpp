@@ -27,22 +27,18 @@ Recession recession_by_domain(const H& h, const Vector<Scalar>& d, const Vector<
   if constexpr (ProxFunction<H, Scalar>) {
     const FunctionView<Scalar, H> view(h);
     const Term<Scalar> h_star{view, true, one_rank()};
+    if constexpr (std::derived_from<H, PrincipalAxes<double>>) {
+      // The domain is affine, so any of its points gives the support. The rounding of the matrix
+      // leaves its axes a few times less exact than a sum.
+      const Vector<Scalar> point = h_star.project(Vector<Scalar>::Zero(d.size()));
+      return {d.dot(point), h_star.norm(d) * h_star.norm(point), h.bend_along(d) / 4};
+    }
     const Support<Scalar> support(h_star, d);
     Recession along{support.value, support.terms};
-    if constexpr (std::derived_from<H, PrincipalAxes<double>>) {
-      // The domain is affine, so any of its points gives the support. The values far out, which
-      // Support goes by, are lost to the rounding of the normal.
-      const Vector<Scalar> point = h_star.project(Vector<Scalar>::Zero(d.size()));
-      along = {support.normal.dot(point), h_star.norm(support.normal) * h_star.norm(point)};
-    }
     const Vector<Scalar> sizes = pooled(h_star, terms);
     for (Index i = 0; i < d.size(); ++i) {
       const double distance = std::abs(d[i] - support.normal[i]);
       if (distance > 0) along.violation = std::max(along.violation, distance / sizes[i]);
-    }
-    // The rounding of the matrix leaves its null space uncertain, by more if it is ill-conditioned.
-    if constexpr (std::derived_from<H, PrincipalAxes<double>>) {
-      along.violation = std::min(along.violation, h.bend_along(d) / 4);
     }
     return along;
   }

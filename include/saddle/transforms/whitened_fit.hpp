@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saddle/certify/balanced_duals.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/functions/piecewise.hpp>
 #include <saddle/transforms/centred_table.hpp>
@@ -109,6 +110,12 @@ class WhitenedFit final : public Transform<Real> {
       if (sparse != beta) passes(with_intercept(sparse, level));
     }
     if (!verdict) passes(with_intercept(beta, level), true);
+    // Whitening has not seen the columns that it dropped.
+    if (!design.dropped.empty() && !approximate() && verdict.dual_residual > 0 &&
+        verdict.dual_residual < 1e-3) {
+      y = balanced_duals(certifier.problem(), fit.unknowns(), y, certifier.threads());
+      passes(with_intercept(beta, level), true);
+    }
     if (!verdict && design.whitening && verdict.lower_bound <= 0) passes(refined(beta, level));
     // A steep hinge makes much of a margin that rounding has cut, so the margins get some room.
     if (fit.hinges && (!verdict || verdict.rounding > 0)) {
