@@ -1,5 +1,7 @@
 #pragma once
 
+#include <saddle/certify/demands.hpp>
+#include <saddle/certify/ending.hpp>
 #include <saddle/certify/hint.hpp>
 #include <saddle/certify/rays.hpp>
 #include <saddle/certify/user_problem.hpp>
@@ -12,45 +14,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
 #include <optional>
 #include <string>
 #include <tuple>
 #include <utility>
 
 namespace saddle::detail {
-
-/// Why work has stopped. It is all that a search, a plan or a model can say: none of these is a
-/// claim about the problem.
-enum class Ending : std::uint8_t {
-  done,
-  stalled,
-  not_finite,
-  iteration_limit,
-  time_limit,
-  interrupted
-};
-
-constexpr bool is_limit(Ending ending) { return ending >= Ending::iteration_limit; }
-
-/// For a model that takes its candidates from a run on another problem.
-constexpr Ending ending_of(Status status) {
-  switch (status) {
-    case Status::iteration_limit:
-    case Status::infeasible_or_unbounded:
-      return Ending::iteration_limit;
-    case Status::time_limit:
-      return Ending::time_limit;
-    case Status::interrupted:
-      return Ending::interrupted;
-    case Status::numerical_error:
-      return Ending::not_finite;
-    case Status::inaccurate:
-      return Ending::stalled;
-    default:
-      return Ending::done;
-  }
-}
 
 /// The one maker of a status. It holds the user's own problem, tests whatever it is offered on
 /// that, and keeps the best point, the best bound and any ray. All vectors are in the user's units.
@@ -201,9 +170,9 @@ class Certifier {
     answer.y = bound_y_;
   }
 
-  /// Lower is better. An optimal point is better with a bound, and if it is not
-  /// provisional. Any other is better if it is feasible, and then by its error if that is small and
-  /// otherwise by its objective.
+  /// Lower is better. An optimal point is better with a bound, and if it is not provisional. Any
+  /// other is better if it is feasible, and then by its error if that is small, or else its
+  /// objective.
   static std::tuple<int, double, double> rank(const Finding& v) {
     const double error = std::isnan(v.error) ? infinity : v.error;
     if (v.status == Status::numerical_error) return {-1, 0, 0};
@@ -227,35 +196,13 @@ class Certifier {
 
   std::string hint(Status status, Ending ending) const {
     if (status == Status::optimal) return {};
-    if (dual_ray_) {
-      const bool several = problem_.g().sum(static_cast<double>(dual_ray_->count())) > 1;
-      return name_entries("row", problem_.g(), *dual_ray_) +
-             (several ? " conflict: one of them misses" : " cannot be met: it misses") + " by " +
-             three_digits(least_violation_) + " or more, whatever x is within its own limits";
-    }
-    if (primal_ray_) {
-      return "the objective falls for ever along the ray, which moves " +
-             name_entries("variable", problem_.f(), *primal_ray_) +
-             (least_feasible_ ? "; a bound or a constraint is likely missing"
-                              : ", but no feasible x was found" + limit_text(ending, "; "));
-    }
+    if (dual_ray_) return conflict_hint(problem_.g(), *dual_ray_, least_violation_);
+    if (primal_ray_) return descent_hint(problem_.f(), *primal_ray_, has_feasible_point(), ending);
     if (status == best().status) return best().hint;
     if (status == Status::numerical_error) {
       return "an iterate is not finite; check each prox and operator, or scale the data";
     }
-    const Finding& v = best();
-    const std::string state = !v.feasible && v.violated_row >= 0
-                                  ? "row " + std::to_string(v.violated_row) + " still misses by " +
-                                        three_digits(v.violation)
-                              : v.error < infinity ? "the error is still " + three_digits(v.error)
-                                                   : "no gap is proved yet";
-    return state + limit_text(ending, "; ");
-  }
-
-  static std::string limit_text(Ending ending, const std::string& before) {
-    if (ending == Ending::iteration_limit) return before + "allow more iterations";
-    if (ending == Ending::time_limit) return before + "allow more time";
-    return ending == Ending::interrupted ? before + "the run was interrupted" : "";
+    return limit_hint(best(), best().feasible, ending);
   }
 
   const UserProblem<Scalar>& problem_;

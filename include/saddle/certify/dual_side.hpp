@@ -77,9 +77,12 @@ class DualSide {
     Vec miss;
     combine(1, slope_, -1, u, miss);
     // Both objectives hold h(x), which may be too large to leave their difference any digits.
+    const double missed = e.f.weigh(e.x, miss);
     const double without_h = -f_star - e.g_star - (e.smooth ? tangent_at_x(miss) : 0);
     objective = without_h + e.h;
-    const double doubt = e.f.weigh(e.x, miss) + cancellation(without_h);
+    // What has gone into the gradient counts only to second order.
+    const double priced = e.smooth ? e.f.weigh(e.x, miss) + 4 * e.rounding * missed : missed;
+    const double doubt = priced + cancellation(without_h);
     bound = objective - doubt;
     gap = std::abs(e.f_value + e.primal.r.value - without_h) + doubt;
     if (std::isnan(gap)) gap = infinity;

@@ -112,7 +112,9 @@ class Gap {
     if (amount > negligible<Scalar> * data) return false;
     const double terms = std::min(e_.terms(dual_.u) + hidden, 10 * data);
     if (amount <= tolerance * std::min(negligible<Scalar> / 10 * terms, 1.0)) return true;
-    if (amount <= second_order_rounding()) return true;
+    if (amount <= negligible<Scalar> * negligible<Scalar> * data &&
+        amount <= second_order_rounding())
+      return true;
     const bool refuted = dual_.holds() && refutes_zero(dual_.objective, e_.primal.objective) &&
                          dual_.objective > 100 * (dual_.objective - dual_.bound + e_.round_off());
     return !refuted &&

@@ -2,9 +2,10 @@
 
 // What to tell a user whose run has not ended optimal.
 
+#include <saddle/certify/ending.hpp>
 #include <saddle/certify/evaluation.hpp>
 #include <saddle/certify/user_problem.hpp>
-#include <saddle/core/errors.hpp>
+#include <saddle/core/result.hpp>
 #include <saddle/core/types.hpp>
 
 #include <algorithm>
@@ -13,6 +14,7 @@
 #include <cstdio>
 #include <limits>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace saddle::detail {
@@ -83,6 +85,42 @@ std::string name_entries(const std::string& noun, const Term<Scalar>& h, Vector<
     text += noun + ' ' + std::to_string(place);
   }
   return more > 0 ? text + " and " + std::to_string(more) + " more" : text;
+}
+
+/// For a dual ray, which proves that some row misses by `least_violation`.
+template <class Scalar>
+std::string conflict_hint(const Term<Scalar>& g, const Vector<Scalar>& ray,
+                          double least_violation) {
+  const bool several = g.sum(static_cast<double>(ray.count())) > 1;
+  return name_entries("row", g, ray) +
+         (several ? " conflict: one of them misses" : " cannot be met: it misses") + " by " +
+         three_digits(least_violation) + " or more, whatever x is within its own limits";
+}
+
+/// For a primal ray.
+template <class Scalar>
+std::string descent_hint(const Term<Scalar>& f, const Vector<Scalar>& ray, bool feasible,
+                         Ending ending) {
+  return "the objective falls for ever along the ray, which moves " +
+         name_entries("variable", f, ray) +
+         (feasible ? "; a bound or a constraint is likely missing"
+          : is_limit(ending)
+              ? ", but the run was stopped before a feasible x was found; allow it longer"
+              : ", but no feasible x was found; centre and scale the data");
+}
+
+/// For a run that a limit has ended, with the best point in this state.
+inline std::string limit_hint(const Certificate& best, bool feasible, Ending ending) {
+  std::string state = "no gap is proved yet";
+  if (!feasible && best.violated_row >= 0) {
+    state = "row " + std::to_string(best.violated_row) + " still misses by " +
+            three_digits(best.violation);
+  } else if (best.error < infinity) {
+    state = "the error is still " + three_digits(best.error);
+  }
+  if (ending == Ending::interrupted) return state + "; start again from this x and y to go on";
+  return state + (ending == Ending::time_limit ? "; allow more time" : "; allow more iterations") +
+         " or a larger tolerance";
 }
 
 }  // namespace saddle::detail

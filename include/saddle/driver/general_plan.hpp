@@ -66,7 +66,8 @@ void general_plan(const Operator& K, Cache<EquilibratedOperator<Scalar>>& cache,
     // A feasible point from before a ray was found may be far along it.
     const bool doubtful =
         first && run.ending == Ending::stalled && !run.certifier.has_feasible_point();
-    if (doubtful || run.certifier.has_primal_ray()) find_feasible_point(equilibrated, run);
+    if (doubtful || (run.ending == Ending::done && run.certifier.has_primal_ray()))
+      find_feasible_point(equilibrated, run);
     if (run.certifier.has_ray()) prepared.weight = 0;
     if (!paused || !run.unfinished() || run.certifier.has_ray()) break;
   }

@@ -84,11 +84,10 @@ class Monitor {
   bool may_project(Index iterations) const { return has_dual() && iterations >= next_projection_; }
   const Vec& projected_y() const { return dual_.y(); }
 
-  /// The bound that a projection would give, whose y is then `projected_y`. It leaves no trace on
-  /// the run, and is -infinity if rescaling serves.
-  double peek_bound(const Point<Scalar>& point, Index iterations) {
+  /// The bound that a projection of so many passes would give, whose y is then `projected_y`. It
+  /// leaves no trace on the run, and is -infinity if rescaling serves.
+  double peek_bound(const Point<Scalar>& point, Index budget) {
     if (!has_dual() || dual_.rescaled_bound(point) > -infinity) return -infinity;
-    Index budget = 3 * (50 + iterations / 2);
     return dual_.project(point, budget, problem_.finite_gap ? effort_ : Effort::dithered);
   }
 

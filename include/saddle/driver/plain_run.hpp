@@ -42,7 +42,9 @@ BasicResult<Scalar> plain_plan(Method& method, const UserProblem<Scalar>& user,
   };
   search_to_end();
   // As x runs off along a ray, its violations vanish or y runs off too.
-  if (run.certifier.has_primal_ray() && !run.certifier.has_feasible_point()) search_to_end();
+  if (run.ending == Ending::done && run.certifier.has_primal_ray() &&
+      !run.certifier.has_feasible_point())
+    search_to_end();
   return run.finish();
 }
 

@@ -106,8 +106,7 @@ class VerifiedSearch final : public Search<Scalar> {
     if (cut_short) this->offer(iterate);
     if (cut_short && monitor.gap() < infinity) termination_.verify_best_pair(iterations());
     termination_.conclude();
-    if (peek_.x.size() > 0 && !(run.certifier.best() && run.certifier.best().dual_feasible))
-      run.certifier.offer_bound(peek_.x, peek_.y);
+    keep_bound();
     run.result.method = this->method;
     if (!cut_short) return;
     run.point = {iterate.x, iterate.y};
@@ -122,7 +121,10 @@ class VerifiedSearch final : public Search<Scalar> {
   bool ended(bool at_once) {
     const bool solved = verify(at_once);
     const bool go_on = publish();
-    if (const auto reason = solved || find_ray() ? Ending::done : this->limit(!go_on)) end(*reason);
+    const bool ray = !solved && find_ray();
+    // A ray may leave feasibility open, so it does not overrule a callback.
+    const bool done = solved || (ray && !problem.K.any(!go_on));
+    if (const auto reason = done ? Ending::done : this->limit(!go_on)) end(*reason);
     return this->ending.has_value();
   }
 
@@ -140,6 +142,25 @@ class VerifiedSearch final : public Search<Scalar> {
     return termination_.done(iterations(), warm || at_once);
   }
 
+  /// Gives the certifier a bound that a watcher has seen, unless the answer has its own. One for a
+  /// cone program, whose y lies on the edge of its domain, is worth a last projection.
+  void keep_bound() {
+    const Finding& best = run.certifier.best();
+    if (best && best.dual_feasible) return;
+    if (best && !problem.g_star.separable()) peek(100 + iterations() / 16);
+    if (peek_.x.size() > 0) run.certifier.offer_bound(peek_.x, peek_.y);
+  }
+
+  /// Projects the iterate's y, and keeps it if its bound is the best.
+  void peek(Index passes) {
+    const double bound = monitor.peek_bound(iterate, passes);
+    if (!(bound > shown_bound_)) return;
+    shown_bound_ = bound;
+    if (problem.finite_gap) return;
+    transform_.x_to_user(peek_.x = iterate.x);
+    transform_.y_to_user(peek_.y = monitor.projected_y());
+  }
+
   /// Tells the history and the callback, which have no part in the run. Returns whether to go on.
   bool publish() {
     const BasicOptions<Scalar>& options = run.options;
@@ -148,13 +169,7 @@ class VerifiedSearch final : public Search<Scalar> {
     // A watcher gets a fresh bound each time the count of iterations doubles.
     if (iterations() >= 2 * peeked_) {
       peeked_ = iterations();
-      if (const double bound = monitor.peek_bound(iterate, iterations()); bound > shown_bound_) {
-        shown_bound_ = bound;
-        if (!problem.finite_gap) {
-          transform_.x_to_user(peek_.x = iterate.x);
-          transform_.y_to_user(peek_.y = monitor.projected_y());
-        }
-      }
+      peek(150 + 3 * iterations() / 2);
     }
     shown_bound_ = std::max(shown_bound_, monitor.lower_bound());
     Certificate now = estimate_;
