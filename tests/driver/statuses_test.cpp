@@ -93,6 +93,14 @@ TEST_CASE("a portfolio that can be hedged has a variance of 0, as a cone") {
                              shifted(SecondOrderCone(), Vec{{-1, -1, 0, 0}}), K));
 }
 
+TEST_CASE("x^2 <= t with a large x is not infeasible") {
+  const Box large(Vec{{-infinity, GENERATE(1e5, 1e6)}}, infinity);
+  const Result result =
+      solve_described(tilted(large, Vec{{1, 0}}), shifted(SecondOrderCone(), Vec{{-1, 1, 0}}),
+                      Mat{{1, 0}, {1, 0}, {0, 2}}, {.max_iterations = 2000});
+  CHECK(result.status != Status::infeasible);
+}
+
 TEST_CASE("a slope along the flat direction of a quadratic is unbounded") {
   const Result result = solve_described(Quadratic(Mat::Ones(2, 2), Vec{{1, 0}}), L1Norm(),
                                         Mat::Ones(1, 2), {.factorise = GENERATE(true, false)});

@@ -264,6 +264,30 @@ TEST_CASE("bounds that cross are infeasible, and a program may have no rows or n
   CHECK(feasible.x[0] + 2 * feasible.x[1] >= 5 - 1e-4);
 }
 
+TEST_CASE("bounds that cross by round-off are equal") {
+  LinearProgram lp = covering(Mat{{1, 1, 1}}, one(1), Vec{{1, 1, 2}});
+  lp.lower.head(2) = Vec{{0.1 + 0.2, 7e-18}};
+  lp.upper.head(2) = Vec{{0.3, 0}};
+  const auto solution = solve_linear_program(lp);
+  CHECK(solution.status == Status::optimal);
+  CHECK(distance(solution.x, Vec{{0.3, 0, 0.7}}) < 1e-5);
+  CHECK(verify(lp, solution.x, solution.y));
+  lp.lower[1] = 1e-12;
+  CHECK_THAT(solve_linear_program(lp).hint, ContainsSubstring("variable 1 exceeds"));
+}
+
+TEST_CASE("a tiny demand is no round-off beside bounds that stand for infinity") {
+  LinearProgram lp = covering(Mat{{1, 1}, {-1, 1}}, Vec{{5e-7, -1e-7}}, Vec{{1e6, 2e6}});
+  lp.upper.setConstant(GENERATE(1e6, 1e9, 1e10));
+  CHECK(!verify(lp, Vec::Zero(2), Vec::Zero(2)));
+  const auto solution = solve_linear_program(lp);
+  CHECK(solution.status == Status::optimal);
+  CHECK(std::abs(solution.objective - 0.7) < 1e-5);
+  lp.row_upper[0] = 5e-7;
+  lp.row_lower[1] = 6e-7;
+  CHECK(solve_linear_program(lp).status == Status::infeasible);
+}
+
 TEST_CASE("a linear program names what is wrong with it") {
   const auto refused = [](void (*spoil)(LinearProgram&), const std::string& message) {
     LinearProgram lp = covering(Mat{{1, 2}}, one(5), Vec{{1, 1}});

@@ -62,6 +62,14 @@ struct Support {
 template <class Scalar>
 inline constexpr double ray_reach = std::is_same_v<Scalar, float> ? 1e4 : 1e9;
 
+/// The same for the domains of a problem. Unlike a box, a cone lets a solution be as large as the
+/// square of the data: t >= x^2 and x >= 1e5 are within 1e-10 of a contradiction.
+template <class Scalar>
+double ray_reach_in(const UserProblem<Scalar>& problem) {
+  const bool boxes = !problem.ranks().any(!problem.f().h.separable() || !problem.g().h.separable());
+  return boxes ? ray_reach<Scalar> : 1e4 * ray_reach<Scalar>;
+}
+
 /// Farkas's lemma: no z in the domain of Z has A z in the domain of W if
 ///
 ///   support_W(w) + support_Z(-A^T w) < 0.
@@ -71,7 +79,7 @@ inline constexpr double ray_reach = std::is_same_v<Scalar, float> ? 1e4 : 1e9;
 /// `smooth`, if given, is an f whose smooth term adds its slope along w to the left side. Returns
 /// how far that side is below 0, or 0 if there is no proof.
 template <class Scalar>
-double separation(const Term<Scalar>& W, const Term<Scalar>& Z, Vector<Scalar>& ray,
+double separation(const Term<Scalar>& W, const Term<Scalar>& Z, Vector<Scalar>& ray, double reach,
                   FunctionRef<Vector<Scalar>(const Vector<Scalar>&, Vector<Scalar>&)> image,
                   const AnyFunction<Scalar>* smooth = nullptr) {
   // No projection would reach the edge of the domain along so small an entry.
@@ -86,7 +94,7 @@ double separation(const Term<Scalar>& W, const Term<Scalar>& Z, Vector<Scalar>& 
   const double rounding = sum_rounding<Scalar>(W.ranks.sum(static_cast<double>(ray.size())));
 
   // A distant bound makes much of a tiny entry of u, which is forgiven where there is no bound.
-  for (const double tiny : {0.0, 1 / ray_reach<Scalar>}) {
+  for (const double tiny : {0.0, 1 / reach}) {
     Vector<Scalar> kept = u;
     for (Index j = 0; j < u.size(); ++j) kept[j] = std::abs(u[j]) > tiny * terms[j] ? u[j] : 0;
     if (tiny > 0 && !Z.ranks.any(kept != u)) continue;
@@ -96,7 +104,7 @@ double separation(const Term<Scalar>& W, const Term<Scalar>& Z, Vector<Scalar>& 
     const double relative = margin / (of_W.terms + of_Z.terms + along.terms + forced);
     if (!(relative > 10 * rounding)) continue;
 
-    const double allowed = std::max(relative / ray_reach<Scalar>, rounding);
+    const double allowed = std::max(relative / reach, rounding);
     bool holds = along.violation <= allowed;
     for (Index j = 0; j < u.size(); ++j) {
       holds = holds && std::abs(u[j] - of_Z.normal[j]) <= allowed * sizes[j];
@@ -112,8 +120,8 @@ template <class Scalar>
 double infeasibility(const UserProblem<Scalar>& problem, Vector<Scalar>& ray, Index cols,
                      int threads) {
   using Vec = Vector<Scalar>;
-  const double margin =
-      separation<Scalar>(problem.g(), problem.f(), ray, [&](const Vec& w, Vec& terms) {
+  const double margin = separation<Scalar>(
+      problem.g(), problem.f(), ray, ray_reach_in(problem), [&](const Vec& w, Vec& terms) {
         Products<Scalar> products = problem.multiply(Vec::Zero(cols), w, threads);
         terms = std::move(products.column_terms);
         rescale(-1, products.Kty, products.Kty);
@@ -132,6 +140,7 @@ bool proves_dual_infeasible(const UserProblem<Scalar>& problem, Vector<Scalar>& 
   const AnyFunction<Scalar>& f = problem.f().h;
   return separation<Scalar>(
              {f.without_smooth_term(), true, one_rank()}, problem.g().conjugate(), ray,
+             ray_reach_in(problem),
              [&](const Vec& d, Vec& terms) {
                Products<Scalar> products = problem.multiply(d, Vec::Zero(rows), threads);
                terms = std::move(products.row_terms);

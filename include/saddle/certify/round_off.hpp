@@ -15,6 +15,12 @@ namespace saddle::detail {
 /// No larger bound is taken for round-off.
 inline constexpr double most_round_off = 1e-6;
 
+/// Whether a bound of this magnitude is typed for none, as 1e9 and 999999 are. It says nothing of
+/// the size of the data.
+inline bool stands_for_infinity(double bound) {
+  return bound >= 1e11 || (bound > 9e4 && std::abs(std::remainder(std::log10(bound), 1)) < 1e-5);
+}
+
 /// The magnitudes of the bounds of a function's entries, from its projections of distant points.
 template <class Scalar>
 class BoundSizes {
@@ -45,12 +51,9 @@ class BoundSizes {
   }
 
  private:
-  /// A larger bound stands for none, and says nothing of the size of the data.
-  static constexpr double idle = 1e11;
-
   static Vec ends(const Term<Scalar>& h, Index size, double side) {
     Vec bounds = magnitudes(h.project(uneven<Scalar>(size, side * far_away<Scalar>)));
-    for (Scalar& bound : bounds) bound = bound < idle ? bound : 0;
+    for (Scalar& bound : bounds) bound = stands_for_infinity(bound) ? 0 : bound;
     return bounds;
   }
 

@@ -57,12 +57,13 @@ class RaySearch {
     if (!(length > 0)) return false;
     rescale(1 / length, direction, ray_);
     const double terms = std::sqrt(ray_reach<Scalar>) * p_.K.norm();
-    const bool nearly = 0 < separation<Scalar>(W, Z, ray_, [&](const Vec& w, Vec& sizes) {
-                          sizes.setConstant(size, static_cast<Scalar>(terms * W.norm(w)));
-                          Vec out(size);
-                          image(w, out);
-                          return out;
-                        });
+    const bool nearly =
+        0 < separation<Scalar>(W, Z, ray_, ray_reach<Scalar>, [&](const Vec& w, Vec& sizes) {
+          sizes.setConstant(size, static_cast<Scalar>(terms * W.norm(w)));
+          Vec out(size);
+          image(w, out);
+          return out;
+        });
     // A float copy of K leads along a ray that is wrong in its seventh digit, which is no proof.
     if (nearly) p_.K.set_precise(true);
     return nearly;

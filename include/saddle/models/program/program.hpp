@@ -2,6 +2,8 @@
 
 // The data of a linear program, and the problem that it is to the solver.
 
+#include <saddle/certify/round_off.hpp>
+#include <saddle/certify/rounding.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/problem.hpp>
 #include <saddle/functions/box.hpp>
@@ -13,6 +15,7 @@
 
 #include <Eigen/SparseCore>
 
+#include <algorithm>
 #include <cmath>
 #include <string_view>
 #include <utility>
@@ -62,6 +65,25 @@ bool check_program(std::string_view who, const BasicLinearProgram<Scalar>& lp) {
   const bool rows_cross =
       bounds_cross(who, "row_lower", lp.row_lower, "row_upper", lp.row_upper, lp.A.rows());
   return bounds_cross(who, "lower", lp.lower, "upper", lp.upper, lp.A.cols()) || rows_cross;
+}
+
+/// The program with those bounds made equal that cross only by round-off, as 0.1 + 0.2 and 0.3 do.
+template <class Scalar>
+BasicLinearProgram<Scalar> without_round_off_crossings(BasicLinearProgram<Scalar> lp) {
+  double size = 0;
+  for (const Vector<Scalar>* bounds : {&lp.lower, &lp.upper, &lp.row_lower, &lp.row_upper}) {
+    for (const double b : bounds->cwiseAbs()) size = std::max(size, stands_for_infinity(b) ? 0 : b);
+  }
+  const double round_off = std::min(few_ulps<Scalar> * size, most_round_off);
+  const auto mend = [&](Scalar& lower, Scalar& upper) {
+    const double allowed = std::max(round_off, few_ulps<Scalar> * std::abs(lower));
+    if (lower > upper && lower - upper <= allowed) {
+      lower = upper = std::abs(lower) < std::abs(upper) ? lower : upper;
+    }
+  };
+  for (Index j = 0; j < lp.A.cols(); ++j) mend(lp.lower[j], lp.upper[j]);
+  for (Index i = 0; i < lp.A.rows(); ++i) mend(lp.row_lower[i], lp.row_upper[i]);
+  return lp;
 }
 
 /// The function to minimise: quadratic(x) + <cost, x> + constant. `Smooth` is Zero or a

@@ -8,6 +8,7 @@
 #include <saddle/models/program/plan.hpp>
 #include <saddle/models/program/program.hpp>
 
+#include <optional>
 #include <utility>
 
 namespace saddle {
@@ -34,13 +35,24 @@ inline void apply_sense(double sign, Certificate& certificate) {
   certificate.lower_bound = -infinity;
 }
 
+template <class Scalar>
+std::optional<Summary> crossed_bounds(const BasicLinearProgram<Scalar>& lp) {
+  const auto of_x = crossed_bounds("variable", lp.lower, lp.upper);
+  return of_x ? of_x : crossed_bounds("row", lp.row_lower, lp.row_upper);
+}
+
 /// `crossed` is what check_program has returned.
 template <class Scalar, class Smooth>
 Verdict verify_program(const BasicLinearProgram<Scalar>& lp,
                        const Objective<Scalar, Smooth>& objective, bool crossed,
                        const Eigen::VectorXd& x, const Eigen::VectorXd& y, const Options& options) {
   check_point(x, y, options, lp.A.rows(), lp.A.cols());
-  if (crossed) return {{}, Status::inaccurate, "a lower bound exceeds its upper bound"};
+  if (crossed) {
+    const auto mended = without_round_off_crossings(lp);
+    const auto infeasible = crossed_bounds(mended);
+    return infeasible ? Verdict{{}, Status::inaccurate, infeasible->hint}
+                      : verify_program(mended, objective, false, x, y, options);
+  }
   const double sign = sense(lp);
   Verdict verdict = saddle::verify(minimum_over(lp, objective), x, Vector<Scalar>(-sign * y),
                                    {.tolerance = options.tolerance,
@@ -56,9 +68,10 @@ LinearProgramSolution solve_program(const BasicLinearProgram<Scalar>& lp,
                                     const Options& options) {
   LinearProgramSolution solution;
   if (crossed) {
-    const auto of_x = crossed_bounds("variable", lp.lower, lp.upper);
-    static_cast<Summary&>(solution) =
-        of_x ? *of_x : crossed_bounds("row", lp.row_lower, lp.row_upper).value_or(Summary{});
+    const auto mended = without_round_off_crossings(lp);
+    const auto infeasible = crossed_bounds(mended);
+    if (!infeasible) return solve_program(mended, objective, false, options);
+    static_cast<Summary&>(solution) = *infeasible;
     solution.method = to_string(options.method);
     return solution;
   }
