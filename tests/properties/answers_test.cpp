@@ -4,7 +4,8 @@
 //   SADDLE_INSTANCES=20000 test_properties                     a long run
 //   SADDLE_FIRST_SEED=123 SADDLE_INSTANCES=1 test_properties   one instance again
 //   SADDLE_FAMILY=QP test_properties                           the families so named
-//   SADDLE_VERBOSE=1 test_properties                           a line for each unsolved run
+//   SADDLE_VERBOSE=1 test_properties                           a line for each unsolved run; 2 for
+//   all
 
 #include <cstdint>
 #include <cstdlib>
@@ -42,9 +43,9 @@ Outcome attempt(const Case& c, Call door, const auto& problem) {
   report << std::setprecision(15) << describe(c) << ", through " << name_of(door);
   try {
     const Answer answer = run(door, problem);
-    report << ": " << answer.status << " after " << answer.iterations << " iterations, objective "
-           << answer.objective << ", bound " << answer.bound << ", optimum " << optimum_of(problem)
-           << "; " << answer.hint;
+    report << ": " << answer.status << " after " << answer.iterations << " iterations in"
+           << answer.stages << ", objective " << answer.objective << ", bound " << answer.bound
+           << ", optimum " << optimum_of(problem) << "; " << answer.hint;
     return {name_of(door), answer.status, report.str(), judge(problem, answer)};
   } catch (const std::exception& error) {
     return {name_of(door), "exception", report.str(), error.what()};
@@ -68,7 +69,7 @@ std::vector<Outcome> attempt(const Case& c) {
 }
 
 TEST_CASE("no status, objective or bound is wrong, and few problems are left unsolved") {
-  const bool verbose = std::getenv("SADDLE_VERBOSE") != nullptr;
+  const char* const verbose = std::getenv("SADDLE_VERBOSE");
   Tally tally;
   for (const std::uint32_t seed : seeds()) {
     const Case c = make_case(seed);
@@ -81,7 +82,7 @@ TEST_CASE("no status, objective or bound is wrong, and few problems are left uns
       if (!outcome.fault.empty()) {
         wrong = true;
         FAIL_CHECK(outcome.report << "\n" << outcome.fault);
-      } else if (verbose && !is_solved(outcome.status)) {
+      } else if (verbose != nullptr && (*verbose == '2' || !is_solved(outcome.status))) {
         std::cout << outcome.report << '\n';
       }
     }

@@ -22,6 +22,7 @@ struct Answer {
   Reals x = {};
   Reals row_strategy = {};
   std::string hint = {};
+  std::string stages = {};
 };
 
 inline constexpr double objective_tolerance = 2e-6;

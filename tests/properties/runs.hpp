@@ -20,13 +20,16 @@ inline saddle::Options run_options() { return {.max_iterations = 20'000, .thread
 inline Reals reals(const Eigen::VectorXd& v) { return {v.begin(), v.end()}; }
 
 inline Answer answer_of(const saddle::Summary& summary, const Eigen::VectorXd& x) {
+  std::string stages;
+  for (const auto& stage : summary.stages) stages += ' ' + stage.name;
   return {std::string(to_string(summary.status)),
           summary.iterations,
           summary.objective,
           summary.lower_bound,
           reals(x),
           {},
-          summary.hint};
+          summary.hint,
+          stages};
 }
 
 inline Eigen::SparseMatrix<double> sparse(const Eigen::MatrixXd& K) { return K.sparseView(0, 0); }
