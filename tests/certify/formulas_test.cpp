@@ -123,7 +123,7 @@ ByHand test_by_hand(const Terms& f, const Terms& g, const Mat& K, const Array& x
 
   const double T0 = std::min(T, 10 * G);
   const auto fall = [&](double move) { return f.fall(x, move * x.abs()) + g.fall(r, move * t); };
-  const double F = fall(1e-9) >= (1 - 1e-6) * P ? fall(16 * ulp) : 0;
+  const double F = fall(1e-9) / P >= 1 - 1e-6 && fall(1e-9) / P <= 2 ? fall(16 * ulp) : 0;
   const bool refuted = columns_hold && D > std::max(100 * (D - bound), std::abs(P) / 1e9);
   const double allowed = std::min(
       G / 1e6, std::max(tol * std::min(T0 / 1e7, 1.0), refuted ? 0 : 2 * rho * T0 + 4 * F));

@@ -273,6 +273,7 @@ TEST_CASE("bounds that cross by round-off are equal") {
   CHECK(distance(solution.x, Vec{{0.3, 0, 0.7}}) < 1e-5);
   CHECK(verify(lp, solution.x, solution.y));
   lp.lower[1] = 1e-12;
+  lp.upper[2] = 2e9;
   CHECK_THAT(solve_linear_program(lp).hint, ContainsSubstring("variable 1 exceeds"));
 }
 

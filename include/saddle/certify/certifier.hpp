@@ -120,7 +120,8 @@ class Certifier {
     } else if (result.status != Status::numerical_error) {
       // The bounds from one y differ in their last digits, since x prices its violations.
       const double least = bound_ - negligible<Scalar> * options_.tolerance * std::abs(bound_);
-      if (result.lower_bound < least) result.lower_bound = std::min(bound_, result.objective);
+      const double most = answer.finding.feasible ? result.objective : infinity;
+      if (result.lower_bound < least) result.lower_bound = std::min(bound_, most);
     }
     result.x = std::move(answer.x);
     result.y = std::move(answer.y);

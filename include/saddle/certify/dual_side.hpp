@@ -110,11 +110,10 @@ class DualSide {
       const double most = e.rounding * e.gradient_terms[j];
       move[j] = static_cast<Scalar>(clamp(miss[j], -most, most));
     }
-    // Far along a flat direction that could hide a slope. The move is then worth about as much as
-    // the objective has fallen, and otherwise far less or far more.
+    // Along a flat direction, where x is larger than the data explain, that could hide a slope.
     const double worth = e.f.weigh(e.x, move);
     if (std::abs(e.primal.objective) > negligible<Scalar> * std::min(worth, 1.0) &&
-        negligible<Scalar> * e.data_size() < worth)
+        1e3 * e.data_size() < e.f.weigh(e.x, e.gradient_terms))
       move.setZero();
     combine(1, miss, -1, move, miss);
     return sum_of(move.size(),

@@ -134,7 +134,8 @@ class Gap {
   }
 
   /// At an exact fit y is 0, and says nothing of what the last digits of x are worth. Moving them
-  /// does. A steep penalty could make them worth anything, but would leave some of the objective.
+  /// does. A steep penalty could make them worth anything, but would leave some of the objective;
+  /// and a slope, which a large x makes much of, would remove more than there is.
   double exact_fit_rounding() const {
     const Vec x_terms = magnitudes(e_.x);
     const Vec row_terms = pooled(e_.problem.g(), e_.products.row_terms);
@@ -142,8 +143,8 @@ class Gap {
       return fall(e_.f, e_.x, x_terms, share) +
              fall(e_.problem.g(), e_.primal.r.point, row_terms, share);
     };
-    const bool vanishes =
-        fall_within(single ? 1e-4 : 1e-9) >= (1 - negligible<Scalar>)*e_.primal.objective;
+    const double removed = fall_within(single ? 1e-4 : 1e-9) / e_.primal.objective;
+    const bool vanishes = removed >= 1 - negligible<Scalar> && removed <= 2;
     return vanishes ? 4 * fall_within(2 * few_ulps<Scalar>) : 0;
   }
 

@@ -2,7 +2,6 @@
 
 // The data of a linear program, and the problem that it is to the solver.
 
-#include <saddle/certify/round_off.hpp>
 #include <saddle/certify/rounding.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/problem.hpp>
@@ -70,14 +69,12 @@ bool check_program(std::string_view who, const BasicLinearProgram<Scalar>& lp) {
 /// The program with those bounds made equal that cross only by round-off, as 0.1 + 0.2 and 0.3 do.
 template <class Scalar>
 BasicLinearProgram<Scalar> without_round_off_crossings(BasicLinearProgram<Scalar> lp) {
-  double size = 0;
+  double unit = 0;
   for (const Vector<Scalar>* bounds : {&lp.lower, &lp.upper, &lp.row_lower, &lp.row_upper}) {
-    for (const double b : bounds->cwiseAbs()) size = std::max(size, stands_for_infinity(b) ? 0 : b);
+    for (const double b : bounds->cwiseAbs()) unit = b < infinity ? clamp(b, unit, 1) : unit;
   }
-  const double round_off = std::min(few_ulps<Scalar> * size, most_round_off);
   const auto mend = [&](Scalar& lower, Scalar& upper) {
-    const double allowed = std::max(round_off, few_ulps<Scalar> * std::abs(lower));
-    if (lower > upper && lower - upper <= allowed) {
+    if (lower > upper && lower - upper <= few_ulps<Scalar> * std::max(unit, std::abs(lower))) {
       lower = upper = std::abs(lower) < std::abs(upper) ? lower : upper;
     }
   };
