@@ -1,4 +1,4 @@
-"""Times saddle against other solvers. The code is in peers/, and docs/peers.md describes it."""
+"""Times saddle against other solvers. The code is in peers/; see docs/measurements/peers.md."""
 
 import runpy
 from pathlib import Path

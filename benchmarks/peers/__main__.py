@@ -1,4 +1,4 @@
-"""Times saddle against other solvers, and writes the results into docs/peers.md."""
+"""Times saddle against other solvers, and writes the results into docs/measurements/peers.md."""
 
 import argparse
 import os
@@ -48,9 +48,9 @@ def parser() -> argparse.ArgumentParser:
         "--report",
         type=Path,
         nargs="?",
-        const=ROOT / "docs/peers.md",
+        const=ROOT / "docs/measurements/peers.md",
         metavar="PAGE",
-        help="solve nothing, and put the results so far into the page (docs/peers.md)",
+        help="solve nothing, and write the results so far to a page (docs/measurements/peers.md)",
     )
     return result
 

@@ -1,4 +1,4 @@
-"""Turns the results into the tables of docs/peers.md."""
+"""Turns the results into the tables of docs/measurements/peers.md."""
 
 import textwrap
 from collections.abc import Callable, Iterable

@@ -1,6 +1,6 @@
 #pragma once
 
-// The file that --save writes and `predict` reads. docs/files.md describes it.
+// The file that --save writes and `predict` reads. docs/reference/files.md describes it.
 
 #include <Eigen/Core>
 

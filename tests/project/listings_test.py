@@ -1,4 +1,4 @@
-"""Every ```cpp listing in README.md and docs/*.md compiles.
+"""Every ```cpp listing in README.md and docs/ compiles.
 
 All listings form one translation unit, with a namespace for each page.
 
@@ -17,6 +17,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from compiler import ROOT, check_syntax
+from manual import PAGES
 
 PREAMBLE = """
 #include <saddle/saddle.hpp>
@@ -63,7 +64,7 @@ def translate(page: Path, text: str) -> Iterator[str]:
     """The C++ for one page, less its includes."""
     body: list[str] = []
     scopes = 1
-    yield f"namespace page_{re.sub('[^a-zA-Z0-9]', '_', page.stem)} {{"
+    yield f"namespace page_{re.sub('[^a-zA-Z0-9]', '_', str(page))} {{"
     for match in LISTING.finditer(text):
         first = text.count("\n", 0, match.start(1)) + 1
         listing = INCLUDE.sub("", match[1])
@@ -81,7 +82,7 @@ class Listings(unittest.TestCase):
     def test_every_listing_compiles(self) -> None:
         includes: list[str] = []
         pages: list[str] = []
-        for file in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]:
+        for file in PAGES:
             text = file.read_text(encoding="utf-8")
             needed = INCLUDE.findall("".join(LISTING.findall(text)))
             if "SADDLE_MPIEXEC" not in os.environ and any("mpi" in line for line in needed):
