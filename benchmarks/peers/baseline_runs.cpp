@@ -1,5 +1,5 @@
+#include <saddle/functions/detail/piecewise.hpp>
 #include <saddle/functions/penalties.hpp>
-#include <saddle/functions/piecewise.hpp>
 #include <saddle/functions/simplex.hpp>
 #include <saddle/operators/norm.hpp>
 

@@ -113,6 +113,7 @@ Summary joint_summary(const std::vector<LinearFit>& fits) {
     sum.error = std::max(sum.error, fit.error);
     sum.iterations += fit.iterations;
     sum.restarts += fit.restarts;
+    sum.products += fit.products;
     sum.seconds += fit.seconds;
   }
   return sum;

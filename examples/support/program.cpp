@@ -142,7 +142,7 @@ Output& Program::output(const Flag& flag) {
 void Program::add_solver_flags() {
   history_ = &output({"--history", "FILE.csv", "Write the objective and its bound at each check"});
   group("Solver");
-  choice({"--method", "auto|algorithm1|algorithm2|halpern|chambolle-pock",
+  choice({"--method", "auto|algorithm1|algorithm2|halpern|chambolle-pock|interior-point",
           "The iteration to run (default auto)"},
          [this](std::size_t position) { options_.method = static_cast<Method>(position); });
   number({"--tol", "T", "The relative error that counts as optimal"}, options_.tolerance,

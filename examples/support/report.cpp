@@ -197,6 +197,7 @@ Fields summary_fields(const Summary& summary) {
           {"hint", summary.hint},
           {"iterations", std::int64_t{summary.iterations}},
           {"restarts", std::int64_t{summary.restarts}},
+          {"products", std::int64_t{summary.products}},
           {"seconds", summary.seconds},
           {"stages", summary.stages}};
 }

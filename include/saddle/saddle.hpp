@@ -2,11 +2,9 @@
 
 // The whole library, apart from <saddle/mpi/mpi.hpp>.
 
-#include <saddle/core/problem.hpp>
 #include <saddle/driver/constrained_run.hpp>
 #include <saddle/driver/solver.hpp>
-#include <saddle/functions/all.hpp>
-#include <saddle/methods/all.hpp>
+#include <saddle/first_order.hpp>
 #include <saddle/models/cross_validation.hpp>
 #include <saddle/models/inference.hpp>
 #include <saddle/models/linear_program.hpp>
@@ -17,5 +15,3 @@
 #include <saddle/models/regression.hpp>
 #include <saddle/models/svm.hpp>
 #include <saddle/models/total_variation.hpp>
-#include <saddle/operators/all.hpp>
-#include <saddle/version.hpp>

@@ -28,7 +28,7 @@ struct SmallProgram {
 
   Result finish(Ending ending) {
     Result result;
-    std::move(certifier).finish(ending, result);
+    certifier.finish(ending, result);
     return result;
   }
 };

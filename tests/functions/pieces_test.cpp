@@ -1,5 +1,5 @@
 #include <saddle/functions/all.hpp>
-#include <saddle/functions/piecewise.hpp>
+#include <saddle/functions/detail/piecewise.hpp>
 
 #include "support/catch.hpp"
 #include "support/numbers.hpp"

@@ -1,4 +1,4 @@
-#include <saddle/models/program/convexity_impl.hpp>
+#include <saddle/linalg/convexity_impl.hpp>
 #include <saddle/models/quadratic_program.hpp>
 
 #include <cmath>

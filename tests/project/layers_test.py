@@ -17,8 +17,9 @@ RANKS = [
     {"transforms"},
     {"stages"},
     {"driver"},
-    {"models"},
+    {"models", "first_order.hpp"},
     {"mpi", "saddle.hpp"},
+    {"implementation.hpp"},
 ]
 MAY_INCLUDE = {name: set().union(*RANKS[:k]) for k, rank in enumerate(RANKS) for name in rank}
 
@@ -66,9 +67,9 @@ class Layers(unittest.TestCase):
                 if not allowed and (name, layer(header)) != ("mpi.h", "mpi"):
                     self.fail(f"{header.relative_to(ROOT)} includes {name}")
 
-    def test_saddle_hpp_reaches_every_header_outside_mpi(self) -> None:
+    def test_the_whole_library_reaches_every_header_outside_mpi(self) -> None:
         reached: set[Path] = set()
-        waiting = [LIBRARY / "saddle.hpp"]
+        waiting = [LIBRARY / "implementation.hpp"]
         while waiting:
             header = waiting.pop()
             if header not in reached:

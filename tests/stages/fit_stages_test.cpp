@@ -1,10 +1,10 @@
+#include <saddle/certify/repairs/dual_bound.hpp>
 #include <saddle/models/linear/linear_model.hpp>
-#include <saddle/stages/automatic_method.hpp>
-#include <saddle/stages/crossover.hpp>
-#include <saddle/stages/dual_bound.hpp>
-#include <saddle/stages/fit_active_set.hpp>
+#include <saddle/stages/active_set/crossover.hpp>
+#include <saddle/stages/active_set/fit_active_set.hpp>
+#include <saddle/stages/active_set/sampling.hpp>
+#include <saddle/stages/first_order/automatic_method.hpp>
 #include <saddle/stages/margins.hpp>
-#include <saddle/stages/sampling.hpp>
 
 #include <atomic>
 #include <cmath>
@@ -21,12 +21,13 @@ using Iterate = detail::Iterate<double>;
 /// Runs the first-order stage, with a check every 20 iterations. Returns the restarts.
 Index iterate_on(const detail::AnyProblem<double>& problem, Iterate& z, Index iterations,
                  Method method = Method::halpern) {
-  detail::FirstOrder<double> stage(
-      problem, [&] { return detail::make_method(problem, method); }, AdaptiveRestart{});
+  const Options options{.check_interval = 20};
+  const auto stage = detail::automatic_first_order(problem, 1, method, options, AdaptiveRestart{});
   Index restarts = 0;
   problem.evaluate(z, true);
   for (Index done = 0; done < iterations; done += 20) {
-    restarts += stage.advance(z, done, 20).restarts;
+    restarts += stage->advance(z, {.iterations = done, .iterations_left = 20, .jumped = done == 0})
+                    .restarts;
     problem.evaluate(z, true);
   }
   return restarts;
@@ -36,8 +37,7 @@ Index iterate_on(const detail::AnyProblem<double>& problem, Iterate& z, Index it
 double optimum_of(const WhitenedLad& lad) {
   Iterate z = lad.whitened->enter({});
   lad.problem().erased.evaluate(z);
-  detail::WorkBudget work{lad.problem().K.pass_cost()};
-  detail::Crossover<ActiveSet> crossover(lad.problem(), work);
+  detail::Crossover<ActiveSet> crossover(lad.problem());
   auto vertex = *crossover.attempt(z, 1e9);
   REQUIRE(crossover.done());
   const ElasticNet f = detail::penalty_on<double>(3, true, lad.fit.l1[0], 0);
@@ -52,29 +52,37 @@ double optimum_of(const WhitenedLad& lad) {
   return verdict.objective;
 }
 
+/// The first iterate, and the iterations that it took.
+std::pair<Iterate, Index> first_iterate(const WhitenedLad& lad) {
+  const auto unused = composite_problem(Zero(), Zero(), Mat::Ones(1, 1));
+  const detail::ProblemView user(unused.f, unused.g_star, unused.K);
+  const Options options;
+  detail::Run<double> run(user.erased(), options, 1, 1);
+  Iterate z = detail::start_or_sample(*lad.whitened, {}, detail::context_of(run));
+  return {std::move(z), run.budget.iterations};
+}
+
 }  // namespace
 
 TEST_CASE("crossover reaches a vertex, with a residual of 0 for each unknown, and pays for it") {
   const WhitenedLad lad;
   Iterate z = lad.whitened->enter({});
   lad.problem().erased.evaluate(z);
-  detail::WorkBudget work{lad.problem().K.pass_cost()};
-  detail::Crossover<ActiveSet> crossover(lad.problem(), work);
+  detail::Crossover<ActiveSet> crossover(lad.problem());
   CHECK(crossover.attempt(z, 10) == nullptr);
-  CHECK(work.credit == 0);
+  CHECK(crossover.spent == 0);
 
   const detail::Point<double>* vertex = crossover.attempt(z, 1e9);
   REQUIRE(vertex != nullptr);
   CHECK(((vertex->Kx - lad.problem().loss.breakpoint).array().abs() < 1e-10).count() == 4);
   CHECK(vertex->Kty.norm() < 1e-10);
-  CHECK(work.credit < 0);
+  CHECK(crossover.spent > 0);
   CHECK(crossover.allowance(100, true) == 0);
 }
 
 TEST_CASE("a curved loss has no crossover") {
   const WhitenedLad huber(60, 0, {.lower = -1, .upper = 1, .smoothing = 1});
-  detail::WorkBudget work{huber.problem().K.pass_cost()};
-  CHECK(detail::Crossover<ActiveSet>(huber.problem(), work).allowance(100, true) == 0);
+  CHECK(detail::Crossover<ActiveSet>(huber.problem()).allowance(100, true) == 0);
 }
 
 TEST_CASE("the first-order stage converges with each method, and restarts") {
@@ -92,10 +100,10 @@ TEST_CASE("the first-order stage stops after one step once the deadline has pass
   const auto& problem = lad.problem().erased;
   const std::atomic<bool> stop = true;
   problem.K.set_deadline({.interrupt = &stop});
-  detail::FirstOrder<double> stage(
-      problem, [&] { return detail::make_method(problem, Method::halpern); }, {});
+  const Options options;
+  const auto stage = detail::automatic_first_order(problem, 1, Method::halpern, options, {});
   Iterate z = lad.whitened->enter({});
-  CHECK(stage.advance(z, 0, 100).iterations == 1);
+  CHECK(stage->advance(z, {.iterations_left = 100}).iterations == 1);
 }
 
 TEST_CASE("feasibility restoration turns any dual point into a true bound") {
@@ -115,32 +123,25 @@ TEST_CASE("feasibility restoration turns any dual point into a true bound") {
 TEST_CASE("a sample starts a tall fit near its optimum, and a working set takes it further") {
   const WhitenedLad lad(60'000);
   const auto& problem = lad.problem();
-  const detail::Sampling<double> sampling(problem);
-  REQUIRE(sampling.repays());
-  Iterate z = detail::iterate_at<double>(Vec::Zero(4), Vec::Zero(60'000), 0.01);
-  const auto sample = sampling.reduce(1);
-  CHECK(sample.rows.size() < 6000);
-  Iterate part = sampling.enter(sample, z);
-  iterate_on(sample.problem().erased, part, 200);
-  sampling.expand(sample, part, z);
+  CHECK(detail::sample_of(problem, 20, 1).rows.size() == 3000);
+  auto [z, iterations] = first_iterate(lad);
+  CHECK(iterations > 0);
   problem.erased.evaluate(z);
   // The noise is standard normal, so a residual is sqrt(2 / pi) on average.
   const double sampled = problem.merit(z);
   CHECK(sampled / 60'000 == Approx(0.798).epsilon(0.01));
 
-  detail::WorkBudget work{problem.K.pass_cost()};
-  detail::WorkingSet<ActiveSet> working_set(problem, work);
+  detail::WorkingSet<ActiveSet> working_set(problem);
   z.weight = 1;
   const auto reduced = working_set.reduce(z, 1);
   REQUIRE(reduced != nullptr);
   CHECK(reduced->rows.size() < 6000);
-  part = reduced->enter(z);
+  Iterate part = reduced->enter(z);
   iterate_on(reduced->problem().erased, part, 200);
   working_set.expand(*reduced, part, false, z);
   problem.erased.evaluate(z);
   CHECK(problem.merit(z) < sampled);
   CHECK(z.Kty.norm() < 1e-2);
-  CHECK(z.jumped);
 }
 
 TEST_CASE("a run that its working set has led far astray is undone, and later sets are wider") {
@@ -149,8 +150,7 @@ TEST_CASE("a run that its working set has led far astray is undone, and later se
   Iterate z = lad.whitened->enter({});
   iterate_on(problem.erased, z, 40);
   const Vec before = z.x;
-  detail::WorkBudget work{problem.K.pass_cost()};
-  detail::WorkingSet<ActiveSet> working_set(problem, work);
+  detail::WorkingSet<ActiveSet> working_set(problem);
   auto reduced = working_set.reduce(z, 1);
   REQUIRE(reduced != nullptr);
 
@@ -172,9 +172,8 @@ TEST_CASE("a small fit has neither a sample nor a working set") {
   const WhitenedLad lad;
   Iterate z = lad.whitened->enter({});
   lad.problem().erased.evaluate(z);
-  detail::WorkBudget work{lad.problem().K.pass_cost()};
-  CHECK_FALSE(detail::Sampling<double>(lad.problem()).repays());
-  CHECK(detail::WorkingSet<ActiveSet>(lad.problem(), work).reduce(z, 1) == nullptr);
+  CHECK(first_iterate(lad).second == 0);
+  CHECK(detail::WorkingSet<ActiveSet>(lad.problem()).reduce(z, 1) == nullptr);
 }
 
 TEST_CASE("a fit that separates the classes is stretched to the margin, with balanced duals") {
@@ -190,12 +189,16 @@ TEST_CASE("a fit that separates the classes is stretched to the margin, with bal
   svm.problem().erased.evaluate(z);
 
   detail::Margins<double> margins(*svm.whitened);
-  auto candidate = *margins.candidate(z, 0);
+  auto candidate = *margins.propose(z, {}, 0).point;
   svm.whitened->x_to_user(candidate.x);
   svm.whitened->y_to_user(candidate.y);
   CHECK(svm.objective(candidate.x) == 0);
   CHECK(std::abs(candidate.y.sum()) < 1e-12);
-  CHECK(margins.largest_dual == Approx(candidate.x.head(3).squaredNorm()));
+  // Its duals sum to at most |w|^2, so it gives up only on a table scaled for far larger ones.
+  const double most = candidate.x.head(3).squaredNorm();
+  CHECK(margins.due({}) == (100 * most < svm.whitened->scales.slope));
+  CHECK(detail::Margins<double>::too_steep(svm.fit, svm.whitened->scales, 1e-3));
+  CHECK_FALSE(detail::Margins<double>::too_steep(svm.fit, svm.whitened->scales, 0.1));
 }
 
 }  // namespace saddle::test

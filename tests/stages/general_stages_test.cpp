@@ -1,8 +1,8 @@
 #include <saddle/functions/all.hpp>
-#include <saddle/stages/crossover.hpp>
-#include <saddle/stages/game_active_set.hpp>
-#include <saddle/stages/primal_weight.hpp>
-#include <saddle/stages/ray_search.hpp>
+#include <saddle/stages/active_set/crossover.hpp>
+#include <saddle/stages/active_set/game_active_set.hpp>
+#include <saddle/stages/first_order/primal_weight.hpp>
+#include <saddle/transforms/ray_candidates.hpp>
 
 #include "support/catch.hpp"
 #include "support/numbers.hpp"
@@ -14,8 +14,7 @@ TEST_CASE("crossover solves rock, paper, scissors exactly, and leaves out a domi
   const detail::GameProblem<double> game{{as_operator(A), 1}, 0, 3, 1};
   auto z = detail::iterate_at<double>(Vec{{0.5, 0.2, 0.2, 0.1}}, Vec{{0.6, 0.3, 0.1}});
   game.erased.evaluate(z);
-  detail::WorkBudget work{game.K.pass_cost()};
-  detail::Crossover<detail::GameActiveSet<double>> crossover(game, work);
+  detail::Crossover<detail::GameActiveSet<double>> crossover(game);
   const auto vertex = *crossover.attempt(z, 1e6);
   CHECK(crossover.done());
   CHECK(distance(3 * vertex.x, Vec{{1, 1, 1, 0}}) < 1e-14);
@@ -30,19 +29,19 @@ TEST_CASE("a player's working set is the support, the better moves, and then the
   CHECK(moves.violated_outside(detail::Selection(std::vector<Index>{0, 2})));
 }
 
-TEST_CASE("the ray search proves that x >= 1 and x <= 0 contradict each other") {
+TEST_CASE("a direction of y proves that x >= 1 and x <= 0 contradict each other") {
   const auto problem =
       composite_problem(Zero(), Box(Vec{{1, -infinity}}, Vec{{infinity, 0}}), Mat::Ones(2, 1));
   const detail::ProblemView user(problem.f, problem.g_star, problem.K);
   const detail::Untransformed<double> plain(
       {user.erased().f().h, user.erased().g().h, detail::make_sweep(problem.K)}, user.erased());
   detail::Certifier<double> certifier(user.erased(), 2, 1, {}, 1);
-  detail::RaySearch<double> rays(plain, certifier);
+  detail::RayCandidates<double> rays(plain, certifier);
   CHECK_FALSE(rays.proves_infeasible(Vec{{-1, 0.5}}));
   CHECK_FALSE(rays.proves_dual_infeasible(Vec::Ones(1)));
   REQUIRE(rays.proves_infeasible(Vec{{-3, 3}}));
   Result result;
-  std::move(certifier).finish(detail::Ending::done, result);
+  certifier.finish(detail::Ending::done, result);
   CHECK(result.ray == Vec{{-1, 1}});
 }
 

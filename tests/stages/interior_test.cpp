@@ -1,4 +1,4 @@
-#include <saddle/driver/forecast.hpp>
+#include <saddle/stages/forecast.hpp>
 #include <saddle/stages/interior/second_order_cone.hpp>
 
 #include <cmath>

@@ -1,6 +1,6 @@
 #include <saddle/functions/all.hpp>
 #include <saddle/operators/all.hpp>
-#include <saddle/transforms/equilibrated.hpp>
+#include <saddle/transforms/scaling/equilibrated.hpp>
 
 #include <cmath>
 
@@ -13,7 +13,7 @@ namespace {
 using Scaled = detail::EquilibratedOperator<double>;
 
 Scaled equilibrate(const auto& f, const auto& g_star, const auto& K) {
-  return Scaled::of(K, detail::ProblemView(f, g_star, K).erased(), 1, {});
+  return detail::equilibrate(K, detail::ProblemView(f, g_star, K).erased(), 1, {});
 }
 
 /// Rows and columns in units from 1e-6 to 1e6.

@@ -1,5 +1,5 @@
 #include <saddle/functions/all.hpp>
-#include <saddle/transforms/reduced_fit.hpp>
+#include <saddle/transforms/fits/reduced_fit.hpp>
 
 #include <atomic>
 #include <vector>
@@ -14,7 +14,9 @@ TEST_CASE("a problem is a fit if f is an elastic net and the terms of g are of o
   K.col(1).setConstant(2);
   const auto fit_of = [&](const auto& f, const auto& g) {
     const auto problem = composite_problem(f, g, K);
-    return detail::as_fit(f, g, detail::Table<double>(problem.K));
+    return detail::as_fit([&](Index j) { return f.pieces_at(j); },
+                          [&](Index i) { return g.pieces_at(i); },
+                          detail::Table<double>(problem.K));
   };
   const auto fit = fit_of(L1Norm(Vec{{1, 0, 1}}), Huber(1, Vec{{1, 0, 3, 1}})).value();
   CHECK((fit.intercept == 1 && fit.intercept_entry == 2));

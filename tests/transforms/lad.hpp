@@ -1,6 +1,6 @@
 #pragma once
 
-#include <saddle/transforms/whitened_fit.hpp>
+#include <saddle/transforms/fits/whitened_fit.hpp>
 
 #include <memory>
 

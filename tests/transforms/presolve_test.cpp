@@ -1,4 +1,4 @@
-#include <saddle/transforms/presolve.hpp>
+#include <saddle/transforms/presolve/presolve.hpp>
 
 #include "support/catch.hpp"
 #include "support/numbers.hpp"

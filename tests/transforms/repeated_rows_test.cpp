@@ -1,5 +1,5 @@
 #include <saddle/functions/all.hpp>
-#include <saddle/transforms/fit.hpp>
+#include <saddle/transforms/fits/fit.hpp>
 
 #include "support/catch.hpp"
 #include "support/numbers.hpp"

@@ -2,8 +2,8 @@
 
 #include <saddle/functions/all.hpp>
 #include <saddle/operators/finite_differences.hpp>
-#include <saddle/transforms/centred_game.hpp>
-#include <saddle/transforms/translated.hpp>
+#include <saddle/transforms/denoising.hpp>
+#include <saddle/transforms/games/centred_game.hpp>
 
 #include "support/catch.hpp"
 #include "support/numbers.hpp"
@@ -32,21 +32,17 @@ TEST_CASE("a game is centred, and payoffs far from its value are clipped") {
 
 // The problem is 1/2 |x - 1e9 - (0, 1)|^2 + |x_2 - x_1| / 4.
 TEST_CASE("a translated problem is verified where the user has put it") {
+  const Vec pixels{{1e9, 1e9 + 1}};
   const FiniteDifferences K{2};
-  const Box duals(-0.25, 0.25);
-  const auto near = shifted(SquaredL2Norm(), Vec{{0, 1}});
-  const auto far = shifted(SquaredL2Norm(), Vec{{1e9, 1e9 + 1}});
-  const detail::ProblemView centred(near, duals, K);
-  const detail::ProblemView user(far, duals, K);
-  const detail::Translated<double> transform(
-      {centred.erased().f().h, centred.erased().g().h, detail::make_sweep(K)}, user.erased(), 1e9);
+  const detail::Denoising<double> picture{pixels, 1, K, Groups::strided(1), true, 0.25};
+  const detail::TranslatedPicture<double> transform(picture, 1);
 
   Vec y = Vec::Zero(K.rows());
   y[0] = 0.25;
-  detail::Certifier<double> certifier(user.erased(), K.rows(), 2, {}, 1);
+  detail::Certifier<double> certifier(picture.user.erased(), K.rows(), 2, {}, 1);
   transform.offer(Vec{{0.25, 0.75}}, y, certifier);
   Result result;
-  std::move(certifier).finish(detail::Ending::done, result);
+  certifier.finish(detail::Ending::done, result);
   CHECK(result.x == Vec{{1e9 + 0.25, 1e9 + 0.75}});
   CHECK((result.status == Status::optimal && result.objective == 0.1875));
   CHECK((result.lower_bound <= 0.1875 && result.lower_bound > 0.1875 - 1e-6));

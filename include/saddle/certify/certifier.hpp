@@ -48,6 +48,8 @@ class Certifier {
   bool has_feasible_point() const { return least_feasible_.has_value(); }
   bool has_primal_ray() const { return primal_ray_.has_value(); }
   bool has_ray() const { return primal_ray_ || dual_ray_; }
+  /// The y of the best bound, which is empty while there is none.
+  const Vec& bound_y() const { return bound_y_; }
   /// Whether it has proved that there is no solution, and why.
   bool proves_no_solution() const { return dual_ray_ || (primal_ray_ && least_feasible_); }
 
@@ -101,7 +103,8 @@ class Certifier {
   }
 
   /// Gives a result its status and hint, the best point with its certificate, and any ray.
-  void finish(Ending ending, BasicResult<Scalar>& result) && {
+  /// The vectors move there.
+  void finish(Ending ending, BasicResult<Scalar>& result) {
     if (empty()) offer(Vec::Zero(cols_), Vec::Zero(rows_));
     if (primal_ray_ && least_feasible_) {
       best_->finding = test(*least_feasible_, best_->y);

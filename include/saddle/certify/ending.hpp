@@ -1,7 +1,5 @@
 #pragma once
 
-#include <saddle/core/result.hpp>
-
 #include <cstdint>
 
 namespace saddle::detail {
@@ -18,24 +16,5 @@ enum class Ending : std::uint8_t {
 };
 
 constexpr bool is_limit(Ending ending) { return ending >= Ending::iteration_limit; }
-
-/// For a model that takes its candidates from a run on another problem.
-constexpr Ending ending_of(Status status) {
-  switch (status) {
-    case Status::iteration_limit:
-    case Status::infeasible_or_unbounded:
-      return Ending::iteration_limit;
-    case Status::time_limit:
-      return Ending::time_limit;
-    case Status::interrupted:
-      return Ending::interrupted;
-    case Status::numerical_error:
-      return Ending::not_finite;
-    case Status::inaccurate:
-      return Ending::stalled;
-    default:
-      return Ending::done;
-  }
-}
 
 }  // namespace saddle::detail

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <saddle/core/loops.hpp>
+#include <saddle/core/product_count.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/functions/local_term.hpp>
+#include <saddle/functions/detail/local_term.hpp>
 #include <saddle/sweep/grid_problem.hpp>
 #include <saddle/sweep/stencil.hpp>
 #include <saddle/sweep/threads.hpp>
@@ -21,6 +22,7 @@ class GridEvaluation {
  public:
   GridEvaluation(const GridProblem<Scalar>& problem, const Vector<Scalar>& x,
                  const Vector<Scalar>& y, int threads) {
+    ProductCount::add(2);
     std::vector<Sums> lines(problem.K.lines());
     const int parts = problem.team(threads);
     in_parallel(parts, [&](int part) {

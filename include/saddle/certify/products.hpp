@@ -2,6 +2,7 @@
 
 // Products with the user's own K, each with the size of the terms that it is the sum of.
 
+#include <saddle/core/linkage.hpp>
 #include <saddle/core/loops.hpp>
 #include <saddle/core/matrix.hpp>
 #include <saddle/core/types.hpp>
@@ -120,20 +121,21 @@ Products<double> multiply_dense(const DenseOperator<Scalar>& K, const Vector<dou
   return out;
 }
 
+inline constexpr Index term_probes = 4;
+
 /// |A| |v| from below, for a linear map that shows no entries: each entry is the largest that the
 /// map gives for v times a few fixed vectors in [-1, 1]. Too low a value only makes a test
 /// stricter.
 template <class Scalar>
 Vector<Scalar> probe_terms(FunctionRef<void(const Vector<Scalar>&, Vector<Scalar>&)> map,
                            const Vector<Scalar>& v, Vector<Scalar> image) {
-  constexpr Index probes = 4;
   Vector<Scalar> terms = Vector<Scalar>::Zero(image.size());
   Vector<Scalar> probe = v;
   for (Index k = 0;; ++k) {
     for (Index i = 0; i < image.size(); ++i) terms[i] = std::max(terms[i], std::abs(image[i]));
-    if (k == probes) return terms;
+    if (k == term_probes) return terms;
     for (Index j = 0; j < v.size(); ++j) {
-      probe[j] = v[j] * static_cast<Scalar>(scrambled(probes * j + k));
+      probe[j] = v[j] * static_cast<Scalar>(scrambled(term_probes * j + k));
     }
     map(probe, image);
   }
@@ -151,6 +153,8 @@ class AnyOperator {
   virtual ~AnyOperator() = default;
 
   virtual Products<Scalar> multiply(const Vec& x, const Vec& y, int threads) const = 0;
+  /// How many products that takes.
+  virtual Index products_for_terms() const { return 2; }
 
   /// Rewrites x in the variables that `multiply` takes. A model may measure its intercept from the
   /// middle of its data: that is the same problem, but its sums keep their digits.
@@ -193,6 +197,10 @@ class OperatorView final : public AnyOperator<ScalarOf<Held>> {
     }
   }
 
+  Index products_for_terms() const override {
+    return DenseMatrix<Operator> || SparseMatrix<Operator> ? 2 : 2 * (1 + term_probes);
+  }
+
   double deviation(const Vec& x, const Vec& y, double centre) const override {
     if constexpr (DenseMatrix<Operator> || SparseMatrix<Operator>) {
       double sum = 0;
@@ -219,5 +227,8 @@ class OperatorView final : public AnyOperator<ScalarOf<Held>> {
 
   Held K_;
 };
+
+SADDLE_PLAN_INSTANCE(class OperatorView<const DenseOperator<double>&>);
+SADDLE_PLAN_INSTANCE(class OperatorView<const SparseOperator<double>&>);
 
 }  // namespace saddle::detail

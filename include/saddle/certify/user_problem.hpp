@@ -3,6 +3,7 @@
 #include <saddle/certify/products.hpp>
 #include <saddle/core/any_function.hpp>
 #include <saddle/core/concepts.hpp>
+#include <saddle/core/product_count.hpp>
 #include <saddle/core/ranks.hpp>
 #include <saddle/core/types.hpp>
 
@@ -73,6 +74,8 @@ class UserProblem {
 
   /// The products with the whole of K.
   Products<Scalar> multiply(const Vec& x, const Vec& y, int threads) const {
+    ProductCount::add(K_.products_for_terms());
+    const ProductCount of_parts;
     Products<Scalar> out = K_.multiply(x, y, threads);
     ranks_.reduce(out.Kty.data(), out.Kty.size());
     ranks_.reduce(out.column_terms.data(), out.column_terms.size());

@@ -64,6 +64,8 @@ bool test_gap(const Evaluation<Scalar>& e, DualSide<Scalar> dual,
     const double needed = other.holds() ? 1 : 0.5;
     if (other.gap < needed * dual.gap) dual = std::move(other);
   }
+  // Round-off can make a problem infeasible, and a large y would then prove any bound.
+  v.lower_bound -= e.round_off();
   if (v.feasible) v.lower_bound = std::min(v.lower_bound, objective);
   v.dual_feasible = dual.holds() && dual.bound > -infinity;
   v.dual_residual = dual.residual;

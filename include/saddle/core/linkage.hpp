@@ -2,7 +2,8 @@
 
 // The code that no user's type enters can be compiled once, by the CMake target
 // saddle::precompiled, which defines SADDLE_PRECOMPILED. The headers named *_impl.hpp are then left
-// out, and the templates named by SADDLE_INSTANCE are not instantiated.
+// out, and the templates named by SADDLE_INSTANCE and SADDLE_PLAN_INSTANCE are not instantiated.
+// Linear models need only the former.
 
 #include <saddle/core/build_flags.hpp>
 
@@ -12,12 +13,16 @@
 
 #define SADDLE_LINKAGE inline
 #define SADDLE_INSTANCE(...) static_assert(true)
+#define SADDLE_PLAN_INSTANCE(...) static_assert(true)
 
 #else
 
 #define SADDLE_LINKAGE
 #ifndef SADDLE_INSTANCE
 #define SADDLE_INSTANCE(...) extern template __VA_ARGS__
+#endif
+#ifndef SADDLE_PLAN_INSTANCE
+#define SADDLE_PLAN_INSTANCE(...) extern template __VA_ARGS__
 #endif
 
 namespace saddle::detail {

@@ -13,12 +13,19 @@
 
 namespace saddle {
 
-/// The methods that `solve` can run, each with scaling and restarts.
-enum class Method : std::uint8_t { automatic, algorithm1, algorithm2, halpern, chambolle_pock };
+/// The methods that `solve` can run. The first-order ones get scaling and restarts.
+enum class Method : std::uint8_t {
+  automatic,
+  algorithm1,
+  algorithm2,
+  halpern,
+  chambolle_pock,
+  interior_point
+};
 
 constexpr std::string_view to_string(Method method) {
-  constexpr std::array<std::string_view, 5> names{"auto", "algorithm1", "algorithm2", "halpern",
-                                                  "chambolle-pock"};
+  constexpr std::array<std::string_view, 6> names{"auto",    "algorithm1",     "algorithm2",
+                                                  "halpern", "chambolle-pock", "interior-point"};
   return names[static_cast<std::size_t>(method)];
 }
 
@@ -60,6 +67,12 @@ struct BasicOptions {
   double memory_limit = 2e9;
   /// Whether the automatic method may first reduce a linear or quadratic program.
   bool presolve = true;
+  /// Whether to print a table of progress to standard output.
+  bool verbose = false;
+  /// Whether K may be equilibrated or whitened.
+  bool scale = true;
+  /// A fixed w for steps of about w / |K| in y and 1 / (w |K|) in x, where 0 adapts it.
+  double primal_weight = 0;
 };
 
 using Options = BasicOptions<double>;
@@ -84,6 +97,7 @@ void check_options(const BasicOptions<Scalar>& options, Index x_size, Index y_si
   require(options.time_limit >= 0, "Options", "time_limit", options.time_limit, "be at least 0");
   require(options.memory_limit >= 0, "Options", "memory_limit", options.memory_limit,
           "be at least 0");
+  require_non_negative("Options", "primal_weight", options.primal_weight);
   require_non_negative("Options", "threads", options.threads);
   require_non_negative("Options", "check_interval", static_cast<double>(options.check_interval));
   check_start("Options", "x0", options.x0, x_size);

@@ -81,6 +81,7 @@ struct Record : Certificate {
   Index iterations = 0;
   Index restarts = 0;
   double seconds = 0;  ///< All work so far, with scaling and norm estimates.
+  Index products = 0;  ///< With K or its adjoint, in all that work.
 };
 
 /// What one stage of a run did, over all its turns.

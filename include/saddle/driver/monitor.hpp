@@ -1,27 +1,16 @@
 #pragma once
 
+#include <saddle/certify/repairs/dual_bound.hpp>
 #include <saddle/core/result.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/stages/dual_bound.hpp>
+#include <saddle/stages/stage.hpp>
 #include <saddle/transforms/transform.hpp>
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <type_traits>
 
 namespace saddle::detail {
-
-inline constexpr Index unlimited = std::numeric_limits<Index>::max();
-
-/// When a search has done enough.
-struct Goal {
-  double tolerance = 0;
-  double absolute_tolerance = 0;
-  /// What the gap is relative to, or 0 for the objective.
-  double gap_scale = 0;
-  Index iterations = unlimited;
-};
 
 /// Follows the problem that is iterated. It estimates each point's error from the products in hand,
 /// and keeps the best feasible x and the best feasible y, which may come from different checks. Its
@@ -31,7 +20,8 @@ class Monitor {
   using Vec = Vector<Scalar>;
 
  public:
-  Monitor(const AnyProblem<Scalar>& problem, Goal aim)
+  /// Borrows both.
+  Monitor(const AnyProblem<Scalar>& problem, Goal& aim)
       : goal(aim), problem_(problem), dual_(problem) {
     // The origin costs no product, and often gives a bound.
     const Vec x = Vec::Zero(problem.K.cols());
@@ -45,7 +35,7 @@ class Monitor {
     if (has_dual()) lower_bound_ = origin_.bound;
   }
 
-  Goal goal;
+  Goal& goal;
 
   /// The point's own estimate. With `thorough` its y gets a projection whatever that costs.
   Certificate estimate(const Point<Scalar>& point, Index iterations, bool thorough) {
@@ -86,7 +76,7 @@ class Monitor {
 
   /// The bound that a projection of so many passes would give, whose y is then `projected_y`. It
   /// leaves no trace on the run, and is -infinity if rescaling serves.
-  double peek_bound(const Point<Scalar>& point, Index budget) {
+  double bound_aside(const Point<Scalar>& point, Index budget) {
     if (!has_dual() || dual_.rescaled_bound(point) > -infinity) return -infinity;
     return dual_.project(point, budget, problem_.finite_gap ? effort_ : Effort::dithered);
   }
@@ -213,7 +203,7 @@ class Monitor {
     const double proven = std::abs(now.objective - lower_bound_);
     now.dual_residual = ratio(u_.norm(), inside_.norm() + K.norm() * K.dual_norm(point.y));
     if (problem_.f.linearised()) now.dual_residual = unknown;
-    // With an objective that meets its bound, as in a feasibility problem, the rows say all.
+    // If the gap is 0, as in a feasibility problem, the error is the primal residual.
     now.gap =
         proven == 0 ? 0 : std::min(unproven, proven) + problem_.K.sum(absolute_dot(r_, point.y));
     now.error = std::max(now.primal_residual, loose_error(now.gap, now.objective));

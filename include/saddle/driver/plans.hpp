@@ -1,86 +1,309 @@
 #pragma once
 
-// The order of the plans in one call of `solve`. No type of f or g enters here.
+// Every plan. Each lists its attempts, with when they are made; and each attempt lists its stages,
+// of which the first that is due takes the turn. No type of f or g enters here.
 
-#include <saddle/certify/user_problem.hpp>
-#include <saddle/core/concepts.hpp>
-#include <saddle/core/function_ref.hpp>
 #include <saddle/core/linkage.hpp>
 #include <saddle/core/options.hpp>
-#include <saddle/core/result.hpp>
 #include <saddle/driver/cache.hpp>
-#include <saddle/driver/fit_plan.hpp>
-#include <saddle/driver/general_plan.hpp>
-#include <saddle/driver/run.hpp>
+#include <saddle/driver/descent_search.hpp>
+#include <saddle/driver/fit_setup.hpp>
+#include <saddle/driver/grid_search.hpp>
+#include <saddle/driver/loop.hpp>
+#include <saddle/driver/reach.hpp>
 #include <saddle/driver/tuning.hpp>
+#include <saddle/driver/verified_search.hpp>
+#include <saddle/stages/active_set/active_set_stage.hpp>
+#include <saddle/stages/active_set/fit_active_set.hpp>
+#include <saddle/stages/active_set/game_active_set.hpp>
+#include <saddle/stages/active_set/sampling.hpp>
+#include <saddle/stages/first_order/automatic_method.hpp>
+#include <saddle/stages/first_order/diagonal_steps.hpp>
+#include <saddle/stages/first_order/dual_restart.hpp>
+#include <saddle/stages/first_order/grid_first_order.hpp>
+#include <saddle/stages/interior/interior_stage.hpp>
+#include <saddle/stages/margins.hpp>
+#include <saddle/stages/newton/second_order.hpp>
+#include <saddle/transforms/denoising.hpp>
+#include <saddle/transforms/games/centred_game.hpp>
+#include <saddle/transforms/regularised.hpp>
+#include <saddle/transforms/scaling/equilibrated.hpp>
 
+#include <algorithm>
+#include <memory>
+#include <string>
 #include <utility>
 
 namespace saddle::detail {
 
-/// What one solve leaves for the next.
 template <class Scalar>
-struct Kept {
-  Cache<EquilibratedOperator<Scalar>> equilibrated;
-  Cache<PreparedTable<Scalar>> table;
-  Start<Scalar> last;
-};
-
-/// A plan for problems of some structure. It returns whether this one has it.
-template <class Scalar>
-using SpecialPlan = FunctionRef<bool(Run<Scalar>&)>;
-
-/// The special plan, and then the general one unless that has ended the run.
-template <class Operator, class Scalar>
-BasicResult<Scalar> run_plans(const AnyFunction<Scalar>& f, const AnyFunction<Scalar>& g_star,
-                              const Operator& K, bool game, SpecialPlan<Scalar> special,
-                              Kept<Scalar>& kept, const BasicOptions<Scalar>& options,
-                              AnyRestartRule rule) {
-  const OperatorView<const Operator&> view(K);
-  const UserProblem<Scalar> user(f, g_star, view, ranks_of(K), game);
-  Run<Scalar> run(user, options, K.cols(), K.rows(), std::move(rule));
-  run.resume(kept.last);
-  const bool empty = K.cols() == 0 || !user.ranks().any(K.rows() > 0);
-  if (empty || !special(run) || run.unfinished()) general_plan(K, kept.equilibrated, run);
-  BasicResult<Scalar> result = run.finish();
-  kept.last = std::move(run.point);
-  return result;
+auto unfinished(const Run<Scalar>& run) {
+  return [&run] { return run.unfinished(); };
 }
 
-struct AnyPieces {
-  FunctionRef<Pieces(Index)> pieces_at;
-};
-
-/// The special plan for a fit. Whitening can hurt, as when separable classes leave few rows that
-/// matter. So if a fit is slow, the general plan has a turn from the same start.
-template <class Operator, class Real>
-bool run_as_fit(AnyPieces f, AnyPieces g, const Operator& K, Kept<Real>& kept, Run<Real>& run) {
-  const auto fit = as_fit(f, g, Table<Real>(K));
-  if (!fit) return false;
-  const FitScales<Real> scales(*fit);
-  const Start<Real> start = run.point;
-  run.take_turn(tuning::turn, [&] { fit_plan(*fit, scales, kept.table, run); });
-  if (run.unfinished() && run.ending == Ending::iteration_limit) {
-    Start<Real> reached = std::exchange(run.point, start);
-    run.take_turn(tuning::turn, [&] { general_plan(K, kept.equilibrated, run); });
-    if (!run.unfinished()) return true;
-    run.point = std::move(reached);
-    fit_plan(*fit, scales, kept.table, run);
+/// The first-order stage of a search, with the method that is asked for.
+template <bool smooth_term = false, class Scalar>
+std::unique_ptr<Stage<Scalar>> first_order(const VerifiedSearch<Scalar>& search, Method asked,
+                                           std::unique_ptr<Steps<Scalar>> steps = nullptr) {
+  if (search.problem.f.linearised() &&
+      (asked == Method::algorithm2 || asked == Method::chambolle_pock)) {
+    throw InvalidArgument(
+        "Options: method is " + std::string(to_string(asked)) +
+        ", but must be auto, halpern, algorithm1 or interior-point with a smooth term");
   }
-  // A smoothed fit that gives up may be far out, where no term has any curvature.
-  if (run.unfinished() && fit->smoothed) run.point = start;
-  return true;
+  // A later attempt may have lost the strong convexity, and takes Algorithm 1.
+  require(asked != Method::algorithm2 || suits_algorithm2(search.problem) || search.run.ending,
+          "algorithm2", "the strong convexity of f", search.problem.f.strong_convexity(),
+          "be positive: f must be strongly convex (algorithm1 takes any f)");
+  return automatic_first_order<smooth_term>(search.problem, search.iterate.weight, asked,
+                                            search.run.options, search.run.rule, std::move(steps));
 }
 
-SADDLE_INSTANCE(Result run_plans(const AnyFunction<double>&, const AnyFunction<double>&,
-                                 const DenseOperator<double>&, bool, SpecialPlan<double>,
-                                 Kept<double>&, const Options&, AnyRestartRule));
-SADDLE_INSTANCE(Result run_plans(const AnyFunction<double>&, const AnyFunction<double>&,
-                                 const SparseOperator<double>&, bool, SpecialPlan<double>,
-                                 Kept<double>&, const Options&, AnyRestartRule));
-SADDLE_INSTANCE(bool run_as_fit(AnyPieces, AnyPieces, const DenseOperator<double>&, Kept<double>&,
-                                Run<double>&));
-SADDLE_INSTANCE(bool run_as_fit(AnyPieces, AnyPieces, const SparseOperator<double>&, Kept<double>&,
-                                Run<double>&));
+/// The plan for any problem, on its equilibrated K.
+template <Reach reach, class Scalar>
+void general_plan(EquilibratedOperator<Scalar>& K, Run<Scalar>& run) {
+  if (!reach.interior_point && run.options.method == Method::interior_point)
+    refuse_interior_point();
+  const Certifier<Scalar>& certifier = run.certifier;
+  const Equilibrated<Scalar> equilibrated(K, certifier.problem());
+  const Context<Scalar> context = context_of(run);
+  bool paused = false;
+
+  const auto minimise = [&] {
+    VerifiedSearch<Scalar> search(equilibrated, run, equilibrated.enter(run.point, K.weight));
+    search.may_pause = !paused;
+    run_stages(search, {stage<DualRestart<Scalar>>(search.problem, search.iterate.weight),
+                        stage<InteriorStage<Scalar>, reach.interior_point>(equilibrated, context),
+                        first_order<reach.smooth_term>(
+                            search, run.options.method,
+                            diagonal_steps<reach.diagonal_steps>(equilibrated, context))});
+    if (search.now.iterations > 0) K.weight = search.iterate.weight;
+    paused = search.paused();
+  };
+
+  // It seeks a feasible point of ordinary size, or a proof that there is none. If that decides the
+  // status, only a limit ends it.
+  const auto regularise = [&] {
+    const Regularised<Scalar> regularised(equilibrated, feasibility_weight(equilibrated.problem()));
+    const bool decides = certifier.has_primal_ray() && !certifier.has_feasible_point();
+    const Index trial = std::max(run.budget.iterations, tuning::least_feasibility_trial);
+    const std::string method = run.budget.summary.method;
+    VerifiedSearch<Scalar> search(regularised, run, regularised.start(),
+                                  decides ? unlimited : trial);
+    run_stages(search, {stage<DualRestart<Scalar>>(search.problem, search.iterate.weight),
+                        stage<InteriorStage<Scalar>, reach.interior_point>(regularised, context),
+                        first_order(search, Method::halpern)});
+    run.budget.summary.method = method;
+    if (run.ending == Ending::done ? !certifier.has_ray() : run.unfinished()) {
+      run.ending = Ending::stalled;
+    }
+  };
+
+  // A feasible point from before a ray was found may be far along it.
+  const auto found_ray = [&] { return run.ending == Ending::done && certifier.has_primal_ray(); };
+  const auto feasibility_in_doubt = [&] {
+    return found_ray() || (run.ending == Ending::stalled && !certifier.has_feasible_point());
+  };
+  const auto may_resume = [&] { return paused && run.unfinished() && !certifier.has_ray(); };
+  const auto resume = [&] {
+    run_plan(run.budget, {{unfinished(run), minimise}, {found_ray, regularise}});
+  };
+  run_plan(run.budget,
+           {{unfinished(run), minimise}, {feasibility_in_doubt, regularise}, {may_resume, resume}});
+  if (certifier.has_ray()) K.weight = 0;
+}
+
+/// The same for the user's K, with the equilibration that the cache holds if it serves.
+template <Reach reach, class Operator, class Scalar>
+void general_plan(const Operator& K, Cache<EquilibratedOperator<Scalar>>& cache, Run<Scalar>& run) {
+  const UserProblem<Scalar>& user = run.certifier.problem();
+  if (!cache.kept || !cache.kept->serves(user, run.options.scale)) {
+    cache = {};
+    cache.kept = std::make_shared<EquilibratedOperator<Scalar>>(
+        equilibrate(K, user, run.budget.threads, run.budget.deadline, run.options.scale));
+  }
+  cache.kept->sweep.set_threads(run.budget.threads);
+  general_plan<reach>(*cache.kept, run);
+}
+
+/// The plan for an entrywise loss with an elastic net: regression, SVMs, and any problem of that
+/// form.
+template <FitReach reach, class Real>
+void fit_plan(const Fit<Real>& fit, const FitScales<Real>& scales,
+              Cache<PreparedTable<Real>>& cache, Run<Real>& run) {
+  FitSetup<Real> setup(fit, scales, cache, run);
+  const Context<Real> context = context_of(run);
+
+  const auto smooth_with_l1 = [&] { return DescentSearch<Real>::suits(fit, run.options); };
+  const auto descend = [&] {
+    if constexpr (reach.curved_loss) {
+      auto newton = std::make_unique<ProximalNewton<Real>>(
+          fit, run.point.x, setup.smooth_fit_cost(), context.threads, context.deadline);
+      DescentSearch<Real> search(fit, *newton, run);
+      run_stages<Real>(search, {std::move(newton)});
+    }
+  };
+
+  const auto whiten = [&] {
+    const WhitenedFit<Real> whitened = setup.transform();
+    const Index most = setup.most_iterations();
+    VerifiedSearch<Real> search(whitened, run, start_or_sample(whitened, run.point, context), most);
+    run_stages(search,
+               {stage<Margins<Real>>(whitened),
+                stage<SecondOrder<AugmentedLagrangian<Real>>, reach.ridge>(whitened, context),
+                stage<SecondOrder<FitInteriorPoint<Real>>>(whitened, context),
+                stage<InteriorStage<Real>>(whitened, context),
+                stage<ActiveSetStage<FitActiveSet<Real>>>(whitened.iterated, context),
+                first_order(search, run.options.method)});
+  };
+
+  const auto can_improve = [&] { return run.unfinished() && setup.can_improve(); };
+  const auto whiten_again = [&] {
+    setup.improve();
+    whiten();
+  };
+  run_plan(run.budget, {{smooth_with_l1, descend},
+                        {unfinished(run), whiten},
+                        {.when = can_improve, .what = whiten_again, .repeats = true}});
+}
+
+/// The plan for a fit that comes through `solve`. Whitening can hurt, as when separable classes
+/// leave few rows that matter. So if the fit is slow, the `general` plan has a turn from the same
+/// start.
+template <FitReach reach, class Real>
+void fit_or_general_plan(const Fit<Real>& fit, Cache<PreparedTable<Real>>& cache,
+                         FunctionRef<void()> general, Run<Real>& run) {
+  const FitScales<Real> scales(fit);
+  const Start<Real> start = run.point;
+  bool slow = false;
+  const auto as_fit = [&] { fit_plan<reach>(fit, scales, cache, run); };
+  const auto general_from_start = [&] {
+    slow = true;
+    Start<Real> reached = std::exchange(run.point, start);
+    general();
+    if (run.unfinished()) run.point = std::move(reached);
+  };
+  const auto out_of_turn = [&] {
+    return run.unfinished() && run.ending == Ending::iteration_limit;
+  };
+  const auto still_slow = [&] { return slow && run.unfinished(); };
+  run_plan(run.budget, {{unfinished(run), as_fit, tuning::turn},
+                        {out_of_turn, general_from_start, tuning::turn},
+                        {still_slow, as_fit}});
+  // A smoothed fit that gives up may be far out, where no term has any curvature.
+  if (run.unfinished() && fit.smoothed) run.point = start;
+}
+
+/// The plan for a matrix game. Extreme payoffs are clipped first, and put back if those moves turn
+/// out to be played.
+template <class Payoffs, class Real>
+void game_plan(const Payoffs& A, Run<Real>& run) {
+  const PayoffSurvey survey(A);
+  const Context<Real> context = context_of(run);
+  bool clipped = false;
+  const auto play = [&] {
+    const CentredGame<Real> game(A, clipped ? survey.range : survey.playable(), context.threads,
+                                 survey, run.certifier.problem());
+    clipped = game.approximate();
+    VerifiedSearch<Real> search(game, run, game.enter(run.point));
+    run_stages(search, {stage<InteriorStage<Real>>(game, context),
+                        stage<ActiveSetStage<GameActiveSet<Real>>>(game.iterated, context),
+                        first_order(search, run.options.method)});
+  };
+  const auto clipped_in_vain = [&] { return clipped && run.unfinished(); };
+  run_plan(run.budget, {{unfinished(run), play}, {clipped_in_vain, play}});
+}
+
+/// The plan for a large problem on a grid, which iterates in place. `guess` is empty, or an x that
+/// may be the answer.
+template <class Scalar>
+void grid_plan(const GridProblem<Scalar>& problem, Run<Scalar>& run, Vector<Scalar> guess = {}) {
+  GridSearch<Scalar> search(problem, run, std::move(guess));
+  run_stages(search, {stage<GridFirstOrder<Scalar>>(problem, context_of(run))});
+}
+
+/// The plan for denoising: in place if the picture is large, and then translated. Both try a flat
+/// picture first.
+template <class Scalar>
+void picture_plan(const Denoising<Scalar>& picture, Run<Scalar>& run) {
+  const auto grid = as_grid_problem(picture.loss, picture.duals, picture.K);
+  const auto large = [&] { return grid && GridSearch<Scalar>::suits(run.options); };
+  const auto in_place = [&] {
+    if (run.point.x.size() == 0) run.point.x = picture.pixels;
+    grid_plan(*grid, run, picture.flattened(picture.pixels));
+  };
+  const auto translate = [&] {
+    const TranslatedPicture<Scalar> translated(picture, run.budget.threads);
+    const Context<Scalar> context = context_of(run);
+    VerifiedSearch<Scalar> search(translated, run, translated.enter(run.point));
+    search.offer(translated.flat(search.iterate.y));
+    run_stages(search, {stage<InteriorStage<Scalar>>(translated, context),
+                        first_order(search, picture.method(run.options.method))});
+  };
+  run_plan(run.budget, {{large, in_place}, {unfinished(run), translate}});
+}
+
+/// The plan for linear and quadratic programs. If the answer of the reduced program fails on the
+/// whole one, the run goes on there.
+template <Reach reach, class Presolved, class Scalar>
+void program_plan(const SparseOperator<Scalar>& A, const Presolved& presolved, Run<Scalar>& run) {
+  const auto general = [](const SparseOperator<Scalar>& K, Run<Scalar>& its_run) {
+    Cache<EquilibratedOperator<Scalar>> cache;
+    general_plan<reach>(K, cache, its_run);
+  };
+  const auto suits = [&] { return presolved.suits(run.options); };
+  const auto reduced = [&] { presolved.attempt(general, run); };
+  const auto whole = [&] { general(A, run); };
+  run_plan(run.budget, {{suits, reduced}, {unfinished(run), whole}});
+}
+
+/// The plan of `solve`. `special` runs that for a fit, a game or a grid, if the problem is one.
+template <class Scalar>
+void solve_plan(FunctionRef<void()> special, FunctionRef<void()> general, Run<Scalar>& run) {
+  run_plan(run.budget, {{unfinished(run), special}, {unfinished(run), general}});
+}
+
+/// The plan of a method's own `solve`: its steps from where it stands, on the problem as it is.
+/// `balance(method, weight)` puts a primal weight into its parameters, unless it is Unbalanced.
+template <class Method, class Scalar, class Balance>
+void plain_plan(Method& method, const Sweep<Scalar>& K, Balance balance, Run<Scalar>& run) {
+  const UserProblem<Scalar>& user = run.certifier.problem();
+  const Untransformed<Scalar> problem({user.f().h, user.g().h, K}, user);
+  const auto iterate = [&] {
+    VerifiedSearch<Scalar> search(problem, run, iterate_at(method.x(), method.y()));
+    search.now.jumped = !std::is_same_v<Balance, Unbalanced>;
+    const auto make = [&](const AnyProblem<Scalar>&) { return erase_method(method, balance); };
+    run_stages(search, {stage<DualRestart<Scalar>>(search.problem, search.iterate.weight),
+                        stage<FirstOrder<Scalar>>(search.problem, Method::name, make, run.options,
+                                                  run.rule)});
+  };
+  // As x runs off along a ray, its violations vanish or y runs off too.
+  const auto ray_lacks_a_point = [&] {
+    return run.ending == Ending::done && run.certifier.has_primal_ray() &&
+           !run.certifier.has_feasible_point();
+  };
+  run_plan(run.budget, {{unfinished(run), iterate}, {ray_lacks_a_point, iterate}});
+}
+
+SADDLE_INSTANCE(class FitSetup<double>);
+SADDLE_INSTANCE(class ActiveSetStage<FitActiveSet<double>>);
+SADDLE_INSTANCE(Iterate<double> start_or_sample(const WhitenedFit<double>&, const Start<double>&,
+                                                const Context<double>&));
+SADDLE_PLAN_INSTANCE(void fit_plan<FitReach{}>(const Fit<double>&, const FitScales<double>&,
+                                               Cache<PreparedTable<double>>&, Run<double>&));
+SADDLE_PLAN_INSTANCE(void general_plan<Reach{}>(EquilibratedOperator<double>&, Run<double>&));
+SADDLE_PLAN_INSTANCE(void general_plan<Reach{}>(const DenseOperator<double>&,
+                                                Cache<EquilibratedOperator<double>>&,
+                                                Run<double>&));
+SADDLE_PLAN_INSTANCE(void general_plan<Reach{}>(const SparseOperator<double>&,
+                                                Cache<EquilibratedOperator<double>>&,
+                                                Run<double>&));
+SADDLE_PLAN_INSTANCE(void fit_or_general_plan<FitReach{}>(const Fit<double>&,
+                                                          Cache<PreparedTable<double>>&,
+                                                          FunctionRef<void()>, Run<double>&));
+SADDLE_PLAN_INSTANCE(void picture_plan(const Denoising<double>&, Run<double>&));
+SADDLE_PLAN_INSTANCE(void game_plan(const DenseOperator<double>&, Run<double>&));
+SADDLE_PLAN_INSTANCE(void game_plan(const SparseOperator<double>&, Run<double>&));
+SADDLE_PLAN_INSTANCE(void grid_plan(const GridProblem<double>&, Run<double>&, Vector<double>));
 
 }  // namespace saddle::detail

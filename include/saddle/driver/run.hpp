@@ -1,26 +1,28 @@
 #pragma once
 
-// What all the transforms and stages of one solve share.
+// What all the attempts of one solve share.
 
 #include <saddle/certify/certifier.hpp>
 #include <saddle/core/deadline.hpp>
 #include <saddle/core/linkage.hpp>
 #include <saddle/core/options.hpp>
-#include <saddle/core/ranks.hpp>
+#include <saddle/core/product_count.hpp>
 #include <saddle/core/result.hpp>
+#include <saddle/driver/progress_table.hpp>
 #include <saddle/stages/restart_rule.hpp>
 #include <saddle/sweep/threads.hpp>
 #include <saddle/transforms/transform.hpp>
 
-#include <algorithm>
 #include <cmath>
+#include <functional>
+#include <memory>
 #include <optional>
+#include <string_view>
 #include <utility>
-#include <vector>
 
 namespace saddle::detail {
 
-/// The one budget of a run. It also holds Eigen to the run's threads.
+/// The limits of a solve, and the account of its work. It also holds Eigen to its threads.
 struct Budget {
   Index max_iterations;
   Deadline deadline;
@@ -29,38 +31,62 @@ struct Budget {
   /// On every problem so far, reduced ones too.
   Index iterations = 0;
   Index restarts = 0;
+  ProductCount products = {};
+
+  /// The method, stages and history so far, and the last of those stages.
+  Summary summary = {};
+  std::string_view stage = "start";
+  std::optional<ProgressTable> table = {};
+
+  void add_work(std::string_view name, Index steps, double seconds) {
+    iterations += steps;
+    detail::add_work(summary.stages, {std::string(stage = name), steps, seconds});
+  }
+  Record record(const Certificate& certificate) const {
+    return {certificate, iterations, restarts, deadline.stopwatch.seconds(), products.total()};
+  }
 };
 
+/// The work on one problem that has a certifier: the user's, or one that stands in for it.
 template <class Scalar>
-struct Run {
+class Run {
+  using Vec = Vector<Scalar>;
+  /// Null if the budget is another run's.
+  std::unique_ptr<Budget> own_budget_;
+
+ public:
   /// Borrows the first two, and checks the options for x and y of these sizes. The clock may have
-  /// started earlier.
+  /// started earlier. With an `outer` budget, it is part of a run on another problem.
   Run(const UserProblem<Scalar>& user, const BasicOptions<Scalar>& given, Index x_size,
-      Index y_size, AnyRestartRule restart_rule = AdaptiveRestart{}, Stopwatch stopwatch = {})
-      : options(given),
+      Index y_size, AnyRestartRule restart_rule = AdaptiveRestart{}, Stopwatch stopwatch = {},
+      Budget* outer = nullptr)
+      : own_budget_(outer != nullptr ? nullptr
+                                     : new Budget{given.max_iterations,
+                                                  {given.time_limit, given.interrupt, stopwatch},
+                                                  most_threads(given.threads),
+                                                  {given.threads, user.ranks().distributed()}}),
+        options(given),
         rule(std::move(restart_rule)),
-        budget{given.max_iterations,
-               {given.time_limit, given.interrupt, stopwatch},
-               most_threads(given.threads),
-               {given.threads, user.ranks().distributed()}},
+        budget(outer != nullptr ? *outer : *own_budget_),
         certifier(user, y_size, x_size, given, budget.threads),
         point{given.x0, given.y0},
         has_y0_(user.ranks().any(given.y0.size() > 0)) {
     check_options(given, x_size, y_size);
+    const auto rows = static_cast<Index>(user.ranks().sum(static_cast<double>(y_size)));
+    if (own_budget_ && given.verbose && user.ranks().rank() == 0)
+      budget.table.emplace(rows, x_size);
   }
 
   const BasicOptions<Scalar>& options;
   AnyRestartRule rule;
-  Budget budget;
+  Budget& budget;
   Certifier<Scalar> certifier;
   /// Where the next search starts: as the options say, and then where the last one ended.
   Start<Scalar> point;
-  /// Of the last search.
-  Ending ending = Ending::iteration_limit;
-  /// The method, stages and history so far.
-  BasicResult<Scalar> result;
-  /// Whether the method that is asked for has been found to suit the problem.
-  bool method_checked = false;
+  /// Of the last search, if there was one.
+  std::optional<Ending> ending;
+  /// Takes a point to the variables that the callback expects, if they are others.
+  std::function<void(Vec& x, Vec& y)> to_callback;
 
   /// Takes each half of the start that the options leave out from an earlier run.
   void resume(Start<Scalar> earlier) {
@@ -68,44 +94,34 @@ struct Run {
     if (!has_y0_) point.y = std::move(earlier.y);
   }
 
-  /// Whether the last search gave up, and another may use what is left of the budget.
+  /// Whether no search has ended the run, so that another may use what is left of the budget.
   bool unfinished() const {
-    return (ending == Ending::stalled || ending == Ending::iteration_limit) &&
-           budget.iterations < budget.max_iterations;
+    return !ending || ((ending == Ending::stalled || ending == Ending::iteration_limit) &&
+                       budget.iterations < budget.max_iterations);
   }
 
-  /// Tells the history and the callback about a point in the user's units. Returns whether to go
-  /// on.
-  bool publish(const Certificate& certificate, const Start<Scalar>& shown) {
-    const Record now{certificate, budget.iterations, budget.restarts,
-                     budget.deadline.stopwatch.seconds()};
-    if (options.keep_history) result.history.push_back(now);
-    return !options.callback || options.callback({now, shown.x, shown.y});
+  bool watched() const { return options.keep_history || options.callback || options.verbose; }
+
+  /// Tells the history, the table and the callback about a point. Returns whether to go on.
+  bool publish(const Certificate& certificate, const Vec& x, const Vec& y) {
+    const Record now = budget.record(certificate);
+    if (options.keep_history) budget.summary.history.push_back(now);
+    if (budget.table) budget.table->show(now, budget.stage);
+    if (!options.callback) return true;
+    if (!to_callback) return options.callback({now, x, y});
+    Start<Scalar> shown{x, y};
+    to_callback(shown.x, shown.y);
+    return options.callback({now, shown.x, shown.y});
   }
 
-  /// The limit that any rank has reached, if one has. A search may be out of `own_iterations`.
-  std::optional<Ending> limit(bool asked_to_stop, const Ranks& ranks = one_rank(),
-                              bool own_iterations = false) const {
-    if (ranks.any(asked_to_stop || budget.deadline.interrupted())) return Ending::interrupted;
-    if (own_iterations || budget.iterations >= budget.max_iterations)
-      return Ending::iteration_limit;
-    if (ranks.any(budget.deadline.out_of_time())) return Ending::time_limit;
-    return {};
-  }
-
-  /// Runs a plan for at most so many iterations.
-  void take_turn(Index iterations, const auto& plan) {
-    const Index most = budget.max_iterations;
-    budget.max_iterations = std::min(most, budget.iterations + iterations);
-    plan();
-    budget.max_iterations = most;
-  }
-
-  /// The best answer, with the status that its verdict gives it. Afterwards `point` suits a later
+  /// The best answer, with the status that the certifier gives it. Afterwards `point` suits a later
   /// run.
   BasicResult<Scalar> finish() {
+    BasicResult<Scalar> result;
+    if (own_budget_) static_cast<Summary&>(result) = std::move(budget.summary);
     const bool found_ray = certifier.has_ray();
-    std::move(certifier).finish(ending, result);
+    certifier.finish(ending.value_or(Ending::stalled), result);
+    static_cast<Record&>(result) = budget.record(result);
     const Status status = result.status;
     // An estimate of the same point may differ from the result in its last digits.
     for (Record& record : result.history) {
@@ -120,25 +136,14 @@ struct Run {
     if (status == Status::optimal || status == Status::numerical_error) {
       point = {result.x, result.y};
     }
-    result.iterations = budget.iterations;
-    result.restarts = budget.restarts;
-    result.seconds = budget.deadline.stopwatch.seconds();
-    return std::move(result);
+    if (own_budget_ && budget.table) budget.table->close(result);
+    return result;
   }
 
  private:
   bool has_y0_;
 };
 
-/// Does one turn of a stage, and puts its work in the result.
-template <class Scalar>
-void as_stage(Run<Scalar>& run, const char* name, const auto& turn) {
-  const Stopwatch stopwatch;
-  const Index before = run.budget.iterations;
-  turn();
-  add_work(run.result.stages, {name, run.budget.iterations - before, stopwatch.seconds()});
-}
-
-SADDLE_INSTANCE(struct Run<double>);
+SADDLE_INSTANCE(class Run<double>);
 
 }  // namespace saddle::detail

@@ -3,18 +3,14 @@
 // `solve` and `verify` for a problem with a smooth term.
 
 #include <saddle/certify/verify.hpp>
-#include <saddle/core/errors.hpp>
 #include <saddle/core/options.hpp>
-#include <saddle/driver/cache.hpp>
-#include <saddle/driver/general_plan.hpp>
-#include <saddle/driver/run.hpp>
+#include <saddle/driver/first_order_run.hpp>
 #include <saddle/driver/solver.hpp>
 #include <saddle/functions/penalties.hpp>
 #include <saddle/methods/constrained.hpp>
-#include <saddle/transforms/with_tangent.hpp>
+#include <saddle/transforms/smooth/with_tangent.hpp>
 
 #include <concepts>
-#include <string>
 #include <utility>
 
 namespace saddle {
@@ -44,16 +40,10 @@ BasicResult<ScalarOf<Operator>> solve(const ConstrainedProblem<F, Psi, GStar, Op
   if constexpr (std::same_as<Psi, Zero>) {
     return solve(problem.without_psi, options, std::move(rule));
   } else {
-    if (options.method == Method::algorithm2 || options.method == Method::chambolle_pock) {
-      throw InvalidArgument("Options: method is " + std::string(to_string(options.method)) +
-                            ", but must be auto, halpern or algorithm1 with a smooth term");
-    }
-    const Operator& K = problem.without_psi.K;
+    constexpr auto reach =
+        detail::or_precompiled<Scalar>(detail::reach_of<F, GStar, Operator, Psi>);
     const detail::SmoothView user(problem.without_psi, problem.psi);
-    detail::Run<Scalar> run(user.erased, options, K.cols(), K.rows(), std::move(rule));
-    detail::Cache<detail::EquilibratedOperator<Scalar>> cache;
-    detail::general_plan(K, cache, run);
-    return run.finish();
+    return detail::run_general<reach>(user.erased, problem.without_psi.K, options, std::move(rule));
   }
 }
 

@@ -4,10 +4,8 @@
 #include <saddle/core/conjugate.hpp>
 #include <saddle/core/options.hpp>
 #include <saddle/core/problem.hpp>
-#include <saddle/driver/game_plan.hpp>
-#include <saddle/driver/grid_plan.hpp>
+#include <saddle/driver/all_stages.hpp>
 #include <saddle/driver/plain_run.hpp>
-#include <saddle/driver/plans.hpp>
 #include <saddle/driver/restart.hpp>
 #include <saddle/driver/run.hpp>
 
@@ -64,40 +62,52 @@ class Solver {
   /// Starts from the options' x0 and y0, or else from the last solution. Otherwise see `solve`.
   template <RestartRule Rule = AdaptiveRestart>
   BasicResult<Scalar> solve(const BasicOptions<Scalar>& options = {}, Rule rule = {}) {
-    const auto& [f, g_star, K] = problem_;
-    const bool automatic = options.method == Method::automatic && detail::is_default_rule(rule);
-    const auto special = [&](detail::Run<Scalar>& run) { return run_special_plan(run, automatic); };
-    return detail::run_plans<Operator, Scalar>(
-        detail::FunctionView<Scalar, F>(f), detail::FunctionView<Scalar, GStar>(g_star), K,
-        MixedStrategies<F> && MixedStrategies<GStar>, special, kept_, options, std::move(rule));
+    const Operator& K = problem_.K;
+    const bool usual_restarts = detail::is_default_rule(rule);
+    const detail::ProblemView user(problem_.f, problem_.g_star, K);
+    detail::Run<Scalar> run(user.erased(), options, K.cols(), K.rows(), std::move(rule));
+    run.resume(last_);
+    constexpr auto reach = detail::or_precompiled<Scalar>(detail::reach_of<F, GStar, Operator>);
+    const auto general = [&] { detail::general_plan<reach>(K, equilibrated_, run); };
+    const auto special = [&] {
+      const bool empty = K.cols() == 0 || !user.erased().ranks().any(K.rows() > 0);
+      if (!empty) special_plan(general, usual_restarts, run);
+    };
+    detail::solve_plan(special, general, run);
+    BasicResult<Scalar> result = run.finish();
+    last_ = std::move(run.point);
+    return result;
   }
 
  private:
-  /// Runs the plan for a fit, a game or a grid, and returns whether the problem is one. A grid has
-  /// its own method and restarts, so both must be left `automatic`.
-  bool run_special_plan([[maybe_unused]] detail::Run<Scalar>& run,
-                        [[maybe_unused]] bool automatic) {
+  /// Runs the plan for a fit, a game or a grid, if the problem is one.
+  void special_plan([[maybe_unused]] detail::FunctionRef<void()> general,
+                    [[maybe_unused]] bool usual_restarts,
+                    [[maybe_unused]] detail::Run<Scalar>& run) {
+    using namespace detail;
     [[maybe_unused]] const auto& [f, g_star, K] = problem_;
-    constexpr bool matrix = std::is_same_v<Scalar, double> &&
-                            (detail::DenseMatrix<Operator> || detail::SparseMatrix<Operator>);
-    if constexpr (matrix && HasPieces<F> && detail::is_conjugate_of_pieces<GStar>) {
+    constexpr bool matrix =
+        std::is_same_v<Scalar, double> && (DenseMatrix<Operator> || SparseMatrix<Operator>);
+    if constexpr (matrix && HasPieces<F> && is_conjugate_of_pieces<GStar>) {
+      using G = std::remove_cvref_t<decltype(g_star.inner())>;
       const auto of_f = [&h = f](Index j) { return h.pieces_at(j); };
       const auto of_g = [&h = g_star.inner()](Index i) { return h.pieces_at(i); };
-      return detail::run_as_fit({of_f}, {of_g}, K, kept_, run);
+      const auto fit = run.options.scale ? as_fit(of_f, of_g, Table<Scalar>(K)) : std::nullopt;
+      if (fit)
+        fit_or_general_plan<or_precompiled<Scalar>(fit_reach_of<F, G>)>(*fit, table_, general, run);
     } else if constexpr (matrix && MixedStrategies<F> && MixedStrategies<GStar>) {
-      const bool game = f.total() == 1 && g_star.total() == 1;
-      if (game) detail::game_plan(K, run);
-      return game;
-    } else if constexpr (detail::OnGrid<F, GStar, Operator>) {
-      const auto grid = automatic ? detail::as_grid_problem(f, g_star, K) : std::nullopt;
-      if (grid) detail::grid_plan(*grid, run);
-      return grid.has_value();
+      if (f.total() == 1 && g_star.total() == 1) game_plan(K, run);
+    } else if constexpr (OnGrid<F, GStar, Operator>) {
+      if (!usual_restarts || !GridSearch<Scalar>::suits(run.options)) return;
+      if (const auto grid = as_grid_problem(f, g_star, K)) grid_plan(*grid, run);
     }
-    return false;
   }
 
   Problem<F, GStar, Operator> problem_;
-  detail::Kept<Scalar> kept_;
+  // What one solve leaves for the next.
+  detail::Cache<detail::EquilibratedOperator<Scalar>> equilibrated_;
+  detail::Cache<detail::PreparedTable<Scalar>> table_;
+  detail::Start<Scalar> last_;
 };
 
 /// Solves a problem with nothing to tune: the method, scaling, steps and restarts are automatic.

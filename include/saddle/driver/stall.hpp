@@ -22,10 +22,10 @@ struct Motion {
 
 /// It works in the products of `iterate.previous`.
 template <class Scalar>
-Motion motion_of(const AnyProblem<Scalar>& problem, Iterate<Scalar>& iterate) {
+Motion motion_of(const AnyProblem<Scalar>& problem, Iterate<Scalar>& iterate, bool jumped) {
   Motion motion{.y_size = problem.K.dual_norm(iterate.y)};
   Point<Scalar>& before = iterate.previous;
-  if (iterate.jumped || before.x.size() + before.y.size() == 0) return motion;
+  if (jumped || before.x.size() + before.y.size() == 0) return motion;
   combine(1, iterate.x, -1, before.x, before.Kty);
   combine(1, iterate.y, -1, before.y, before.Kx);
   motion.x = before.Kty.norm();
@@ -36,6 +36,16 @@ Motion motion_of(const AnyProblem<Scalar>& problem, Iterate<Scalar>& iterate) {
                        clamp(problem.condition, 64, 1e8) * rounding_tolerance<Scalar> * size;
   return motion;
 }
+
+/// When a measure of the error last halved.
+struct Halving {
+  double least = infinity;
+  Index at = 0;
+
+  void note(double measure, Index now) {
+    if (measure > 0 && measure < least / 2) *this = {measure, now};
+  }
+};
 
 /// Tells when a search can get no further: its iterates move only by rounding, and no measure of
 /// its error has halved for a long time. Either alone happens on the way to a solution.
@@ -52,12 +62,11 @@ class Stall {
 
     const std::array measures{motion.x, motion.y, monitor.gap(), errors[0], errors[1]};
     for (std::size_t k = 0; k < measures.size() && (motion.at_rounding || !vanished_); ++k) {
-      if (!(measures[k] > 0 && measures[k] < least_[k] / 2)) continue;
-      least_[k] = measures[k];
-      last_progress_ = iterations;
+      halvings_[k].note(measures[k], iterations);
     }
+    const Index last_progress = std::ranges::max(halvings_, {}, &Halving::at).at;
     if (!motion.at_rounding && !vanished_) last_move_ = iterations;
-    return iterations - last_progress_ > std::max(tuning::stall_patience, last_progress_ / 2) &&
+    return iterations - last_progress > std::max(tuning::stall_patience, last_progress / 2) &&
            iterations - last_move_ > std::max(tuning::stall_patience, last_move_ / 8);
   }
 
@@ -66,8 +75,7 @@ class Stall {
   bool vanished() const { return vanished_; }
 
  private:
-  std::array<double, 5> least_{infinity, infinity, infinity, infinity, infinity};
-  Index last_progress_ = 0;
+  std::array<Halving, 5> halvings_;
   Index last_move_ = 0;
   double largest_y_ = 0;
   bool vanished_ = false;

@@ -3,9 +3,9 @@
 #include <saddle/certify/certifier.hpp>
 #include <saddle/core/result.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/driver/candidates.hpp>
 #include <saddle/driver/monitor.hpp>
 #include <saddle/driver/tuning.hpp>
+#include <saddle/transforms/candidates.hpp>
 #include <saddle/transforms/transform.hpp>
 
 #include <algorithm>
@@ -128,6 +128,17 @@ class Termination {
     return iterations >= *deadline_;
   }
 
+  /// The same for Newton steps, of which such an answer waits two after its gap last halved.
+  bool done_after_newton_step() {
+    const Finding& best = verdict();
+    if (!best) return false;
+    if (newton_steps_ == 0 || (best.provisional() && best.gap < newton_gap_ / 2)) {
+      newton_steps_ = 0;
+      newton_gap_ = best.gap;
+    }
+    return (++newton_steps_ > 2 && !best.coarse) || (best.dual_feasible && !best.provisional());
+  }
+
   /// For a search that wants only a feasible point. Returns whether this is one.
   bool verify_rows(const Point<Scalar>& point, const Certificate& estimate, Index iterations) {
     // The estimate makes too much of round-off in the bounds.
@@ -209,6 +220,9 @@ class Termination {
   /// When an answer that has passed stops waiting, and its gap.
   std::optional<Index> deadline_;
   double passed_gap_ = infinity;
+  /// The Newton steps that it has waited, and its gap before them.
+  int newton_steps_ = 0;
+  double newton_gap_ = infinity;
 };
 
 }  // namespace saddle::detail

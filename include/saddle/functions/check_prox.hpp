@@ -4,9 +4,9 @@
 #include <saddle/core/errors.hpp>
 #include <saddle/core/policy.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/functions/arithmetic.hpp>
-#include <saddle/functions/pieces.hpp>
-#include <saddle/functions/rule.hpp>
+#include <saddle/functions/detail/arithmetic.hpp>
+#include <saddle/functions/detail/pieces.hpp>
+#include <saddle/functions/detail/rule.hpp>
 
 #include <cmath>
 #include <limits>

@@ -6,7 +6,7 @@
 #include <saddle/core/description.hpp>
 #include <saddle/core/policy.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/functions/arithmetic.hpp>
+#include <saddle/functions/detail/arithmetic.hpp>
 #include <saddle/functions/moreau_envelope.hpp>
 #include <saddle/functions/norms.hpp>
 #include <saddle/functions/parameter.hpp>

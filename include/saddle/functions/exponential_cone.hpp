@@ -2,8 +2,8 @@
 
 #include <saddle/core/errors.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/functions/arithmetic.hpp>
-#include <saddle/functions/indicator.hpp>
+#include <saddle/functions/detail/arithmetic.hpp>
+#include <saddle/functions/detail/indicator.hpp>
 
 #include <algorithm>
 #include <array>

@@ -2,11 +2,11 @@
 
 #include <saddle/core/description.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/functions/arithmetic.hpp>
-#include <saddle/functions/ball_product.hpp>
-#include <saddle/functions/cone_descriptions.hpp>
+#include <saddle/functions/detail/arithmetic.hpp>
+#include <saddle/functions/detail/ball_product.hpp>
+#include <saddle/functions/detail/cone_descriptions.hpp>
+#include <saddle/functions/detail/local_term.hpp>
 #include <saddle/functions/groups.hpp>
-#include <saddle/functions/local_term.hpp>
 #include <saddle/functions/parameter.hpp>
 
 #include <cmath>

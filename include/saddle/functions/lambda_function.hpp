@@ -3,7 +3,7 @@
 #include <saddle/core/errors.hpp>
 #include <saddle/core/near_miss.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/functions/arithmetic.hpp>
+#include <saddle/functions/detail/arithmetic.hpp>
 
 #include <utility>
 

@@ -4,9 +4,9 @@
 
 #include <saddle/core/description.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/functions/entrywise.hpp>
+#include <saddle/functions/detail/entrywise.hpp>
+#include <saddle/functions/detail/pieces.hpp>
 #include <saddle/functions/parameter.hpp>
-#include <saddle/functions/pieces.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -5,9 +5,9 @@
 #include <saddle/core/conjugate.hpp>
 #include <saddle/core/description.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/functions/arithmetic.hpp>
-#include <saddle/functions/cone_descriptions.hpp>
-#include <saddle/functions/indicator.hpp>
+#include <saddle/functions/detail/arithmetic.hpp>
+#include <saddle/functions/detail/cone_descriptions.hpp>
+#include <saddle/functions/detail/indicator.hpp>
 #include <saddle/functions/parameter.hpp>
 #include <saddle/functions/simplex.hpp>
 

@@ -2,7 +2,7 @@
 
 #include <saddle/core/errors.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/functions/entrywise.hpp>
+#include <saddle/functions/detail/entrywise.hpp>
 #include <saddle/functions/parameter.hpp>
 
 #include <algorithm>

@@ -3,8 +3,8 @@
 #include <saddle/core/description.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/functions/arithmetic.hpp>
-#include <saddle/functions/decompositions.hpp>
+#include <saddle/functions/detail/arithmetic.hpp>
+#include <saddle/functions/detail/decompositions.hpp>
 #include <saddle/functions/parameter.hpp>
 
 #include <algorithm>

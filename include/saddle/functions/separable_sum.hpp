@@ -3,8 +3,8 @@
 #include <saddle/core/errors.hpp>
 #include <saddle/core/policy.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/functions/local_term.hpp>
-#include <saddle/functions/sum_of_blocks.hpp>
+#include <saddle/functions/detail/local_term.hpp>
+#include <saddle/functions/detail/sum_of_blocks.hpp>
 
 #include <algorithm>
 #include <cstddef>

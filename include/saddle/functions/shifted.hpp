@@ -4,11 +4,11 @@
 #include <saddle/core/description.hpp>
 #include <saddle/core/policy.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/functions/arithmetic.hpp>
-#include <saddle/functions/entrywise.hpp>
+#include <saddle/functions/detail/arithmetic.hpp>
+#include <saddle/functions/detail/entrywise.hpp>
+#include <saddle/functions/detail/pieces.hpp>
+#include <saddle/functions/detail/rule.hpp>
 #include <saddle/functions/parameter.hpp>
-#include <saddle/functions/pieces.hpp>
-#include <saddle/functions/rule.hpp>
 
 #include <utility>
 

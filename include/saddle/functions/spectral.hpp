@@ -5,12 +5,12 @@
 #include <saddle/core/conjugate.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/functions/arithmetic.hpp>
-#include <saddle/functions/decompositions.hpp>
-#include <saddle/functions/indicator.hpp>
+#include <saddle/functions/detail/arithmetic.hpp>
+#include <saddle/functions/detail/decompositions.hpp>
+#include <saddle/functions/detail/indicator.hpp>
+#include <saddle/functions/detail/square_matrices.hpp>
 #include <saddle/functions/logarithmic.hpp>
 #include <saddle/functions/parameter.hpp>
-#include <saddle/functions/square_matrices.hpp>
 
 #include <algorithm>
 #include <cmath>

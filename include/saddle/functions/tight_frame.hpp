@@ -6,8 +6,8 @@
 #include <saddle/core/matrix.hpp>
 #include <saddle/core/policy.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/functions/arithmetic.hpp>
-#include <saddle/functions/rule.hpp>
+#include <saddle/functions/detail/arithmetic.hpp>
+#include <saddle/functions/detail/rule.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -4,10 +4,10 @@
 #include <saddle/core/description.hpp>
 #include <saddle/core/policy.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/functions/arithmetic.hpp>
-#include <saddle/functions/entrywise.hpp>
+#include <saddle/functions/detail/arithmetic.hpp>
+#include <saddle/functions/detail/entrywise.hpp>
+#include <saddle/functions/detail/rule.hpp>
 #include <saddle/functions/parameter.hpp>
-#include <saddle/functions/rule.hpp>
 
 #include <cmath>
 #include <concepts>

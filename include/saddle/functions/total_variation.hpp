@@ -2,7 +2,7 @@
 
 #include <saddle/core/description.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/functions/arithmetic.hpp>
+#include <saddle/functions/detail/arithmetic.hpp>
 #include <saddle/functions/parameter.hpp>
 
 #include <algorithm>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <saddle/core/loops.hpp>
+#include <saddle/core/product_count.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/sweep/grid_problem.hpp>
 #include <saddle/sweep/stencil.hpp>
@@ -18,13 +19,13 @@ struct PdhgSteps {
   std::vector<double> sigma;
   /// The relaxation, in (0, 2].
   double rho = 1;
-  /// The share of the anchor, in [0, 1).
-  double pull = 0;
+  /// In [0, 1).
+  double anchor_share = 0;
 };
 
 /// Chambolle and Pock's primal-dual method (PDHG) on a grid, relaxed and with an anchor z_0:
 ///   x+ = prox_{tau f}(x - tau K^T y),  x_bar = 2 x+ - x,  y+ = prox_{sigma g*}(y + sigma K x_bar),
-///   z <- (1 - pull) ((1 - rho) z + rho z+) + pull z_0,  for z = (x, y).
+///   z <- (1 - a) ((1 - rho) z + rho z+) + a z_0,  for z = (x, y) and the anchor's share a.
 /// The dual update follows the primal one a few lines behind, and both work in place. So a step
 /// reads and writes x and y once, and holds only those few lines of anything else.
 template <class Scalar>
@@ -37,14 +38,14 @@ class FusedPdhg {
         x_bar_(problem.K.channels() * wavefront_.slot_count() * problem.K.length()),
         arguments_(parts, Vector<Scalar>(problem.most_planes() * problem.K.length())) {}
 
-  /// The anchor is read only if it has a pull.
+  /// The anchor is read only if it has a share.
   void step(const PdhgSteps& steps, Vector<Scalar>& x, Vector<Scalar>& y,
             const Vector<Scalar>& x_anchor, const Vector<Scalar>& y_anchor) {
     const Stencil<Scalar>& K = problem_.K;
     const Index length = K.length();
     const LineView<Scalar> x_bar{x_bar_.data(), length, wavefront_.slot_count(),
                                  wavefront_.slots()};
-    const auto pull = static_cast<Scalar>(steps.pull);
+    const auto a = static_cast<Scalar>(steps.anchor_share);
     const auto rho = static_cast<Scalar>(steps.rho);
 
     const auto update_x = [&](Index line) {
@@ -55,7 +56,7 @@ class FusedPdhg {
         Scalar* const v = x_bar(channel, line);
         K.apply_adjoint(channel, line, y.data(), static_cast<Scalar>(-steps.tau), now, v);
         problem_.f->relax(first, length, v, steps.tau, rho, now, 0);
-        if (pull > 0) mix(length, pull, now, x_anchor.data() + first);
+        if (a > 0) mix(length, a, now, x_anchor.data() + first);
       }
     };
     const auto update_y = [&](Index line, int part) {
@@ -69,11 +70,12 @@ class FusedPdhg {
                   static_cast<Scalar>(sigma), y.data() + first + p * stride, v + p * count);
         }
         term->relax(first - origin, count, v, sigma, rho, y.data() + first, stride);
-        for (Index p = 0, row = first; pull > 0 && p < term->planes(); ++p, row += stride) {
-          mix(count, pull, y.data() + row, y_anchor.data() + row);
+        for (Index p = 0, row = first; a > 0 && p < term->planes(); ++p, row += stride) {
+          mix(count, a, y.data() + row, y_anchor.data() + row);
         }
       }
     };
+    ProductCount::add(2);
     wavefront_.run(update_x, update_y);
   }
 

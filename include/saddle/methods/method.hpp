@@ -29,7 +29,7 @@ class MethodBase {
 
   /// Steps from the current iterate, or from the options' start, until it is certified or a limit
   /// is reached. A restart rule may follow the options; there are no restarts without one. It needs
-  /// <saddle/saddle.hpp> or <saddle/driver/solver.hpp>, where the call below is found.
+  /// <saddle/saddle.hpp> or <saddle/first_order.hpp>, where the call below is found.
   template <class... RestartRule>
   auto solve(const BasicOptions<Scalar>& options = {}, RestartRule... rule) {
     return run_method(static_cast<Derived&>(*this), options, std::move(rule)...);

@@ -4,7 +4,7 @@
 
 #include <saddle/core/errors.hpp>
 #include <saddle/core/policy.hpp>
-#include <saddle/functions/decompositions.hpp>
+#include <saddle/functions/detail/decompositions.hpp>
 #include <saddle/functions/losses.hpp>
 #include <saddle/functions/penalties.hpp>
 #include <saddle/functions/quadratic.hpp>

@@ -65,10 +65,12 @@ MulticlassFit fit_multiclass_svm(M&& matrix, const V& labels, const SvmSettings&
   detail::Hinges<Real> machines(
       who, detail::Table<Real>(X), settings.cost,
       detail::hinge_weights<Real>(who, weights, X.rows(), count, class_of));
+  Options quiet = options;
+  quiet.verbose = false;
   MulticlassFit result;
   for (const double own : classes) {
     const Vector<Real> signs = numbers.unaryExpr([own](double k) { return k == own ? 1.0 : -1.0; });
-    result.fits.push_back(machines.fit(signs, detail::with_time_left(options, stopwatch), {}));
+    result.fits.push_back(machines.fit(signs, detail::with_time_left(quiet, stopwatch), {}));
   }
   result.status = detail::worst_status(result.fits);
   return result;

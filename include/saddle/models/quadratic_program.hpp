@@ -2,9 +2,9 @@
 
 #include <saddle/core/errors.hpp>
 #include <saddle/core/options.hpp>
+#include <saddle/linalg/convexity.hpp>
 #include <saddle/methods/quadratic_form.hpp>
 #include <saddle/models/linear_program.hpp>
-#include <saddle/models/program/convexity.hpp>
 
 #include <Eigen/SparseCore>
 
@@ -50,15 +50,10 @@ Verdict verify(const BasicQuadraticProgram<Scalar>& qp, const Eigen::VectorXd& x
 template <class Scalar>
 LinearProgramSolution solve_quadratic_program(const BasicQuadraticProgram<Scalar>& qp,
                                               const Options& options = {}) {
+  // The test of convexity is part of the run.
   const detail::Stopwatch stopwatch;
   return detail::with_objective(qp, [&](const auto& objective, bool crossed) {
-    // The test of convexity is part of the run.
-    const double spent = stopwatch.seconds();
-    Options rest = options;
-    rest.time_limit -= detail::clamp(rest.time_limit, 0, spent);
-    LinearProgramSolution solution = detail::solve_program(qp, objective, crossed, rest);
-    solution.seconds += spent;
-    return solution;
+    return detail::solve_program(qp, objective, crossed, options, stopwatch);
   });
 }
 

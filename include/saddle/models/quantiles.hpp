@@ -70,6 +70,7 @@ QuantileFits fit_quantiles(M&& matrix, const V& b, const std::vector<double>& qu
   const std::vector<Index> order = detail::rising_order(quantiles);
   detail::in_parallel(runs, [&](int run) {
     Options own = options;
+    own.verbose = false;
     if (runs > 1) own.threads = 1;
     if (run > 0) own.callback = nullptr;
     const detail::Rows places = detail::share(count, run, runs);

@@ -3,7 +3,8 @@
 // Feasibility restoration for a fit whose terms are all hinges, as an SVM's are.
 
 #include <saddle/core/types.hpp>
-#include <saddle/transforms/whitened_fit.hpp>
+#include <saddle/stages/stage.hpp>
+#include <saddle/transforms/fits/whitened_fit.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -11,22 +12,30 @@
 namespace saddle::detail {
 
 template <class Real>
-class Margins {
+class Margins final : public Stage<Real> {
  public:
   /// Borrows the fit.
   explicit Margins(const WhitenedFit<Real>& fit) : w_(fit), K_(fit.problem().K) {}
 
-  /// The most that a dual can be, once a fit has separated the classes.
-  double largest_dual = infinity;
+  /// Whether an SVM's table was scaled for duals far above the largest that it can have. The factor
+  /// was tuned on the property test.
+  static bool too_steep(const Fit<Real>& fit, const FitScales<Real>& scales, double largest_dual) {
+    return fit.svm() && largest_dual > 0 && 100 * largest_dual < scales.slope;
+  }
 
-  /// A point near this one with its products, if it is time for one and there is one.
-  ///
+  bool due(const Standing& /*now*/) const override {
+    return too_steep(w_.fit, w_.scales, largest_dual_);
+  }
+  Outcome<Real> advance(Iterate<Real>& /*iterate*/, const Standing& /*now*/) override {
+    return {Move::gave_up};
+  }
+
   /// A free intercept needs duals that sum to 0. Scaling down the heavier sign gets there without
   /// leaving a one-sided box, which a projection would. Its x pays no loss, if stretching the fit
   /// gets there.
-  const Point<Real>* candidate(const Iterate<Real>& point, Index iterations) {
-    if (!w_.fit.hinges || (iterations < next_ && !point.jumped)) return nullptr;
-    next_ = iterations + iterations / 16;
+  Outcome<Real> propose(const Iterate<Real>& point, const Standing& now, int round) override {
+    if (!w_.fit.hinges || round > 0 || (now.iterations < next_ && !now.jumped)) return {};
+    next_ = now.iterations + now.iterations / 16;
     const Design<Real>& design = w_.design;
     double up = 0;
     double down = 0;
@@ -38,7 +47,7 @@ class Margins {
     down = K_.sum(down);
     const double common = std::min(up, down);
     const double stretch = stretch_to_margin(point);
-    if (common == 0 && stretch == 1) return nullptr;
+    if (common == 0 && stretch == 1) return {};
 
     candidate_.x = stretch * point.x;
     candidate_.y = point.y;
@@ -54,10 +63,10 @@ class Margins {
       Vector<Real> beta;
       design.to_coefficients(candidate_.x.data(), beta);
       const double most = w_.fit.l2.dot(beta.cwiseAbs2());
-      if (most > 0) largest_dual = std::min(largest_dual, most);
+      if (most > 0) largest_dual_ = std::min(largest_dual_, most);
     }
     w_.problem().evaluate(candidate_);
-    return &candidate_;
+    return {.point = &candidate_};
   }
 
  private:
@@ -79,6 +88,8 @@ class Margins {
   const Sweep<Real>& K_;
   Point<Real> candidate_;
   Index next_ = 0;
+  /// The most that a dual can be, once a fit has separated the classes.
+  double largest_dual_ = infinity;
 };
 
 }  // namespace saddle::detail

@@ -6,6 +6,7 @@
 #include <saddle/core/matrix.hpp>
 #include <saddle/core/policy.hpp>
 #include <saddle/core/problem.hpp>
+#include <saddle/core/product_count.hpp>
 #include <saddle/core/ranks.hpp>
 #include <saddle/operators/norm.hpp>
 #include <saddle/sweep/dense_kernel.hpp>
@@ -157,12 +158,18 @@ class Sweep {
     Deadline deadline = {};
   };
 
+  static Index count(Product<Scalar> product) { return product ? 1 : 0; }
+
   void pass(const Pass<Scalar>& what) const {
+    ProductCount::add(count(what.forward[0]) + count(what.forward[1]) + count(what.adjoint));
+    const ProductCount of_parts;
     shared_->kernel->run(what);
     if (what.adjoint) ranks().reduce(what.adjoint.out, cols_);
   }
 
   void exactly(Product<Scalar> forward, Product<Scalar> adjoint, bool anchor) const {
+    ProductCount::add(count(forward) + count(adjoint));
+    const ProductCount of_parts;
     shared_->kernel->run_exactly(forward, adjoint, anchor);
     if (adjoint) ranks().reduce(adjoint.out, cols_);
   }

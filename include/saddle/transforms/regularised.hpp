@@ -65,11 +65,16 @@ class Regularised final : public Transform<Scalar> {
   /// Borrows the transform. With this primal weight, x comes out about as large as the data.
   Regularised(const Transform<Scalar>& base, double weight)
       : base_(base),
+        weight_(weight),
         f_(base.problem().f.without_smooth_term(), weight * base.problem().K.norm()),
         problem_{f_, base.problem().g_star, base.problem().K} {}
 
   const AnyProblem<Scalar>& problem() const override { return problem_; }
   bool keeps_objective() const override { return false; }
+
+  Iterate<Scalar> start() const {
+    return iterate_at<Scalar>(Vec::Zero(problem_.K.cols()), Vec::Zero(problem_.K.rows()), weight_);
+  }
 
   void x_to_user(Vec& x) const override { base_.x_to_user(x); }
   void y_to_user(Vec& y) const override { base_.y_to_user(y); }
@@ -77,6 +82,7 @@ class Regularised final : public Transform<Scalar> {
 
  private:
   const Transform<Scalar>& base_;
+  double weight_;
   PlusSquares<Scalar> f_;
   AnyProblem<Scalar> problem_;
 };

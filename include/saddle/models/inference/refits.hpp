@@ -4,14 +4,14 @@
 #include <saddle/core/options.hpp>
 #include <saddle/core/result.hpp>
 #include <saddle/core/types.hpp>
+#include <saddle/functions/detail/piecewise.hpp>
 #include <saddle/functions/losses.hpp>
-#include <saddle/functions/piecewise.hpp>
 #include <saddle/models/inference/tasks.hpp>
 #include <saddle/models/inference/whitened_rows.hpp>
 #include <saddle/models/linear/linear_model.hpp>
 #include <saddle/models/linear/rearrangement.hpp>
 #include <saddle/models/regression.hpp>
-#include <saddle/stages/pivoting.hpp>
+#include <saddle/stages/active_set/pivoting.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -40,7 +40,7 @@ class Tasks {
     options_.threads = 1;
     options_.x0 = options_.y0 = Vector<Real>();
     options_.callback = nullptr;
-    options_.keep_history = false;
+    options_.keep_history = options_.verbose = false;
   }
 
   const Deadline deadline;

@@ -6,8 +6,8 @@
 #include <saddle/models/inference/distributions.hpp>
 #include <saddle/models/linear/fit.hpp>
 #include <saddle/transforms/divisible.hpp>
+#include <saddle/transforms/fits/table.hpp>
 #include <saddle/transforms/gram.hpp>
-#include <saddle/transforms/table.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -8,7 +8,7 @@
 #include <saddle/functions/box.hpp>
 #include <saddle/models/linear/fit.hpp>
 #include <saddle/models/linear/linear_model.hpp>
-#include <saddle/transforms/centred_table.hpp>
+#include <saddle/transforms/fits/centred_table.hpp>
 
 #include <algorithm>
 #include <string_view>
@@ -37,13 +37,13 @@ class Hinges {
  private:
   /// A hinge is a loss in fit - label that is flat on one side.
   LinearFit fit_hinges(const Vec& signs, const Vec& slopes, double ridge, const Options& options,
-                       const Stopwatch& stopwatch) {
+                       const Stopwatch& stopwatch, Budget* outer = nullptr) {
     const auto hinge = [&](Index i) -> Pieces {
       if (signs[i] > 0) return {.breakpoint = 1, .lower = -slopes[i]};
       return {.breakpoint = -1, .upper = slopes[i]};
     };
     model_.last = {};
-    return model_.fit(X_, {X_.rows, hinge}, 0, ridge, true, options, stopwatch);
+    return model_.fit(X_, {X_.rows, hinge}, 0, ridge, true, options, stopwatch, outer);
   }
 
   /// Without the ridge, the least sum of hinges is 0 if a plane separates the classes, and
@@ -60,30 +60,25 @@ class Hinges {
     const FunctionView<Real, Conjugate<Box>> g_star(margins);
     const CentredTable<Real> K(X_, counted, true, 0);
     const UserProblem<Real> user(f, g_star, K, X_.ranks);
-    Certifier<Real> certifier(user, X_.rows, p + 1, options, most_threads(options.threads));
+    Run<Real> run(user, options, p + 1, X_.rows, {}, stopwatch);
+    Certifier<Real>& certifier = run.certifier;
 
     Options rough = options;
     rough.tolerance = rough.absolute_tolerance = 0.25;
     rough.y0.resize(0);
     if (rough.method == Method::algorithm2) rough.method = Method::algorithm1;
-    LinearFit fit = fit_hinges(signs, counted, 0, rough, stopwatch);
+    LinearFit fit = fit_hinges(signs, counted, 0, rough, {}, &run.budget);
     const Finding first = certifier.offer(stretched(sides, fit), Vec::Zero(X_.rows));
     if (first.feasible) {
-      Options rest = options;
-      rest.max_iterations -= fit.iterations;
       const double cost = first.objective > 0 ? 4 * first.objective : 1;
-      const Summary earlier =
-          std::exchange(fit, fit_hinges(signs, cost * counted, 1, rest, stopwatch));
-      fit.iterations += earlier.iterations;
-      fit.restarts += earlier.restarts;
-      for (const StageWork& work : earlier.stages) add_work(fit.stages, work);
+      fit = fit_hinges(signs, cost * counted, 1, options, {}, &run.budget);
       certifier.offer(stretched(sides, fit), fit.y);
     } else {
       certifier.offer_dual_ray(fit.y);
     }
 
-    BasicResult<Real> result{fit, {}, {}, {}};
-    std::move(certifier).finish(ending_of(fit.status), result);
+    run.ending = model_.ending;
+    BasicResult<Real> result = run.finish();
     static_cast<Summary&>(fit) = result;
     fit.coefficients = result.x.head(p);
     fit.intercept = result.x[p];

@@ -3,11 +3,11 @@
 #include <saddle/core/deadline.hpp>
 #include <saddle/core/linkage.hpp>
 #include <saddle/core/options.hpp>
-#include <saddle/driver/fit_plan.hpp>
+#include <saddle/driver/all_stages.hpp>
+#include <saddle/functions/detail/piecewise.hpp>
 #include <saddle/functions/penalties.hpp>
-#include <saddle/functions/piecewise.hpp>
 #include <saddle/models/linear/fit.hpp>
-#include <saddle/transforms/centred_table.hpp>
+#include <saddle/transforms/fits/centred_table.hpp>
 
 #include <algorithm>
 #include <utility>
@@ -43,9 +43,13 @@ struct LinearModel {
   Cache<PreparedTable<Real>> table;
   /// Where the next fit starts, unless its options say otherwise.
   Start<Real> last;
+  /// Of the last fit.
+  Ending ending = Ending::done;
 
+  /// With an `outer` budget, the fit is part of a run on another problem.
   LinearFit fit(const Table<Real>& X, Piecewise<Real> loss, double l1, double l2, bool intercept,
-                const BasicOptions<Real>& options, const Stopwatch& stopwatch) {
+                const BasicOptions<Real>& options, const Stopwatch& stopwatch,
+                Budget* outer = nullptr) {
     const Index p = X.cols;
     Fit<Real> problem(X, std::move(loss), Vector<Real>::Constant(p, l1),
                       Vector<Real>::Constant(p, l2));
@@ -60,9 +64,10 @@ struct LinearModel {
     const FunctionView<Real, PiecewiseConjugate<Real>> g_star_view(g_star);
     const UserProblem<Real> user(f_view, g_star_view, K, X.ranks);
 
-    Run<Real> run(user, options, problem.unknowns(), X.rows, AdaptiveRestart{}, stopwatch);
+    Run<Real> run(user, options, problem.unknowns(), X.rows, AdaptiveRestart{}, stopwatch, outer);
     run.resume(last);
-    fit_plan(problem, scales, table, run);
+    fit_plan<FitReach{.curved_loss = false}>(problem, scales, table, run);
+    ending = run.ending.value_or(Ending::stalled);
     BasicResult<Real> result = run.finish();
     last = std::move(run.point);
 

@@ -1,17 +1,14 @@
 #pragma once
 
-// A run on a program by way of presolve. The answer is verified on the program itself.
-
 #include <saddle/certify/certifier.hpp>
 #include <saddle/core/deadline.hpp>
 #include <saddle/core/options.hpp>
 #include <saddle/core/result.hpp>
-#include <saddle/driver/smooth_run.hpp>
-#include <saddle/driver/solver.hpp>
-#include <saddle/driver/tuning.hpp>
+#include <saddle/driver/run.hpp>
 #include <saddle/methods/quadratic_form.hpp>
 #include <saddle/models/program/program.hpp>
-#include <saddle/transforms/presolve.hpp>
+#include <saddle/transforms/presolve/presolve.hpp>
+#include <saddle/transforms/smooth/with_tangent.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -19,165 +16,97 @@
 
 namespace saddle::detail {
 
-/// Runs on the program as it stands. Of `lp`, only the constraints count.
+/// Returns use(problem, A), for the minimum of an objective over the program's feasible set.
 template <class Smooth>
-Result solve_unreduced(const LinearProgram& lp, const Objective<double, Smooth>& objective,
-                       const Options& options) {
-  return solve(minimum_over(lp, objective), options);
+auto with_problem(const LinearProgram& lp, const Objective<double, Smooth>& objective, auto use) {
+  const auto problem = minimum_over(lp, objective);
+  const auto& [f, g_star, A] = problem.without_psi;
+  if constexpr (is_quadratic_form<Smooth>) {
+    return use(SmoothView(problem.without_psi, problem.psi).erased, A);
+  } else {
+    return use(ProblemView(f, g_star, A).erased(), A);
+  }
 }
 
-/// Puts the work of an earlier run, which may have been on another problem, before a result's own.
-inline void count_earlier(Summary earlier, Summary& result) {
-  const auto shift = [&](Record& record) {
-    record.iterations += earlier.iterations;
-    record.restarts += earlier.restarts;
-    record.seconds += earlier.seconds;
-  };
-  shift(result);
-  std::ranges::for_each(result.history, shift);
-  result.history.insert(result.history.begin(), earlier.history.begin(), earlier.history.end());
-  for (const StageWork& work : result.stages) add_work(earlier.stages, work);
-  result.stages = std::move(earlier.stages);
-}
-
-/// The options for what is left of the limits after a run. A callback sees the work of both.
-inline Options options_after(const Record& earlier, Options options) {
-  options.max_iterations -= earlier.iterations;
-  options.time_limit = std::max(options.time_limit - earlier.seconds, 0.0);
-  if (!options.callback) return options;
-  options.callback = [earlier, callback = std::move(options.callback)](Progress progress) {
-    progress.iterations += earlier.iterations;
-    progress.restarts += earlier.restarts;
-    progress.seconds += earlier.seconds;
-    return callback(progress);
-  };
-  return options;
-}
-
-/// Presolve decides no status. If the answer of the reduced program fails on the whole one, the run
-/// goes on there.
+/// The attempt on a program by way of presolve. The reduced program has a certifier of its own,
+/// whose answer is only a candidate for the whole one.
 template <class Smooth>
-class PresolvedRun {
- public:
-  /// Borrows all three.
-  PresolvedRun(const LinearProgram& lp, const Objective<double, Smooth>& objective,
-               const Options& options)
-      : lp_(lp), objective_(objective), options_(options) {}
+struct Presolved {
+  const LinearProgram& lp;
+  const Objective<double, Smooth>& objective;
 
   /// A start cannot be carried into the reduced program, and a large one should not be copied.
-  bool suits() const {
-    auto size = static_cast<double>(lp_.A.nonZeros() + lp_.A.rows() + lp_.A.cols());
+  bool suits(const Options& options) const {
+    constexpr double bytes_each = 120, most_bytes = 256e6;
+    auto size = static_cast<double>(lp.A.nonZeros() + lp.A.rows() + lp.A.cols());
     if constexpr (is_quadratic_form<Smooth>) {
-      size += static_cast<double>(objective_.quadratic.matrix().nonZeros());
+      size += static_cast<double>(objective.quadratic.matrix().nonZeros());
     }
-    return options_.presolve && options_.method == Method::automatic &&
-           options_.max_iterations > 0 && options_.x0.size() + options_.y0.size() == 0 &&
-           lp_.A.rows() > 0 &&
-           tuning::presolve_bytes * size <= std::min(options_.memory_limit, tuning::large_matrix);
+    return options.presolve &&
+           (options.method == Method::automatic || options.method == Method::interior_point) &&
+           options.max_iterations > 0 && options.x0.size() + options.y0.size() == 0 &&
+           lp.A.rows() > 0 && bytes_each * size <= std::min(options.memory_limit, most_bytes);
   }
 
-  Result run() {
-    check_options(options_, lp_.A.cols(), lp_.A.rows());
-    Options rest = options_;
-    if (through_presolve()) return std::move(result_);
-    // An answer that the way back has spoilt is still a good start.
-    if (solved_) {
-      rest.x0 = result_.x;
-      rest.y0 = result_.y;
-    }
-    Result whole = solve_unreduced(lp_, objective_, options_after(result_, std::move(rest)));
-    count_earlier(std::move(result_), whole);
-    return whole;
-  }
+  /// plan(A, run) solves the reduced program.
+  void attempt(const auto& plan, Run<double>& run) const {
+    const Stopwatch stopwatch;
+    ProgramData data{lp.A,         {},           objective.cost, objective.constant,
+                     lp.row_lower, lp.row_upper, lp.lower,       lp.upper};
+    if constexpr (is_quadratic_form<Smooth>) data.P = objective.quadratic.matrix();
+    const Presolve presolve(std::exchange(data, {}), run.budget.deadline);
+    run.budget.add_work("presolve", 0, stopwatch.seconds());
+    if (!presolve.worthwhile()) return;
 
- private:
-  /// Returns whether the result stands.
-  bool through_presolve() {
-    const Deadline deadline{options_.time_limit, options_.interrupt};
-    ProgramData data{lp_.A,         {},        objective_.cost, objective_.constant, lp_.row_lower,
-                     lp_.row_upper, lp_.lower, lp_.upper};
-    if constexpr (is_quadratic_form<Smooth>) data.P = objective_.quadratic.matrix();
-    const Presolve presolve(std::exchange(data, {}), deadline);
-    result_.seconds = deadline.stopwatch.seconds();
-    result_.stages = {{"presolve", 0, result_.seconds}};
-    if (!presolve.worthwhile()) return false;
-
-    Result reduced = solve_reduced(presolve);
-    // A row that is left without columns is violated, and the whole program must show how.
+    const auto solve = [&](const UserProblem<double>& problem, const SparseOperator<double>& A) {
+      Run<double> reduced(problem, run.options, A.cols(), A.rows(), run.rule, {}, &run.budget);
+      reduced.to_callback = [&](Vector<double>& x, Vector<double>& y) { presolve.restore(x, y); };
+      plan(A, reduced);
+      restore(presolve, reduced, run);
+    };
     const ProgramData& p = presolve.reduced();
-    ending_ = p.A.cols() > 0   ? ending_of(reduced.status)
-              : p.A.rows() > 0 ? Ending::stalled
-                               : Ending::done;
-    solved_ = ending_ == Ending::done && reduced.ray.size() == 0;
-    count_earlier(std::move(result_), reduced);
-    result_ = std::move(reduced);
-    const bool stands = restore(presolve);
-    result_.seconds = deadline.stopwatch.seconds();
-    return stands;
-  }
-
-  Result solve_reduced(const Presolve& presolve) const {
-    const ProgramData& p = presolve.reduced();
-    if (p.A.cols() == 0) {
-      Result nothing_left;
-      nothing_left.method = to_string(Method::halpern);
-      nothing_left.y.setZero(p.A.rows());
-      return nothing_left;
-    }
-    Options inner = options_after(result_, options_);
-    if (inner.callback) {
-      inner.callback = [&, callback = std::move(inner.callback)](const Progress& progress) {
-        Vector<double> x = progress.x;
-        Vector<double> y = progress.y;
-        presolve.restore(x, y);
-        return callback({progress, x, y});
-      };
-    }
-    const LinearProgram lp{p.A, {}, 0, p.row_lower, p.row_upper, p.lower, p.upper};
+    const LinearProgram rows{p.A, {}, 0, p.row_lower, p.row_upper, p.lower, p.upper};
     if constexpr (is_quadratic_form<Smooth>) {
       if (p.P.cols() > 0) {
-        return solve_unreduced(
-            lp, Objective<double, Smooth>{p.c, p.c0, Smooth(typename Smooth::Matrix(p.P))}, inner);
+        const Objective<double, Smooth> quadratic{p.c, p.c0, Smooth(typename Smooth::Matrix(p.P))};
+        return with_problem(rows, quadratic, solve);
       }
     }
-    return solve_unreduced(lp, Objective<double>{p.c, p.c0}, inner);
+    with_problem(rows, Objective<double>{p.c, p.c0}, solve);
   }
 
-  /// Takes the result back to the program, and returns whether the run ends with it.
-  bool restore(const Presolve& presolve) {
-    const auto problem = minimum_over(lp_, objective_);
-    if constexpr (is_quadratic_form<Smooth>) {
-      return restore(presolve, SmoothView(problem.without_psi, problem.psi).erased);
-    } else {
-      const auto& [f, g_star, K] = problem.without_psi;
-      return restore(presolve, ProblemView(f, g_star, K).erased());
+  /// Offers the run what the reduced one has found, and ends it if that stands or at a limit.
+  static void restore(const Presolve& presolve, Run<double>& reduced, Run<double>& run) {
+    const Ending ending = reduced.ending.value_or(Ending::stalled);
+    const bool solved = static_cast<bool>(reduced.certifier.best());
+    Result answer = reduced.finish();
+    Start<double> of_bound{solved ? Vector<double>() : answer.x, reduced.certifier.bound_y()};
+    presolve.restore(answer.x, answer.y);
+    if (!std::isfinite(answer.x.sum() + answer.y.sum())) return;
+
+    Certifier<double>& certifier = run.certifier;
+    certifier.offer(answer.x, answer.y);
+    if (of_bound.x.size() > 0 && of_bound.y.size() > 0) {
+      presolve.restore(of_bound.x, of_bound.y);
+      certifier.offer_bound(answer.x, of_bound.y);
+    }
+    if (answer.status == Status::infeasible) {
+      presolve.restore_dual_ray(answer.ray);
+      certifier.offer_dual_ray(std::move(answer.ray));
+    } else if (answer.ray.size() > 0 && (certifier.has_feasible_point() || is_limit(ending))) {
+      presolve.restore_primal_ray(answer.ray);
+      certifier.offer_primal_ray(std::move(answer.ray));
+    }
+
+    if (certifier.best() || certifier.proves_no_solution()) {
+      run.ending = Ending::done;
+    } else if (is_limit(ending)) {
+      run.ending = ending;
+    } else if (solved) {
+      // An answer that the way back has spoilt is still a good start.
+      run.point = {std::move(answer.x), std::move(answer.y)};
     }
   }
-
-  bool restore(const Presolve& presolve, const UserProblem<double>& user) {
-    presolve.restore(result_.x, result_.y);
-    if (!std::isfinite(result_.x.sum() + result_.y.sum())) return solved_ = false;
-    Certifier<double> certifier(user, lp_.A.rows(), lp_.A.cols(), options_, 1);
-    certifier.offer(result_.x, result_.y);
-    if (Vector<double> ray = std::exchange(result_.ray, {}); result_.status == Status::infeasible) {
-      presolve.restore_dual_ray(ray);
-      certifier.offer_dual_ray(std::move(ray));
-    } else if (ray.size() > 0) {
-      presolve.restore_primal_ray(ray);
-      certifier.offer_primal_ray(std::move(ray));
-    }
-    const bool stands = certifier.best() || certifier.proves_no_solution() || is_limit(ending_);
-    std::move(certifier).finish(ending_, result_);
-    return stands;
-  }
-
-  const LinearProgram& lp_;
-  const Objective<double, Smooth>& objective_;
-  const Options& options_;
-  Result result_;
-  /// Of the run on the reduced program, and whether that found a solution.
-  Ending ending_ = Ending::stalled;
-  bool solved_ = false;
 };
 
 }  // namespace saddle::detail

@@ -6,8 +6,8 @@
 #include <saddle/core/errors.hpp>
 #include <saddle/core/problem.hpp>
 #include <saddle/functions/box.hpp>
+#include <saddle/functions/detail/plus_constant.hpp>
 #include <saddle/functions/penalties.hpp>
-#include <saddle/functions/plus_constant.hpp>
 #include <saddle/functions/tilted.hpp>
 #include <saddle/methods/constrained.hpp>
 #include <saddle/methods/quadratic_form.hpp>

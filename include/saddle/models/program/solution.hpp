@@ -5,8 +5,8 @@
 #include <saddle/core/options.hpp>
 #include <saddle/core/result.hpp>
 #include <saddle/driver/smooth_run.hpp>
-#include <saddle/models/program/plan.hpp>
 #include <saddle/models/program/program.hpp>
+#include <saddle/models/program/run.hpp>
 
 #include <optional>
 #include <utility>
@@ -65,12 +65,12 @@ Verdict verify_program(const BasicLinearProgram<Scalar>& lp,
 template <class Scalar, class Smooth>
 LinearProgramSolution solve_program(const BasicLinearProgram<Scalar>& lp,
                                     const Objective<Scalar, Smooth>& objective, bool crossed,
-                                    const Options& options) {
+                                    const Options& options, const Stopwatch& stopwatch = {}) {
   LinearProgramSolution solution;
   if (crossed) {
     const auto mended = without_round_off_crossings(lp);
     const auto infeasible = crossed_bounds(mended);
-    if (!infeasible) return solve_program(mended, objective, false, options);
+    if (!infeasible) return solve_program(mended, objective, false, options, stopwatch);
     static_cast<Summary&>(solution) = *infeasible;
     solution.method = to_string(options.method);
     return solution;
@@ -88,7 +88,7 @@ LinearProgramSolution solve_program(const BasicLinearProgram<Scalar>& lp,
       return options.callback(shown);
     };
   }
-  BasicResult<Scalar> result = program_plan(lp, objective, inner);
+  BasicResult<Scalar> result = run_program(lp, objective, inner, stopwatch);
 
   static_cast<Summary&>(solution) = result;
   if (lp.maximise) solution.upper_bound = -result.lower_bound;

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <saddle/certify/user_problem.hpp>
+#include <saddle/core/options.hpp>
+#include <saddle/core/problem.hpp>
+#include <saddle/driver/plans.hpp>
+#include <saddle/functions/penalties.hpp>
+#include <saddle/methods/constrained.hpp>
+#include <saddle/transforms/smooth/with_tangent.hpp>
+
+#include <concepts>
+#include <utility>
+
+namespace saddle {
+namespace detail {
+
+/// A whole run of the plan for any problem.
+template <Reach reach, class Operator, class Scalar>
+BasicResult<Scalar> run_general(const UserProblem<Scalar>& user, const Operator& K,
+                                const BasicOptions<Scalar>& options, AnyRestartRule rule) {
+  Run<Scalar> run(user, options, K.cols(), K.rows(), std::move(rule));
+  Cache<EquilibratedOperator<Scalar>> cache;
+  general_plan<reach>(K, cache, run);
+  return run.finish();
+}
+
+}  // namespace detail
+
+/// `solve` with only scaling, restarts and `verify`. It compiles much sooner, and takes no more
+/// memory than a copy of K and some vectors.
+template <class F, class GStar, class Operator, RestartRule Rule = AdaptiveRestart>
+BasicResult<ScalarOf<Operator>> solve_first_order(
+    const Problem<F, GStar, Operator>& problem,
+    const BasicOptions<ScalarOf<Operator>>& options = {}, Rule rule = {}) {
+  constexpr auto reach = detail::reach_of<F, GStar, Operator>.first_order();
+  const detail::ProblemView user(problem.f, problem.g_star, problem.K);
+  return detail::run_general<reach>(user.erased(), problem.K, options, std::move(rule));
+}
+
+/// The same with a smooth term.
+template <class F, class Psi, class GStar, class Operator, RestartRule Rule = AdaptiveRestart>
+BasicResult<ScalarOf<Operator>> solve_first_order(
+    const ConstrainedProblem<F, Psi, GStar, Operator>& problem,
+    const BasicOptions<ScalarOf<Operator>>& options = {}, Rule rule = {}) {
+  if constexpr (std::same_as<Psi, Zero>) {
+    return solve_first_order(problem.without_psi, options, std::move(rule));
+  } else {
+    constexpr auto reach = detail::reach_of<F, GStar, Operator, Psi>.first_order();
+    const detail::SmoothView user(problem.without_psi, problem.psi);
+    return detail::run_general<reach>(user.erased, problem.without_psi.K, options, std::move(rule));
+  }
+}
+
+}  // namespace saddle

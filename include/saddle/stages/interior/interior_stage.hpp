@@ -1,0 +1,134 @@
+#pragma once
+
+#include <saddle/core/errors.hpp>
+#include <saddle/core/linkage.hpp>
+#include <saddle/core/options.hpp>
+#include <saddle/core/types.hpp>
+#include <saddle/stages/interior/factorisation.hpp>
+#include <saddle/stages/interior/interior_tries.hpp>
+#include <saddle/stages/stage.hpp>
+
+#include <algorithm>
+#include <memory>
+#include <optional>
+#include <string_view>
+#include <utility>
+
+namespace saddle::detail {
+
+[[noreturn]] inline void refuse_interior_point() {
+  throw InvalidArgument(
+      "Options: method is interior-point, but that needs `solve`, a description of f and of g, and "
+      "all of K in one process");
+}
+
+/// The interior-point method, once first-order steps look dearer. It learns its own cost in three
+/// turns, each dearer than the last. Its constants were tuned on the property test, on
+/// benchmarks/peers, and on half of the programs of benchmarks/programs.
+template <class Scalar>
+class InteriorStage final : public Stage<Scalar> {
+ public:
+  /// Borrows both.
+  InteriorStage(const Transform<Scalar>& transform, const Context<Scalar>& context)
+      : transform_(transform),
+        context_(context),
+        asked_(context.options.method == Method::interior_point),
+        over_(!Factorisation<Scalar>::suits(problem_)) {
+    if (asked_ && over_) refuse_interior_point();
+    const bool allowed = context.options.factorise && context.options.method == Method::automatic;
+    over_ = over_ || !(asked_ || allowed);
+  }
+
+  std::string_view method() const override {
+    return asked_ ? to_string(Method::interior_point) : "";
+  }
+
+  /// A forecast may be wrong either way. So first-order steps get a share of the stage's cost even
+  /// if they look hopeless, from an eighth for a cheap stage to a half for a dear one; and four
+  /// times that cost at most.
+  bool due(const Standing& now) const override {
+    if (over_ || asked_ || tries_ || now.trouble == Trouble::stuck) return !over_;
+    const double remaining = now.forecast.remaining(context_.options.tolerance);
+    const double share = clamp(cost_ / 16'000, 0.125, 0.5);
+    return (now.work >= share * cost_ && remaining > 2 * cost_) ||
+           (now.work >= cost_ && remaining > cost_ / 2) || now.work >= 4 * cost_;
+  }
+
+  Outcome<Scalar> advance(Iterate<Scalar>& iterate, const Standing& now) override {
+    if (!form_) return guess();
+    if (!std::exchange(counted_, true)) return count(now.iterations);
+    if (!tries_ && !analysed_) return analyse();
+    if (!tries_)
+      tries_.emplace(transform_, *form_, context_, std::move(analysed_), iterate, now.error);
+    Outcome<Scalar> outcome = tries_->advance(iterate, now);
+    outcome.name = "factorisation";
+    outcome.keeps_turn = outcome.move != Move::jump;
+    over_ = !outcome.keeps_turn;
+    if (over_) tries_.reset();
+    return outcome;
+  }
+
+  Outcome<Scalar> propose(const Iterate<Scalar>& iterate, const Standing& now, int round) override {
+    return tries_ ? Outcome<Scalar>{.name = "factorisation",
+                                    .point = tries_->face(iterate, now, round)}
+                  : Outcome<Scalar>{};
+  }
+
+ private:
+  /// From K's size alone. There may be no fill, so the guess has a limit.
+  Outcome<Scalar> guess() {
+    form_.emplace(problem_);
+    const double likely = problem_.finite_gap ? cost_of(form_->likely_cost()) : 0;
+    cost_ = std::max({cost_, least_trial(), std::min(likely, 10'000.0), 8 * form_->listing_cost()});
+    return {};
+  }
+
+  Outcome<Scalar> count(Index iterations) {
+    if (asked_ || form_->listing_cost() <= static_cast<double>(iterations)) form_->count_entries();
+    if (form_->fits({}, context_.options.memory_limit)) form_->count_descriptions();
+    cost_ = std::max(least_trial(), cost_of(form_->least_cost()));
+    return within_memory(form_->least_cost());
+  }
+
+  Outcome<Scalar> analyse() {
+    analysed_ = form_->method(Sought::solution, Units::equilibrated);
+    const FactorCost algebra = analysed_->cost();
+    cost_ = cost_of(algebra);
+    return within_memory(algebra);
+  }
+
+  Outcome<Scalar> within_memory(const FactorCost& algebra) {
+    const double limit = context_.options.memory_limit;
+    over_ = !form_->fits(algebra, limit);
+    require(!over_ || !asked_, "Options", "memory_limit", limit,
+            "be at least " + to_text(form_->bytes() + algebra.bytes) + " for interior-point");
+    if (over_) analysed_.reset();
+    return {.name = "analysis"};
+  }
+
+  /// A large problem must be very slow before it pays memory for the analysis.
+  double least_trial() const {
+    return form_->bytes() > (form_->matrix_free() ? 32e6 : 256e6) ? 40'000 : 0;
+  }
+
+  /// Without constraints in g, first-order steps tend to speed up, and to end well before a
+  /// forecast. So the stage then counts as twice as dear.
+  double cost_of(const FactorCost& algebra) const {
+    return (problem_.finite_gap ? 2 : 1) * form_->iterations_for(algebra);
+  }
+
+  const Transform<Scalar>& transform_;
+  const AnyProblem<Scalar>& problem_ = transform_.problem();
+  const Context<Scalar>& context_;
+  bool asked_, over_;
+  bool counted_ = false;
+  /// Of the whole stage, as far as it is known.
+  double cost_ = 1000;
+  std::optional<Factorisation<Scalar>> form_;
+  std::unique_ptr<InteriorMethod> analysed_;
+  std::optional<InteriorTries<Scalar>> tries_;
+};
+
+SADDLE_INSTANCE(class InteriorStage<double>);
+
+}  // namespace saddle::detail
