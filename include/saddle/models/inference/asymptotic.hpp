@@ -1,7 +1,8 @@
 #pragma once
 
 // The large-sample covariances of a quantile regression, as Koenker's quantreg defines them. They
-// are those of z in WhitenedRows. docs/inference.md has the formulas.
+// are those of z in WhitenedRows. docs/reference/models.md has the formulas. Their details were
+// chosen to agree with quantreg on its Engel and Barro data.
 
 #include <saddle/core/errors.hpp>
 #include <saddle/core/types.hpp>
