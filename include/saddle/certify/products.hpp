@@ -228,7 +228,7 @@ class OperatorView final : public AnyOperator<ScalarOf<Held>> {
   Held K_;
 };
 
-SADDLE_PLAN_INSTANCE(class OperatorView<const DenseOperator<double>&>);
+SADDLE_INSTANCE(class OperatorView<const DenseOperator<double>&>);
 SADDLE_PLAN_INSTANCE(class OperatorView<const SparseOperator<double>&>);
 
 }  // namespace saddle::detail

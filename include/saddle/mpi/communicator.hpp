@@ -20,14 +20,14 @@ namespace saddle {
 namespace detail {
 
 /// How one rank's share of a collective task ended.
-struct Outcome {
+struct Failure {
   std::exception_ptr exception;
   /// Whether this rank failed by itself, and did not just follow another.
   bool failed = false;
   bool misuse = false;
   std::string message;
 
-  static Outcome of(FunctionRef<void()> task) {
+  static Failure of(FunctionRef<void()> task) {
     try {
       task();
       return {};
@@ -48,7 +48,7 @@ struct Outcome {
 /// Runs the task, and then either returns on every rank or throws on every rank.
 inline void run_together(Channel& channel, FunctionRef<void()> task) {
   channel.enter();
-  const Outcome own = Outcome::of(task);
+  const Failure own = Failure::of(task);
   if (!channel.leave()) {
     if (own.failed) std::rethrow_exception(own.exception);
     throw OutOfStep();
