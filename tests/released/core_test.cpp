@@ -12,7 +12,6 @@
 #include <memory>
 #include <stdexcept>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "released/released.hpp"
@@ -30,10 +29,6 @@ static_assert(std::same_as<Options, BasicOptions<double>> &&
 static_assert(std::derived_from<InvalidArgument, std::invalid_argument> &&
               std::constructible_from<InvalidArgument, std::string>);
 
-template <class Enum>
-constexpr bool is(Enum value, int number, std::string_view name) {
-  return static_cast<int>(value) == number && to_string(value) == name;
-}
 static_assert(is(Method::automatic, 0, "auto") && is(Method::algorithm1, 1, "algorithm1") &&
               is(Method::algorithm2, 2, "algorithm2") && is(Method::halpern, 3, "halpern") &&
               is(Method::chambolle_pock, 4, "chambolle-pock"));

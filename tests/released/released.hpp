@@ -1,12 +1,14 @@
 #pragma once
 
-// This folder is a program written against release 0.1.0, which uses every name that the release
-// declares outside saddle::detail and saddle/mpi. If it breaks, so does a user's program: mend the
-// library, and leave the test as it is. Calls that are dear to instantiate are only type-checked.
+// This folder is a program that uses every name that a release declares outside saddle::detail and
+// saddle/mpi: *_0_2_test.cpp those that 0.2.0 added, and the other files those of 0.1.0. If it
+// breaks, so does a user's program: mend the library, and leave the test as it is. Calls that are
+// dear to instantiate are only type-checked.
 
 #include <saddle/saddle.hpp>
 
 #include <concepts>
+#include <string_view>
 
 #include "support/catch.hpp"
 
@@ -31,6 +33,12 @@ bool begins_with(const Values&... values) {
 #pragma GCC diagnostic pop
   static_assert((std::same_as<decltype(filled.*Members), const Values&> && ...));
   return ((filled.*Members == values) && ...);
+}
+
+/// Whether an enumerator has this number and this name.
+template <class Enum>
+constexpr bool is(Enum value, int number, std::string_view name) {
+  return static_cast<int>(value) == number && to_string(value) == name;
 }
 
 inline Vec pair(double first, double second) { return Eigen::Vector2d(first, second); }
