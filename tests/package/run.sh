@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds and runs the outside project in this folder through the installed package, a CPack archive,
-# add_subdirectory, FetchContent, pkg-config and Conan.
+# add_subdirectory, FetchContent, pkg-config, <saddle/implementation.hpp> and Conan.
 set -euo pipefail
 # shellcheck source=cmake/setup.sh
 source "$(dirname "${BASH_SOURCE[0]}")/../../cmake/setup.sh"
@@ -46,6 +46,16 @@ with_pkg_config() {
     -o "$work/plain" && [[ $("$work/plain") == "$version, OpenMP OFF" ]]
 }
 
+# Without CMake, one file compiles the plans for all the others.
+with_implementation() {
+  local flags
+  read -ra flags <<<"$(pkg-config --cflags saddle)"
+  echo '#include <saddle/implementation.hpp>' >"$work/plans.cpp"
+  c++ -std=c++20 -O0 -Wall -Wextra -Werror -DSADDLE_PRECOMPILED "${flags[@]}" "$work/plans.cpp" \
+    "$root/tests/package/consumer.cpp" -o "$work/once" &&
+    [[ $("$work/once") == "$version, OpenMP OFF" ]]
+}
+
 with_conan() {
   local conan=$root/build/conan/bin/conan flags=(--no-remote -s compiler.cppstd=20 -s build_type=Debug)
   "$conan" profile detect &&
@@ -74,5 +84,6 @@ each_way() {
 
 { each_way ON saddle::saddle && check with_pkg_config && check with_conan; } &
 each_way OFF saddle::precompiled
+check with_implementation
 wait
 [[ ! -e $work/failed ]]
