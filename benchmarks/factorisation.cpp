@@ -11,6 +11,7 @@
 #include <string>
 #include <vector>
 
+#include "stage_work.hpp"
 #include "support/instances.hpp"
 #include "support/test_card.hpp"
 #include "timing.hpp"
@@ -43,11 +44,6 @@ double peak_memory(Solve solve, const Options& options, Summary& summary) {
   return peak;
 }
 
-Index work_of(const Summary& summary, const char* name) {
-  const auto stage = std::ranges::find(summary.stages, name, &StageWork::name);
-  return stage == summary.stages.end() ? 0 : stage->iterations;
-}
-
 /// The least time of up to six runs with the stage and without, which take turns.
 void compare(const std::string& name, Solve solve, double tolerance = 1e-6) {
   if (name.find(only) == std::string::npos) return;
@@ -68,7 +64,8 @@ void compare(const std::string& name, Solve solve, double tolerance = 1e-6) {
   const std::string time = milliseconds(with.seconds);
   row({name,
        with.status == Status::optimal ? time : time + ", " + std::string(to_string(with.status)),
-       std::to_string(work_of(with, "first-order")), std::to_string(work_of(with, "factorisation")),
+       std::to_string(work_of(with, "first-order").iterations),
+       std::to_string(work_of(with, "factorisation").iterations),
        (finished ? "" : "under ") + times(with.seconds / without.seconds), times(memory_ratio)});
 }
 

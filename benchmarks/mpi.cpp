@@ -8,13 +8,13 @@
 #include <mpi.h>
 #include <sys/resource.h>
 
-#include <algorithm>
 #include <cmath>
 #include <cstdio>
 #include <numbers>
 #include <stdexcept>
 #include <string>
 
+#include "stage_work.hpp"
 #include "support/world.hpp"
 
 namespace {
@@ -106,11 +106,9 @@ Measurement measure(const std::string& task, const auto& K, const Eigen::VectorX
                                                         .x0 = Eigen::VectorXd::Zero(K.cols()),
                                                         .check_interval = interval,
                                                         .callback = mark});
-  const auto steps = std::ranges::find(result.stages, "first-order", &saddle::StageWork::name);
-  if (steps == result.stages.end()) throw std::runtime_error("solve took no first-order step");
   Work work = end - start;
-  work.seconds = steps->seconds * static_cast<double>(work.iterations) /
-                 static_cast<double>(steps->iterations);
+  work.seconds = saddle::benchmarks::seconds_per_first_order_step(result) *
+                 static_cast<double>(work.iterations);
   return {work, result.x};
 }
 

@@ -5,10 +5,10 @@
 #include <saddle/methods/algorithm1.hpp>
 
 #include <algorithm>
-#include <stdexcept>
 #include <string>
 
 #include "plain_loop.hpp"
+#include "stage_work.hpp"
 #include "support/instances.hpp"
 #include "timing.hpp"
 
@@ -32,9 +32,7 @@ double solve_step(const auto& problem, int threads, Index iterations) {
                                         .threads = threads,
                                         .x0 = VectorXd::Zero(problem.K.cols()),
                                         .check_interval = 64});
-  const auto steps = std::ranges::find(result.stages, "first-order", &StageWork::name);
-  if (steps == result.stages.end()) throw std::runtime_error("solve took no first-order step");
-  return steps->seconds / static_cast<double>(steps->iterations);
+  return seconds_per_first_order_step(result);
 }
 
 double streaming_read(const Eigen::MatrixXd& K, int threads) {
