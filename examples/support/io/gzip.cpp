@@ -37,6 +37,21 @@ std::int64_t claimed_size(std::string_view bytes) {
   return size;
 }
 
+/// One call of `inflate` or `deflate`, which takes up to a block from `in` and adds up to one to
+/// `out`.
+int pump(z_stream& stream, int (*code)(z_stream*, int), int flush, std::string_view& in,
+         std::vector<char>& block, std::string& out) {
+  const std::size_t offered = std::min(in.size(), block_bytes);
+  stream.next_in = reinterpret_cast<const Bytef*>(in.data());
+  stream.avail_in = static_cast<uInt>(offered);
+  stream.next_out = reinterpret_cast<Bytef*>(block.data());
+  stream.avail_out = block_bytes;
+  const int outcome = code(&stream, flush);
+  in.remove_prefix(offered - stream.avail_in);
+  out.append(block.data(), block_bytes - stream.avail_out);
+  return outcome;
+}
+
 }  // namespace
 
 std::string gunzip(std::string_view bytes, const std::string& name, const Limits& limits) {
@@ -48,14 +63,7 @@ std::string gunzip(std::string_view bytes, const std::string& name, const Limits
   content.reserve(std::min(claimed_size(bytes), 32 * static_cast<std::int64_t>(bytes.size())));
   std::vector<char> block(block_bytes);
   for (std::string_view rest = bytes;;) {
-    const std::size_t offered = std::min(rest.size(), block_bytes);
-    stream.next_in = reinterpret_cast<const Bytef*>(rest.data());
-    stream.avail_in = static_cast<uInt>(offered);
-    stream.next_out = reinterpret_cast<Bytef*>(block.data());
-    stream.avail_out = block_bytes;
-    const int outcome = inflate(&stream, Z_NO_FLUSH);
-    rest.remove_prefix(offered - stream.avail_in);
-    content.append(block.data(), block_bytes - stream.avail_out);
+    const int outcome = pump(stream, inflate, Z_NO_FLUSH, rest, block, content);
     check_expansion(std::ssize(bytes) - std::ssize(rest), std::ssize(content), name, limits);
 
     if (outcome == Z_OK) continue;
@@ -84,14 +92,8 @@ std::string gzip(std::string_view content) {
   std::string bytes;
   std::vector<char> block(block_bytes);
   for (int outcome = Z_OK; outcome != Z_STREAM_END;) {
-    const std::size_t offered = std::min(content.size(), block_bytes);
-    stream.next_in = reinterpret_cast<const Bytef*>(content.data());
-    stream.avail_in = static_cast<uInt>(offered);
-    stream.next_out = reinterpret_cast<Bytef*>(block.data());
-    stream.avail_out = block_bytes;
-    outcome = deflate(&stream, offered == content.size() ? Z_FINISH : Z_NO_FLUSH);
-    content.remove_prefix(offered - stream.avail_in);
-    bytes.append(block.data(), block_bytes - stream.avail_out);
+    const int flush = content.size() <= block_bytes ? Z_FINISH : Z_NO_FLUSH;
+    outcome = pump(stream, deflate, flush, content, block, bytes);
   }
   return bytes;
 }
