@@ -7,23 +7,18 @@
 
 namespace saddle::io {
 
-/// The unsigned number in `size` bytes. What lies past the end reads as 0.
-inline std::size_t number_at(std::string_view bytes, std::size_t at, std::size_t size,
-                             bool little_endian = false) {
-  std::size_t value = 0;
-  for (std::size_t k = 0; k < size && at + size <= bytes.size(); ++k) {
-    value =
-        256 * value + static_cast<unsigned char>(bytes[at + (little_endian ? size - 1 - k : k)]);
-  }
-  return value;
-}
-
 /// The orientation in Exif data: a small TIFF file, which "Exif" and two more bytes may precede.
 inline std::size_t orientation_in(std::string_view exif) {
   constexpr std::size_t orientation_tag = 0x112, long_type = 4;
   if (exif.starts_with("Exif") && exif.size() > 6) exif.remove_prefix(6);
+  const bool little_endian = exif.starts_with('I');
+  // The unsigned number in `size` bytes. What lies past the end reads as 0.
   const auto number = [&](std::size_t at, std::size_t size) {
-    return number_at(exif, at, size, exif.starts_with('I'));
+    std::size_t sum = 0;
+    for (std::size_t k = 0; k < size && at + size <= exif.size(); ++k) {
+      sum = 256 * sum + static_cast<unsigned char>(exif[at + (little_endian ? size - 1 - k : k)]);
+    }
+    return sum;
   };
   const std::size_t directory = number(4, 4);
   for (std::size_t k = 0; k < number(directory, 2); ++k) {
