@@ -110,7 +110,11 @@ ByHand test_by_hand(const Terms& f, const Terms& g, const Mat& K, const Array& x
   }
 
   const auto end = [&](const char* reason, bool passes) {
-    return ByHand{P, columns_hold ? std::min(bound, P) : -infinity, gap, reason, passes};
+    return ByHand{P,
+                  !columns_hold   ? -infinity
+                  : rows && !lost ? std::min(bound, P)
+                                  : bound,
+                  gap, reason, passes};
   };
   if (lost) return end("rounding hides a row", false);
   if (!rows) return end("rows", false);

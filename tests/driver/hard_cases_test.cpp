@@ -236,13 +236,14 @@ TEST_CASE("an exact fit is optimal in any norm or divergence, and under a constr
   }
 }
 
-TEST_CASE("an infimum of 0 that is not attained soon ends inaccurate, or optimal if absolute") {
+TEST_CASE("an infimum of 0 that is not attained ends once the objective is negligible") {
   const Mat K{{1.0}, {2.0}};
   const Result result = solve_erased(erased(Zero()), erased(Logistic()), K);
-  CHECK(result.status == Status::inaccurate);
-  CHECK_THAT(result.hint, ContainsSubstring("absolute tolerance"));
-  CHECK(solve_erased(erased(Zero()), erased(Logistic()), K, {.absolute_tolerance = 1e-9}).status ==
-        Status::optimal);
+  CHECK((result.status == Status::optimal && result.iterations < 10'000));
+  CHECK((result.objective < 1e-15 && result.rounding >= result.objective));
+  const Result sooner =
+      solve_erased(erased(Zero()), erased(Logistic()), K, {.absolute_tolerance = 1e-9});
+  CHECK((sooner.status == Status::optimal && sooner.iterations < result.iterations));
 }
 
 TEST_CASE("an absolute tolerance ends a run sooner") {

@@ -49,7 +49,7 @@ std::unique_ptr<Stage<Scalar>> first_order(const VerifiedSearch<Scalar>& search,
       (asked == Method::algorithm2 || asked == Method::chambolle_pock)) {
     throw InvalidArgument(
         "Options: method is " + std::string(to_string(asked)) +
-        ", but must be auto, halpern, algorithm1 or interior-point with a smooth term");
+        ", but must be auto, halpern or algorithm1 with a smooth term, or interior-point");
   }
   // A later attempt may have lost the strong convexity, and takes Algorithm 1.
   require(asked != Method::algorithm2 || suits_algorithm2(search.problem) || search.run.ending,

@@ -3,8 +3,9 @@
 #include <saddle/core/types.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
-#include <vector>
+#include <cstddef>
 
 namespace saddle::detail {
 
@@ -14,15 +15,21 @@ class Forecast {
  public:
   void note(double iterations, double error) {
     least_error_ = std::min(least_error_, error);
-    history_.push_back({iterations, least_error_});
-    while (history_.size() > 2 && 2 * history_[1].iterations <= iterations) {
-      history_.erase(history_.begin());
+    // A full history keeps every other sample.
+    if (count_ == history_.size()) {
+      count_ /= 2;
+      for (std::size_t k = 0; k < count_; ++k) history_[k] = history_[2 * k];
+    }
+    history_[count_++] = {iterations, least_error_};
+    while (count_ > 2 && 2 * history_[1].iterations <= iterations) {
+      std::shift_left(history_.begin(), history_.begin() + count_--, 1);
     }
   }
 
   double remaining(double tolerance) const {
+    if (count_ == 0) return infinity;
     const auto [then, before] = history_.front();
-    const auto [now, error] = history_.back();
+    const auto [now, error] = history_[count_ - 1];
     if (!(error < before && before < infinity)) return infinity;
     // Even an error within the tolerance has not ended the search yet.
     return (now - then) * std::log(std::max(error / tolerance, 10.0)) / std::log(before / error);
@@ -30,8 +37,9 @@ class Forecast {
 
   /// The same if it goes on as a power of the iterations, as it does until the active set is found.
   double remaining_if_sublinear(double tolerance) const {
+    if (count_ == 0) return infinity;
     const auto [then, before] = history_.front();
-    const auto [now, error] = history_.back();
+    const auto [now, error] = history_[count_ - 1];
     if (!(error < before && before < infinity && then > 0)) return infinity;
     const double power = std::log(before / error) / std::log(now / then);
     return now * (std::pow(error / tolerance, 1 / power) - 1);
@@ -42,7 +50,8 @@ class Forecast {
     double iterations, error;
   };
 
-  std::vector<Sample> history_;
+  std::array<Sample, 64> history_{};
+  std::size_t count_ = 0;
   double least_error_ = infinity;
 };
 

@@ -42,6 +42,14 @@ class PixelLoss : public Entrywise<PixelLoss<Scalar>> {
     return slope * best - value_at(i, best);
   }
 
+  void describe(const Description& h) const {
+    for (Index i = 0; i < h.size(); ++i) {
+      h.bound(h[i], range_.lower, range_.upper);
+      h.pieces(h[i], squared_ ? Pieces{.breakpoint = image_[i], .curvature = 1}
+                              : Pieces{image_[i], -1, 1});
+    }
+  }
+
   /// Half the true modulus. Accelerated steps that assume less shrink later, and end sooner.
   double strong_convexity() const { return squared_ ? 0.5 : 0; }
 
