@@ -64,7 +64,7 @@ TEST_CASE("an equilibrated problem has the user's objective, and leads back to t
   const auto problem =
       composite_problem(ElasticNet(0.5, 2), shifted(Huber(1), 3.0), uneven_matrix());
   const detail::ProblemView user(problem.f, problem.g_star, problem.K);
-  const Scaled K = Scaled::of(problem.K, user.erased(), 1, {});
+  const Scaled K = detail::equilibrate(problem.K, user.erased(), 1, {});
   const detail::Equilibrated<double> transform(K, user.erased());
   const Vec x = Random(2).normal(4, 1);
   const Vec y = 0.1 * Random(3).normal(6, 1);
