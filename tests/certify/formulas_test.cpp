@@ -125,7 +125,8 @@ ByHand test_by_hand(const Terms& f, const Terms& g, const Mat& K, const Array& x
   const double rounding = std::min({rho * T, std::abs(P) / 1e4 + 10 * rho * G, std::abs(P) / 10});
   if (gap <= tol * std::abs(P) + rounding) return end("rounding", true);
 
-  const double T0 = std::min(T, 10 * G);
+  const double T0 =
+      std::min(T, 10 * G + (x * u).abs().sum() / std::max(x.abs().maxCoeff() / 1000, 1.0));
   const auto fall = [&](double move) { return f.fall(x, move * x.abs()) + g.fall(r, move * t); };
   const double F = fall(1e-9) / P >= 1 - 1e-6 && fall(1e-9) / P <= 2 ? fall(16 * ulp) : 0;
   const bool refuted = columns_hold && D > std::max(100 * (D - bound), std::abs(P) / 1e9);

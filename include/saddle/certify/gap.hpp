@@ -110,7 +110,10 @@ class Gap {
     const double hidden = hidden_terms();
     const double data = e_.data_size() + hidden;
     if (amount > negligible<Scalar> * data) return false;
-    const double terms = std::min(e_.terms(dual_.u) + hidden, 10 * data);
+    // Costs may cancel at an x of ordinary size, although no row with a price asks for anything.
+    const double costs =
+        e_.f.weigh(e_.x, dual_.u) / std::max(largest_entry(e_.x) / largest_scale, 1.0);
+    const double terms = std::min(e_.terms(dual_.u) + hidden, 10 * data + costs);
     if (amount <= tolerance * std::min(negligible<Scalar> / 10 * terms, 1.0)) return true;
     if (amount <= negligible<Scalar> * negligible<Scalar> * data &&
         amount <= second_order_rounding())
