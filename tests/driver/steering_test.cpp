@@ -130,7 +130,7 @@ TEST_CASE("the interior-point method by name takes no first-order step, through 
 TEST_CASE("the interior-point method by name says why it cannot run") {
   Options options{.method = Method::interior_point};
   CHECK_THROWS_WITH(solve_first_order(median_problem(), options),
-                    ContainsSubstring("needs `solve`"));
+                    ContainsSubstring("in solve_first_order"));
   struct ProxOnly {
     static void prox(ConstVectorRef<double> v, double /*step*/, VectorRef<double> out) { out = v; }
   };

@@ -89,7 +89,7 @@ TEST_CASE("a fused step is a step of PDHG, however the lines are shared out") {
   const bool fits = problem.set_g_star(std::move(terms));
   REQUIRE(fits);
 
-  const detail::PdhgSteps steps{.tau = 0.2, .sigma = {0.3}, .rho = 1.7, .anchor_share = 0.1};
+  const detail::PdhgSteps steps{.tau = {0.2}, .sigma = {0.3}, .rho = 1.7, .anchor_share = 0.1};
   const Vec x0 = random.normal(n, 1);
   const Vec y0 = random.normal(3 * n, 1);
   Vec Kty(n), x_next(n), Kx_bar(3 * n), y_next(3 * n);

@@ -3,6 +3,7 @@
 #include <saddle/certify/demands.hpp>
 #include <saddle/certify/ending.hpp>
 #include <saddle/certify/hint.hpp>
+#include <saddle/certify/pair_values.hpp>
 #include <saddle/certify/rays.hpp>
 #include <saddle/certify/user_problem.hpp>
 #include <saddle/certify/verify.hpp>
@@ -10,7 +11,6 @@
 #include <saddle/core/options.hpp>
 #include <saddle/core/result.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/sweep/grid_problem.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -28,7 +28,8 @@ class Certifier {
   using Vec = Vector<Scalar>;
 
  public:
-  /// Borrows the problem, whose K has this size. Of the options it reads the two tolerances.
+  /// Borrows the problem, whose K has this size. Of the options it reads the two tolerances
+  /// and `stop`.
   Certifier(const UserProblem<Scalar>& problem, Index rows, Index cols,
             const BasicOptions<Scalar>& options, int threads)
       : problem_(problem),
@@ -36,7 +37,8 @@ class Certifier {
         cols_(cols),
         options_{.tolerance = options.tolerance,
                  .threads = threads,
-                 .absolute_tolerance = options.absolute_tolerance} {}
+                 .absolute_tolerance = options.absolute_tolerance,
+                 .stop = options.stop} {}
 
   const UserProblem<Scalar>& problem() const { return problem_; }
   double tolerance() const { return options_.tolerance; }
@@ -45,6 +47,9 @@ class Certifier {
   bool empty() const { return !best_; }
   /// Of the best point.
   const Finding& best() const { return best_ ? best_->finding : nothing_; }
+  /// Whether that point is optimal, or has converged and an estimate will do.
+  bool answered() const { return best() || (best().converged && options_.stop == Stop::estimate); }
+  void accept_estimate() { options_.stop = Stop::estimate; }
   bool has_feasible_point() const { return least_feasible_.has_value(); }
   bool has_primal_ray() const { return primal_ray_.has_value(); }
   bool has_ray() const { return primal_ray_ || dual_ray_; }
@@ -67,13 +72,14 @@ class Certifier {
   /// Keeps the bound of a candidate, and not the candidate.
   void offer_bound(const Vec& x, const Vec& y) { keep_bound(test(x, y).lower_bound, y); }
 
-  /// Like `offer`, for the problem as a grid, where there is no room for a copy. It takes the
-  /// vectors only if they pass or are the `last`, and returns whether it has.
-  bool offer_in_place(const GridProblem<Scalar>& grid, Vec& x, Vec& y, bool last) {
-    std::optional<Finding> finding = verify_feasible(grid, x, y, options_);
+  /// Like `offer`, where there is no room for a copy. It takes the vectors only if they pass or are
+  /// the `last`, and returns whether it has.
+  bool offer_in_place(PairEvaluator<Scalar>& problem, Vec& x, Vec& y, bool last) {
+    std::optional<Finding> finding = verify_feasible(problem.values(x, y), options_);
     if (!last && !(finding && *finding)) return false;
     if (!finding) finding = test(x, y);
-    best_ = {std::move(*finding), std::move(x), std::move(y)};
+    if (empty() || rank(*finding) <= rank(best()))
+      best_ = {std::move(*finding), std::move(x), std::move(y)};
     return true;
   }
 
@@ -175,12 +181,16 @@ class Certifier {
   }
 
   /// Lower is better. An optimal point is better with a bound, and if it is not provisional. Any
-  /// other is better if it is feasible, and then by its error if that is small, or else its
-  /// objective.
+  /// other is better if it has converged or is feasible, and then by its error if that is small, or
+  /// else its objective.
   static std::tuple<int, double, double> rank(const Finding& v) {
     const double error = std::isnan(v.error) ? infinity : v.error;
     if (v.status == Status::numerical_error) return {-1, 0, 0};
-    if (!v) return {v.feasible ? 4 : 5, v.feasible ? std::min(error, 0.1) : error, v.objective};
+    if (!v)
+      return {v.converged  ? 4
+              : v.feasible ? 5
+                           : 6,
+              v.feasible ? std::min(error, 0.1) : error, v.objective};
     return {(v.dual_feasible ? 0 : 2) + (v.provisional() ? 1 : 0), v.provisional() ? v.gap : error,
             0};
   }
@@ -190,7 +200,8 @@ class Certifier {
     if (primal_ray_ && least_feasible_) return Status::unbounded;
     const bool limit = is_limit(ending);
     if (primal_ray_) return limit ? Status::infeasible_or_unbounded : Status::inaccurate;
-    if (ending == Ending::not_finite) return Status::numerical_error;
+    if (ending == Ending::not_finite && !best()) return Status::numerical_error;
+    if (answered() && best().status == Status::inaccurate) return Status::converged;
     // With no tolerance, a limit is there to make a run of that length, which it reports.
     const bool fixed_length = limit && options_.tolerance == 0 && best().rounding > 0;
     if (!limit || (best().status != Status::inaccurate && !fixed_length)) return best().status;
@@ -202,6 +213,8 @@ class Certifier {
     if (status == Status::optimal) return {};
     if (dual_ray_) return conflict_hint(problem_.g(), *dual_ray_, least_violation_);
     if (primal_ray_) return descent_hint(problem_.f(), *primal_ray_, has_feasible_point(), ending);
+    if (status == Status::converged)
+      return "the residuals and the estimated gap meet the tolerance, but no bound proves it";
     if (status == best().status) return best().hint;
     if (status == Status::numerical_error) {
       return "an iterate is not finite; check each prox and operator, or scale the data";

@@ -58,8 +58,10 @@ class DualSide {
   double bound = 0;
   /// The largest violation beyond rounding, relative to its column.
   double residual = 0;
-  /// The distance of the objective from the primal one, and from the bound.
-  double gap = 0;
+  /// The norm of the violations over that of the columns' terms.
+  double norm_residual = 0;
+  /// The distance of the objective from the primal one; and that plus its distance from the bound.
+  double distance = 0, gap = 0;
 
   bool holds() const { return residual == 0; }
 
@@ -84,12 +86,14 @@ class DualSide {
     const double priced = e.smooth ? e.f.weigh(e.x, miss) + 4 * e.rounding * missed : missed;
     const double doubt = priced + cancellation(without_h);
     bound = objective - doubt;
-    gap = std::abs(e.f_value + e.primal.r.value - without_h) + doubt;
+    distance = std::abs(e.f_value + e.primal.r.value - without_h);
+    gap = distance + doubt;
     if (std::isnan(gap)) gap = infinity;
 
-    residual = 0;
+    residual = norm_residual = 0;
     if (miss.isZero(0)) return;
     Vec sizes = own_terms();
+    norm_residual = e.f.norm(miss) / e.f.norm(sizes);
     combine(1, sizes, 1, e.gradient_terms, sizes);
     const Vec digits = mixed(e.f, sizes);
     sizes = pooled(e.f, std::move(sizes));

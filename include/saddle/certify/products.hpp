@@ -8,7 +8,7 @@
 #include <saddle/core/types.hpp>
 #include <saddle/operators/norm.hpp>
 #include <saddle/sweep/sweep.hpp>
-#include <saddle/sweep/threads.hpp>
+#include <saddle/core/threads.hpp>
 
 #include <algorithm>
 #include <array>

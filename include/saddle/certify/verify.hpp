@@ -41,6 +41,9 @@ struct Finding : Verdict {
   /// Whether the gap passes only because a smooth term is huge so far from 0. A better point may
   /// then lie some way off.
   bool coarse = false;
+  /// Whether x is feasible, and both the columns in norm and the gap between the two objectives
+  /// meet the tolerances. That proves nothing.
+  bool converged = false;
 
   /// Whether it is optimal, but a little more work may well improve it.
   bool provisional() const { return rounding > 0 || coarse; }
@@ -75,6 +78,8 @@ bool test_gap(const Evaluation<Scalar>& e, DualSide<Scalar> dual,
   v.gap = gap.size;
   v.rounding = gap.rounding;
   v.error = std::max({gap.error, v.primal_residual, dual.residual / column_share});
+  v.converged =
+      v.feasible && dual.distance + hidden <= enough && dual.norm_residual <= options.tolerance;
   if (!dual.holds() && only_a_bound_will_do()) v.error = infinity;
   v.coarse = v.error <= options.tolerance && gap.size > options.tolerance && e.smooth &&
              std::abs(e.h) > 1e3 * e.terms(dual.u);
@@ -155,15 +160,12 @@ Finding verify(const UserProblem<Scalar>& problem, const Vector<Scalar>& x, cons
   return verify(problem, Demands(problem, y.size(), x.size(), options.threads), x, y, options);
 }
 
-/// The same test on a grid, without a vector, for an x and y that violate nothing. It allows
-/// nothing for rounding and overrates that of the dual, so it is the stricter. There is no verdict
-/// if either point is infeasible, or if the bound exceeds the objective by more than its last
-/// digits.
+/// The same test from sums alone, for an x and y that violate nothing. It allows nothing for
+/// rounding and overrates that of the dual, so it is the stricter. There is no verdict if either
+/// point is infeasible, or if the bound exceeds the objective by more than its last digits.
 template <class Scalar>
-std::optional<Finding> verify_feasible(const GridProblem<Scalar>& problem, const Vector<Scalar>& x,
-                                       const Vector<Scalar>& y,
+std::optional<Finding> verify_feasible(const PairValues<Scalar>& e,
                                        const BasicOptions<Scalar>& options) {
-  const GridEvaluation<Scalar> e(problem, x, y, options.threads);
   const double objective = e.objective();
   const double dual = e.dual();
   if (!e.x_feasible() || !e.y_feasible()) return {};
@@ -214,7 +216,9 @@ Verdict verify(const Problem<F, GStar, Operator>& problem, const Vector<ScalarOf
   detail::check_point(x, y, options, problem.K.rows(), problem.K.cols());
   if constexpr (detail::OnGrid<F, GStar, Operator>) {
     const auto grid = detail::as_grid_problem(problem.f, problem.g_star, problem.K);
-    const auto verdict = grid ? detail::verify_feasible(*grid, x, y, options) : std::nullopt;
+    const auto verdict = grid ? detail::verify_feasible(
+                                    detail::values_on_grid(*grid, x, y, options.threads), options)
+                              : std::nullopt;
     if (verdict && *verdict) return *verdict;
   }
   const detail::ProblemView view(problem.f, problem.g_star, problem.K);

@@ -2,6 +2,7 @@
 
 // Eigen matrices as operators. A named matrix is borrowed, and a temporary is kept alive.
 
+#include <saddle/core/threads.hpp>
 #include <saddle/core/concepts.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/loops.hpp>
@@ -140,19 +141,17 @@ class SparseOperator {
   Index entries() const { return entries_; }
 
   void apply(const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) const {
-    out.setZero();
-    for_each_entry([&](Index i, Index j, Scalar entry) { out[i] += entry * x[j]; });
+    row_major_ ? dot_lines(x.data(), out.data()) : add_lines(x.data(), out.data());
   }
   void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
-    out.setZero();
-    for_each_entry([&](Index i, Index j, Scalar entry) { out[j] += entry * y[i]; });
+    row_major_ ? add_lines(y.data(), out.data()) : dot_lines(y.data(), out.data());
   }
 
   /// Calls visit(i, j, entry) for the stored entries, in storage order.
   void for_each_entry(auto visit) const {
-    for (Index line = 0; line < (row_major_ ? rows_ : cols_); ++line) {
+    for (Index line = 0; line < lines(); ++line) {
       const Index begin = starts_[line];
-      const Index end = counts_ != nullptr ? begin + counts_[line] : Index{starts_[line + 1]};
+      const Index end = end_of(line);
       if (row_major_) {
         for (Index e = begin; e < end; ++e) visit(line, Index{indices_[e]}, values_[e]);
       } else {
@@ -163,6 +162,38 @@ class SparseOperator {
 
  private:
   friend detail::SparseStorage;
+
+  Index lines() const { return row_major_ ? rows_ : cols_; }
+  Index end_of(Index line) const {
+    return counts_ != nullptr ? starts_[line] + counts_[line] : starts_[line + 1];
+  }
+
+  void dot_lines(const Scalar* v, Scalar* out) const {
+    detail::share_out(lines(), static_cast<double>(entries_), [&](detail::Rows mine) {
+      for (Index line = mine.first; line < mine.end(); ++line) {
+        // Two sums, so that neither waits for the other.
+        Scalar even = 0;
+        Scalar odd = 0;
+        Index e = starts_[line];
+        const Index end = end_of(line);
+        for (; e + 1 < end; e += 2) {
+          even += values_[e] * v[indices_[e]];
+          odd += values_[e + 1] * v[indices_[e + 1]];
+        }
+        out[line] = even + odd + (e < end ? values_[e] * v[indices_[e]] : 0);
+      }
+    });
+  }
+
+  void add_lines(const Scalar* v, Scalar* out) const {
+    const auto add = [&](detail::Rows mine, Scalar* sums) {
+      for (Index line = mine.first; line < mine.end(); ++line) {
+        const Scalar factor = v[line];
+        for (Index e = starts_[line], end = end_of(line); e < end; ++e) sums[indices_[e]] += factor * values_[e];
+      }
+    };
+    detail::share_out_sums<Scalar>(lines(), static_cast<double>(entries_), out, row_major_ ? cols_ : rows_, add);
+  }
 
   const StorageIndex *starts_, *counts_, *indices_;
   const Scalar* values_;

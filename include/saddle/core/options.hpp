@@ -29,6 +29,12 @@ constexpr std::string_view to_string(Method method) {
   return names[static_cast<std::size_t>(method)];
 }
 
+/// What ends a run.
+enum class Stop : std::uint8_t {
+  proof,     ///< `verify`; or an estimate, once a proof is plainly out of reach.
+  estimate,  ///< Whichever comes first. An estimate gives the status `converged`.
+};
+
 /// What a callback sees: the current iterate and its record, in the user's units.
 template <class Scalar>
 struct BasicProgress : Record {
@@ -73,6 +79,7 @@ struct BasicOptions {
   bool scale = true;
   /// A fixed w for steps of about w / |K| in y and 1 / (w |K|) in x, where 0 adapts it.
   double primal_weight = 0;
+  Stop stop = Stop::proof;
 };
 
 using Options = BasicOptions<double>;

@@ -22,12 +22,13 @@ enum class Status : std::uint8_t {
   infeasible_or_unbounded,  ///< There is such a ray, but no feasible x was found.
   numerical_error,  ///< An iterate stopped being finite, or a bound exceeds a feasible objective.
   inaccurate,       ///< The point does not pass `verify`, and progress has ended.
+  converged,        ///< It has no proof, but its residuals and estimated gap meet the tolerance.
 };
 
 constexpr std::string_view to_string(Status status) {
-  constexpr std::array<std::string_view, 9> names{
+  constexpr std::array<std::string_view, 10> names{
       "optimal",   "iteration_limit",         "time_limit",      "interrupted", "infeasible",
-      "unbounded", "infeasible_or_unbounded", "numerical_error", "inaccurate"};
+      "unbounded", "infeasible_or_unbounded", "numerical_error", "inaccurate",  "converged"};
   return names[static_cast<std::size_t>(status)];
 }
 
@@ -100,7 +101,7 @@ struct Summary : Record {
   std::string method;
   /// One record for each check, if Options::keep_history asked for them.
   std::vector<Record> history;
-  /// After `inaccurate` or `numerical_error`, the likely cause and what may help.
+  /// Unless it is `optimal`, the likely cause and what may help.
   std::string hint = {};
   /// The stages that ran, in the order in which they began.
   std::vector<StageWork> stages = {};

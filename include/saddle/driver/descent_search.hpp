@@ -43,10 +43,10 @@ class DescentSearch final : public Search<Real> {
 
   bool solved() override { return gap() <= now.allowed_gap && certify(); }
 
-  bool publish() override {
-    return run.publish({now.best_objective, now.best_bound, OptimalityTest::gap,
-                        relative_gap(gap(), std::abs(now.best_objective)), unknown, unknown, gap()},
-                       run.point.x, run.point.y);
+  void publish() override {
+    run.publish({now.best_objective, now.best_bound, OptimalityTest::gap,
+                 relative_gap(gap(), std::abs(now.best_objective)), unknown, unknown, gap()},
+                run.point.x, run.point.y);
   }
 
   Trouble diagnose() override {

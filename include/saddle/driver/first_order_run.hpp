@@ -32,9 +32,20 @@ template <class F, class GStar, class Operator, RestartRule Rule = AdaptiveResta
 BasicResult<ScalarOf<Operator>> solve_first_order(
     const Problem<F, GStar, Operator>& problem,
     const BasicOptions<ScalarOf<Operator>>& options = {}, Rule rule = {}) {
+  using Scalar = ScalarOf<Operator>;
   constexpr auto reach = detail::reach_of<F, GStar, Operator>.first_order();
+  const bool usual_restarts = detail::is_default_rule(rule);
   const detail::ProblemView user(problem.f, problem.g_star, problem.K);
-  return detail::run_general<reach>(user.erased(), problem.K, options, std::move(rule));
+  BasicOptions<Scalar> own = options;
+  own.factorise = false;
+  detail::Run<Scalar> run(user.erased(), own, problem.K.cols(), problem.K.rows(), std::move(rule));
+  detail::Cache<detail::EquilibratedOperator<Scalar>> cache;
+  const auto blocks = [&] {
+    if (usual_restarts) detail::block_plan(problem, run);
+  };
+  const auto general = [&] { detail::general_plan<reach>(problem.K, cache, run); };
+  detail::solve_plan(blocks, general, run);
+  return run.finish();
 }
 
 /// The same with a smooth term.

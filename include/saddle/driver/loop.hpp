@@ -39,8 +39,8 @@ class Search {
   virtual void offer(const Point<Scalar>& /*candidate*/) {}
   /// Whether the best point is the answer.
   virtual bool solved() = 0;
-  /// Shows the iterate to the user, and returns whether to go on.
-  virtual bool publish() { return true; }
+  /// Shows the iterate to the user.
+  virtual void publish() {}
   /// Whether the certifier accepts a ray from this turn.
   virtual bool finds_ray(const Outcome<Scalar>& /*outcome*/) { return false; }
   virtual Trouble diagnose() { return Trouble::none; }
@@ -78,22 +78,23 @@ class Loop {
   std::optional<Ending> check(const Outcome<Scalar>& last, Stages<Scalar> asked) {
     if (last.move == Move::finished) return Ending::done;
     if (last.move == Move::gave_up) return Ending::stalled;
-    bool go_on = true;
     if (last.move <= Move::newton_step) {
       if (!search_.evaluate(last.move)) return Ending::not_finite;
       for (Stage<Scalar>* const stage : asked) take_candidates(*stage);
       const bool solved = search_.solved();
-      go_on = search_.publish();
+      search_.publish();
       if (solved) return Ending::done;
     }
     // A ray may leave feasibility open, so it does not overrule a callback.
     const bool ray = search_.finds_ray(last);
     const Ranks& ranks = search_.run.certifier.problem().ranks();
-    if (ray && !ranks.any(!go_on)) return Ending::done;
-    if (ranks.any(!go_on || budget_.deadline.interrupted())) return Ending::interrupted;
+    if (ray && !ranks.any(budget_.stopped)) return Ending::done;
+    if (ranks.any(budget_.stopped || budget_.deadline.interrupted())) return Ending::interrupted;
     if (now_.iterations_left <= 0) return Ending::iteration_limit;
     if (ranks.any(budget_.deadline.out_of_time())) return Ending::time_limit;
-    if (last.move < Move::newton_step) now_.trouble = search_.diagnose();
+    if (last.move < Move::newton_step) {
+      now_.trouble = search_.run.gives_up_proof() ? Trouble::stuck : search_.diagnose();
+    }
     return {};
   }
 

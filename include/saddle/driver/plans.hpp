@@ -8,19 +8,21 @@
 #include <saddle/driver/cache.hpp>
 #include <saddle/driver/descent_search.hpp>
 #include <saddle/driver/fit_setup.hpp>
-#include <saddle/driver/grid_search.hpp>
+#include <saddle/driver/in_place_search.hpp>
 #include <saddle/driver/loop.hpp>
 #include <saddle/driver/reach.hpp>
 #include <saddle/driver/tuning.hpp>
 #include <saddle/driver/verified_search.hpp>
+#include <saddle/methods/block_pdhg.hpp>
+#include <saddle/methods/fused_pdhg.hpp>
 #include <saddle/stages/active_set/active_set_stage.hpp>
 #include <saddle/stages/active_set/fit_active_set.hpp>
 #include <saddle/stages/active_set/game_active_set.hpp>
 #include <saddle/stages/active_set/sampling.hpp>
 #include <saddle/stages/first_order/automatic_method.hpp>
+#include <saddle/stages/first_order/block_first_order.hpp>
 #include <saddle/stages/first_order/diagonal_steps.hpp>
 #include <saddle/stages/first_order/dual_restart.hpp>
-#include <saddle/stages/first_order/grid_first_order.hpp>
 #include <saddle/stages/interior/interior_stage.hpp>
 #include <saddle/stages/margins.hpp>
 #include <saddle/stages/newton/second_order.hpp>
@@ -31,6 +33,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 
@@ -72,12 +75,15 @@ void general_plan(EquilibratedOperator<Scalar>& K, Run<Scalar>& run) {
   const auto minimise = [&] {
     VerifiedSearch<Scalar> search(equilibrated, run, equilibrated.enter(run.point, K.weight));
     search.may_pause = !paused;
+    // Steps in place count towards the turn of the interior-point method.
+    search.now.work = static_cast<double>(std::exchange(run.work_in_place, 0));
     run_stages(search, {stage<DualRestart<Scalar>>(search.problem, search.iterate.weight),
                         stage<InteriorStage<Scalar>, reach.interior_point>(equilibrated, context),
                         first_order<reach.smooth_term>(
                             search, run.options.method,
                             diagonal_steps<reach.diagonal_steps>(equilibrated, context))});
-    if (search.now.iterations > 0) K.weight = search.iterate.weight;
+    if (search.now.iterations > 0 && run.options.primal_weight == 0)
+      K.weight = search.iterate.weight;
     paused = search.paused();
   };
 
@@ -214,12 +220,56 @@ void game_plan(const Payoffs& A, Run<Real>& run) {
   run_plan(run.budget, {{unfinished(run), play}, {clipped_in_vain, play}});
 }
 
-/// The plan for a large problem on a grid, which iterates in place. `guess` is empty, or an x that
-/// may be the answer.
+/// The plan that iterates in place, with a step for each block. On a `grid`, if there is one, its
+/// kernel is faster. `guess` is empty, or an x that may be the answer.
 template <class Scalar>
-void grid_plan(const GridProblem<Scalar>& problem, Run<Scalar>& run, Vector<Scalar> guess = {}) {
-  GridSearch<Scalar> search(problem, run, std::move(guess));
-  run_stages(search, {stage<GridFirstOrder<Scalar>>(problem, context_of(run))});
+void in_place_plan(const BlockProblem<Scalar>& problem,
+                   const std::optional<GridProblem<Scalar>>& grid, Run<Scalar>& run,
+                   Vector<Scalar> guess = {}) {
+  const Context<Scalar> context = context_of(run);
+  problem.K.set_deadline(context.deadline);
+  const Blocks<Scalar> blocks =
+      grid ? blocks_of(*grid) : measure_blocks(problem, run.options.scale);
+  if (!blocks.norms.allFinite()) return;
+  problem.K.set_norm(blocks.norms.norm());
+  std::unique_ptr<InPlaceMethod<Scalar>> method;
+  if (grid) {
+    method = std::make_unique<FusedPdhg<Scalar>>(*grid, grid->team(context.threads));
+  } else {
+    method = std::make_unique<BlockPdhg<Scalar>>(problem, blocks, context.threads);
+  }
+  PdhgSteps steps;
+  InPlaceSearch<Scalar> search(problem.K, blocks, *method, steps, run, std::move(guess));
+  run_stages(search, {stage<BlockFirstOrder<Scalar>>(problem, blocks, *method, steps, context)});
+  run.work_in_place = run.budget.iterations;
+}
+
+/// That plan has its own method and weights.
+template <class Scalar>
+bool leaves_steps_free(const BasicOptions<Scalar>& options) {
+  return options.method == Method::automatic && options.primal_weight == 0;
+}
+
+/// Runs it if the problem is large, and K is an operator or g has several kinds of term.
+template <class F, class GStar, class Operator, class Scalar>
+void block_plan([[maybe_unused]] const Problem<F, GStar, Operator>& given,
+                [[maybe_unused]] Run<Scalar>& run) {
+  if constexpr (has_blocks<F, GStar, Operator>) {
+    const auto& [f, g_star, K] = given;
+    const Index size = K.rows() + K.cols();
+    if (!leaves_steps_free(run.options) || size < tuning::least_block_size || K.rows() == 0 ||
+        K.cols() == 0)
+      return;
+    // A matrix with constraints is a cone program, for which equilibration and restarts do more.
+    constexpr bool matrix = DenseMatrix<Operator> || SparseMatrix<Operator>;
+    if (matrix && !has_full_domain(run.certifier.problem().g(), K.rows())) return;
+    std::optional<GridProblem<Scalar>> grid;
+    if constexpr (OnGrid<F, GStar, Operator>) grid = as_grid_problem(f, g_star, K);
+    const BlockProblem<Scalar> problem(f, g_star, K, run.budget.threads);
+    const bool simple =
+        problem.f.separable() && problem.g_star.separable() && problem.g_star.blocks().size() == 1;
+    if (grid || !simple || size >= tuning::least_simple_size) in_place_plan(problem, grid, run);
+  }
 }
 
 /// The plan for denoising: in place if the picture is large, and then translated. Both try a flat
@@ -227,10 +277,11 @@ void grid_plan(const GridProblem<Scalar>& problem, Run<Scalar>& run, Vector<Scal
 template <class Scalar>
 void picture_plan(const Denoising<Scalar>& picture, Run<Scalar>& run) {
   const auto grid = as_grid_problem(picture.loss, picture.duals, picture.K);
-  const auto large = [&] { return grid && GridSearch<Scalar>::suits(run.options); };
+  const auto large = [&] { return grid && leaves_steps_free(run.options); };
   const auto in_place = [&] {
     if (run.point.x.size() == 0) run.point.x = picture.pixels;
-    grid_plan(*grid, run, picture.flattened(picture.pixels));
+    in_place_plan({picture.loss, picture.duals, picture.K, run.budget.threads}, grid, run,
+                  picture.flattened(picture.pixels));
   };
   const auto translate = [&] {
     const TranslatedPicture<Scalar> translated(picture, run.budget.threads);
@@ -257,7 +308,7 @@ void program_plan(const SparseOperator<Scalar>& A, const Presolved& presolved, R
   run_plan(run.budget, {{suits, reduced}, {unfinished(run), whole}});
 }
 
-/// The plan of `solve`. `special` runs that for a fit, a game or a grid, if the problem is one.
+/// The plan of `solve`. `special` runs that for a fit, a game or blocks, if the problem is one.
 template <class Scalar>
 void solve_plan(FunctionRef<void()> special, FunctionRef<void()> general, Run<Scalar>& run) {
   run_plan(run.budget, {{unfinished(run), special}, {unfinished(run), general}});
@@ -272,10 +323,12 @@ void plain_plan(Method& method, const Sweep<Scalar>& K, Balance balance, Run<Sca
   const auto iterate = [&] {
     VerifiedSearch<Scalar> search(problem, run, iterate_at(method.x(), method.y()));
     search.now.jumped = !std::is_same_v<Balance, Unbalanced>;
+    const double fixed_weight = search.now.jumped ? run.options.primal_weight : 0;
     const auto make = [&](const AnyProblem<Scalar>&) { return erase_method(method, balance); };
-    run_stages(search, {stage<DualRestart<Scalar>>(search.problem, search.iterate.weight),
-                        stage<FirstOrder<Scalar>>(search.problem, Method::name, make, run.options,
-                                                  run.rule)});
+    run_stages(search,
+               {stage<DualRestart<Scalar>>(search.problem, search.iterate.weight),
+                stage<FirstOrder<Scalar>>(search.problem, Method::name, make,
+                                          run.options.check_interval, fixed_weight, run.rule)});
   };
   // As x runs off along a ray, its violations vanish or y runs off too.
   const auto ray_lacks_a_point = [&] {
@@ -304,6 +357,8 @@ SADDLE_PLAN_INSTANCE(void fit_or_general_plan<FitReach{}>(const Fit<double>&,
 SADDLE_PLAN_INSTANCE(void picture_plan(const Denoising<double>&, Run<double>&));
 SADDLE_PLAN_INSTANCE(void game_plan(const DenseOperator<double>&, Run<double>&));
 SADDLE_PLAN_INSTANCE(void game_plan(const SparseOperator<double>&, Run<double>&));
-SADDLE_PLAN_INSTANCE(void grid_plan(const GridProblem<double>&, Run<double>&, Vector<double>));
+SADDLE_PLAN_INSTANCE(void in_place_plan(const BlockProblem<double>&,
+                                        const std::optional<GridProblem<double>>&, Run<double>&,
+                                        Vector<double>));
 
 }  // namespace saddle::detail

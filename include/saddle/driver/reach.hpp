@@ -5,6 +5,7 @@
 #include <saddle/core/concepts.hpp>
 #include <saddle/core/description.hpp>
 #include <saddle/core/matrix.hpp>
+#include <saddle/functions/detail/localised.hpp>
 #include <saddle/functions/losses.hpp>
 #include <saddle/functions/penalties.hpp>
 #include <saddle/functions/scaled.hpp>
@@ -45,6 +46,21 @@ inline constexpr Reach reach_of{
 template <class F, class G>
 inline constexpr FitReach fit_reach_of{.curved_loss = !piecewise_linear<G>,
                                        .ridge = !piecewise_linear<F>};
+
+template <class GStar>
+inline constexpr bool has_several_terms = false;
+template <class... H>
+inline constexpr bool has_several_terms<SeparableSum<H...>> = sizeof...(H) > 1;
+template <class G>
+inline constexpr bool has_several_terms<Conjugate<G>> = has_several_terms<G>;
+
+/// Whether the plan that iterates in place may serve. A matrix with a separable g has a step for
+/// each row without it.
+template <class F, class GStar, class Operator, class Scalar = ScalarOf<Operator>>
+inline constexpr bool has_blocks =
+    Local<F, Scalar> && Local<GStar, Scalar> && !Distributed<Operator> &&
+    (!(DenseMatrix<Operator> || SparseMatrix<Operator>) ||
+     (has_several_terms<GStar> && !Separable<GStar>));
 
 /// A plan that is compiled already reaches every stage, and costs nothing more.
 template <class Scalar, class AnyReach>

@@ -8,11 +8,13 @@
 #include <saddle/core/options.hpp>
 #include <saddle/core/product_count.hpp>
 #include <saddle/core/result.hpp>
+#include <saddle/core/threads.hpp>
 #include <saddle/driver/progress_table.hpp>
+#include <saddle/driver/tuning.hpp>
 #include <saddle/stages/restart_rule.hpp>
-#include <saddle/sweep/threads.hpp>
 #include <saddle/transforms/transform.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <functional>
 #include <memory>
@@ -32,6 +34,8 @@ struct Budget {
   Index iterations = 0;
   Index restarts = 0;
   ProductCount products = {};
+  /// Whether the callback has asked to stop.
+  bool stopped = false;
 
   /// The method, stages and history so far, and the last of those stages.
   Summary summary = {};
@@ -85,6 +89,8 @@ class Run {
   Start<Scalar> point;
   /// Of the last search, if there was one.
   std::optional<Ending> ending;
+  /// The iterations of a search in place, until the next search takes them over.
+  Index work_in_place = 0;
   /// Takes a point to the variables that the callback expects, if they are others.
   std::function<void(Vec& x, Vec& y)> to_callback;
 
@@ -100,18 +106,25 @@ class Run {
                        budget.iterations < budget.max_iterations);
   }
 
+  /// Called at each check. Returns whether a point has had no proof for long after it converged.
+  bool gives_up_proof() {
+    if (!converged_at_ && certifier.best().converged) converged_at_ = budget.iterations;
+    return proof_out_of_reach();
+  }
+
   bool watched() const { return options.keep_history || options.callback || options.verbose; }
 
-  /// Tells the history, the table and the callback about a point. Returns whether to go on.
-  bool publish(const Certificate& certificate, const Vec& x, const Vec& y) {
+  /// Tells the history, the table and the callback about a point.
+  void publish(const Certificate& certificate, const Vec& x, const Vec& y) {
     const Record now = budget.record(certificate);
     if (options.keep_history) budget.summary.history.push_back(now);
     if (budget.table) budget.table->show(now, budget.stage);
-    if (!options.callback) return true;
-    if (!to_callback) return options.callback({now, x, y});
-    Start<Scalar> shown{x, y};
-    to_callback(shown.x, shown.y);
-    return options.callback({now, shown.x, shown.y});
+    if (!options.callback) return;
+    Start<Scalar> shown;
+    if (to_callback) to_callback(shown.x = x, shown.y = y);
+    const ProductCount of_callback;
+    if (!options.callback({now, to_callback ? shown.x : x, to_callback ? shown.y : y}))
+      budget.stopped = true;
   }
 
   /// The best answer, with the status that the certifier gives it. Afterwards `point` suits a later
@@ -119,6 +132,7 @@ class Run {
   BasicResult<Scalar> finish() {
     BasicResult<Scalar> result;
     if (own_budget_) static_cast<Summary&>(result) = std::move(budget.summary);
+    if (proof_out_of_reach()) certifier.accept_estimate();
     const bool found_ray = certifier.has_ray();
     certifier.finish(ending.value_or(Ending::stalled), result);
     static_cast<Record&>(result) = budget.record(result);
@@ -133,7 +147,8 @@ class Run {
     }
     // Iterates that have run off along a ray are no start for the next problem.
     if (found_ray) point = {};
-    if (status == Status::optimal || status == Status::numerical_error) {
+    if (status == Status::optimal || status == Status::converged ||
+        status == Status::numerical_error) {
       point = {result.x, result.y};
     }
     if (own_budget_ && budget.table) budget.table->close(result);
@@ -141,7 +156,14 @@ class Run {
   }
 
  private:
+  bool proof_out_of_reach() const {
+    return converged_at_ &&
+           budget.iterations >= std::max(tuning::proof_patience * *converged_at_,
+                                         *converged_at_ + tuning::least_proof_wait);
+  }
+
   bool has_y0_;
+  std::optional<Index> converged_at_;
 };
 
 SADDLE_INSTANCE(class Run<double>);

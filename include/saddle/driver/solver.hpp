@@ -21,16 +21,6 @@ inline constexpr bool is_conjugate_of_pieces = false;
 template <HasPieces G>
 inline constexpr bool is_conjugate_of_pieces<Conjugate<G>> = true;
 
-template <class Rule>
-bool is_default_rule([[maybe_unused]] const Rule& rule) {
-  if constexpr (std::is_same_v<Rule, AdaptiveRestart>) {
-    constexpr AdaptiveRestart usual;
-    return rule.sufficient == usual.sufficient && rule.necessary == usual.necessary &&
-           rule.overdue == usual.overdue;
-  }
-  return false;
-}
-
 }  // namespace detail
 
 /// Solves a problem with nothing to tune, and solves it again cheaply after a change to f or g: the
@@ -80,7 +70,7 @@ class Solver {
   }
 
  private:
-  /// Runs the plan for a fit, a game or a grid, if the problem is one.
+  /// Runs the plan for a fit, a game or blocks, if the problem is one.
   void special_plan([[maybe_unused]] detail::FunctionRef<void()> general,
                     [[maybe_unused]] bool usual_restarts,
                     [[maybe_unused]] detail::Run<Scalar>& run) {
@@ -96,10 +86,9 @@ class Solver {
       if (fit)
         fit_or_general_plan<or_precompiled<Scalar>(fit_reach_of<F, G>)>(*fit, table_, general, run);
     } else if constexpr (matrix && MixedStrategies<F> && MixedStrategies<GStar>) {
-      if (f.total() == 1 && g_star.total() == 1) game_plan(K, run);
-    } else if constexpr (OnGrid<F, GStar, Operator>) {
-      if (!usual_restarts || !GridSearch<Scalar>::suits(run.options)) return;
-      if (const auto grid = as_grid_problem(f, g_star, K)) grid_plan(*grid, run);
+      if (run.options.scale && f.total() == 1 && g_star.total() == 1) game_plan(K, run);
+    } else if (usual_restarts) {
+      block_plan(problem_, run);
     }
   }
 

@@ -116,7 +116,7 @@ class Termination {
   /// rounding, waits a little: a better one, or a proof of infeasibility, often follows at once.
   bool done(Index iterations, bool warm) {
     const Finding& best = verdict();
-    if (!best) return best.status == Status::numerical_error;
+    if (!best) return certifier_.answered() || best.status == Status::numerical_error;
     const bool exact_fit = problem_.finite_gap && std::abs(best.objective) <= best.rounding &&
                            !refutes_zero(monitor_.lower_bound(), best.objective);
     if (warm || exact_fit || (best.test == OptimalityTest::gap && !best.provisional())) return true;
@@ -131,7 +131,7 @@ class Termination {
   /// The same for Newton steps, of which such an answer waits two after its gap last halved.
   bool done_after_newton_step() {
     const Finding& best = verdict();
-    if (!best) return false;
+    if (!best) return certifier_.answered();
     if (newton_steps_ == 0 || (best.provisional() && best.gap < newton_gap_ / 2)) {
       newton_steps_ = 0;
       newton_gap_ = best.gap;

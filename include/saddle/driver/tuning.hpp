@@ -43,6 +43,20 @@ inline constexpr double hidden_violation = 1e-10;
 /// A run that has stalled without a feasible point looks for one for as long again, or this long.
 inline constexpr Index least_feasibility_trial = 10'000;
 
+// From benchmarks/factorisation and benchmarks/imaging.
+
+/// With fewer rows and columns, the interior-point method finishes whatever is slow. With only one
+/// separable term each, a problem has no use for blocks until the time of its checks matters.
+inline constexpr Index least_block_size = 2000;
+inline constexpr Index least_simple_size = 40'000;
+
+// From benchmarks/imaging, whose proofs come within a tenth of this.
+
+/// A proof is out of reach once the iterations have grown by this factor, and by this many, since a
+/// point converged.
+inline constexpr Index proof_patience = 20;
+inline constexpr Index least_proof_wait = 20'000;
+
 // From the promise to stop within about a tenth of a second.
 
 /// How long a run that is out of time may spend on making its last dual point feasible.

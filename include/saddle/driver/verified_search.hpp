@@ -70,8 +70,8 @@ class VerifiedSearch final : public EstimatedSearch<Scalar> {
   }
 
   /// Watchers have no part in the run.
-  bool publish() override {
-    if (!transform_.keeps_objective() || !problem.K.any(run.watched())) return true;
+  void publish() override {
+    if (!transform_.keeps_objective() || !problem.K.any(run.watched())) return;
     // They get a fresh bound each time the count of iterations doubles.
     if (now.iterations >= 2 * projected_at_) {
       projected_at_ = now.iterations;
@@ -86,7 +86,7 @@ class VerifiedSearch final : public EstimatedSearch<Scalar> {
       shown.error = monitor_.relative(shown.gap, shown.objective);
     }
     if (run.options.callback) to_user(iterate.x, iterate.y, shown_);
-    return run.publish(shown, shown_.x, shown_.y);
+    run.publish(shown, shown_.x, shown_.y);
   }
 
   /// Without a solution the iterates run off along a ray, which both their latest move and their

@@ -2,6 +2,7 @@
 
 // Every function, set and rule, and the checker.
 
+#include <saddle/functions/groupwise.hpp>
 #include <saddle/core/conjugate.hpp>
 #include <saddle/functions/affine.hpp>
 #include <saddle/functions/box.hpp>

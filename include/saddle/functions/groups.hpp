@@ -3,6 +3,7 @@
 #include <saddle/core/errors.hpp>
 #include <saddle/core/types.hpp>
 
+#include <cmath>
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
@@ -11,6 +12,12 @@
 #include <vector>
 
 namespace saddle {
+namespace detail {
+
+template <class H>
+class ByGroups;
+
+}  // namespace detail
 
 /// A split of a vector's entries into groups that do not overlap.
 class Groups {
@@ -85,6 +92,9 @@ class Groups {
   }
 
  private:
+  template <class H>
+  friend class detail::ByGroups;
+
   enum class Layout : std::uint8_t { consecutive, strided, listed };
 
   Groups(Layout layout, Index size) : layout_(layout), size_(size) {
@@ -103,4 +113,23 @@ class Groups {
   std::vector<Index> starts_, entries_;
 };
 
+namespace detail {
+
+/// Replaces the steps of each group by their geometric mean.
+template <class Scalar>
+void tie_groups(const Groups& all, VectorRef<Scalar> steps) {
+    const Index groups = all.count(steps.size());
+    for (Index g = 0; g < groups; ++g) {
+      double logs = 0;
+      double size = 0;
+      all.for_each_entry(g, groups, [&](Index i) {
+        logs += std::log(static_cast<double>(steps[i]));
+        ++size;
+      });
+      const auto mean = static_cast<Scalar>(std::exp(logs / size));
+      all.for_each_entry(g, groups, [&](Index i) { steps[i] = mean; });
+    }
+}
+
+}  // namespace detail
 }  // namespace saddle

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saddle/functions/detail/local_term.hpp>
 #include <saddle/core/concepts.hpp>
 #include <saddle/core/description.hpp>
 #include <saddle/core/policy.hpp>
@@ -100,6 +101,11 @@ class Tilted : public detail::Rule<Tilted<H>, H> {
   }
 
  private:
+  template <class, class, bool>
+  friend struct detail::Localised;
+
+  const H& inner_function() const { return this->h_; }
+
   friend detail::Rule<Tilted, H>;
 
   static constexpr bool entrywise = std::derived_from<H, detail::Entrywise<H>>;

@@ -1,35 +1,26 @@
 #pragma once
 
+#include <saddle/certify/grid_evaluation.hpp>
 #include <saddle/core/loops.hpp>
 #include <saddle/core/product_count.hpp>
+#include <saddle/core/threads.hpp>
 #include <saddle/core/types.hpp>
+#include <saddle/methods/in_place_method.hpp>
 #include <saddle/sweep/grid_problem.hpp>
 #include <saddle/sweep/stencil.hpp>
-#include <saddle/sweep/threads.hpp>
 #include <saddle/sweep/wavefront.hpp>
 
 #include <vector>
 
 namespace saddle::detail {
 
-/// The parameters of one step of FusedPdhg.
-struct PdhgSteps {
-  double tau = 1;
-  /// One for each block of rows.
-  std::vector<double> sigma;
-  /// The relaxation, in (0, 2].
-  double rho = 1;
-  /// In [0, 1).
-  double anchor_share = 0;
-};
-
-/// Chambolle and Pock's primal-dual method (PDHG) on a grid, relaxed and with an anchor z_0:
-///   x+ = prox_{tau f}(x - tau K^T y),  x_bar = 2 x+ - x,  y+ = prox_{sigma g*}(y + sigma K x_bar),
-///   z <- (1 - a) ((1 - rho) z + rho z+) + a z_0,  for z = (x, y) and the anchor's share a.
+/// PDHG on a grid, whose columns are one block.
 /// The dual update follows the primal one a few lines behind, and both work in place. So a step
 /// reads and writes x and y once, and holds only those few lines of anything else.
 template <class Scalar>
-class FusedPdhg {
+class FusedPdhg final : public InPlaceMethod<Scalar> {
+  using InPlaceMethod<Scalar>::mix;
+
  public:
   /// Borrows the problem.
   FusedPdhg(const GridProblem<Scalar>& problem, int parts)
@@ -38,9 +29,12 @@ class FusedPdhg {
         x_bar_(problem.K.channels() * wavefront_.slot_count() * problem.K.length()),
         arguments_(parts, Vector<Scalar>(problem.most_planes() * problem.K.length())) {}
 
-  /// The anchor is read only if it has a share.
+  PairValues<Scalar> values(const Vector<Scalar>& x, const Vector<Scalar>& y) override {
+    return values_on_grid(problem_, x, y, static_cast<int>(arguments_.size()));
+  }
+
   void step(const PdhgSteps& steps, Vector<Scalar>& x, Vector<Scalar>& y,
-            const Vector<Scalar>& x_anchor, const Vector<Scalar>& y_anchor) {
+            const Vector<Scalar>& x_anchor, const Vector<Scalar>& y_anchor) override {
     const Stencil<Scalar>& K = problem_.K;
     const Index length = K.length();
     const LineView<Scalar> x_bar{x_bar_.data(), length, wavefront_.slot_count(),
@@ -54,8 +48,8 @@ class FusedPdhg {
         Scalar* const now = x.data() + first;
         // v is the argument of the prox, and then x_bar.
         Scalar* const v = x_bar(channel, line);
-        K.apply_adjoint(channel, line, y.data(), static_cast<Scalar>(-steps.tau), now, v);
-        problem_.f->relax(first, length, v, steps.tau, rho, now, 0);
+        K.apply_adjoint(channel, line, y.data(), static_cast<Scalar>(-steps.tau[0]), now, v);
+        problem_.f->relax(first, length, v, steps.tau[0], rho, now, 0);
         if (a > 0) mix(length, a, now, x_anchor.data() + first);
       }
     };
@@ -80,11 +74,6 @@ class FusedPdhg {
   }
 
  private:
-  /// now = (1 - share) now + share other
-  static void mix(Index count, Scalar share, Scalar* now, const Scalar* other) {
-    assign_blocks(now, count, [=](Index i) { return (1 - share) * now[i] + share * other[i]; });
-  }
-
   const GridProblem<Scalar>& problem_;
   Wavefront wavefront_;
   Vector<Scalar> x_bar_;

@@ -7,7 +7,7 @@
 #include <saddle/models/linear/fit.hpp>
 #include <saddle/models/linear/rearrangement.hpp>
 #include <saddle/models/regression.hpp>
-#include <saddle/sweep/threads.hpp>
+#include <saddle/core/threads.hpp>
 
 #include <algorithm>
 #include <utility>

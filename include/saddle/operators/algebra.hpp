@@ -3,6 +3,7 @@
 // Multiples, adjoints, sums and products. An operand is an operator or an Eigen matrix; see
 // as_operator for who owns it.
 
+#include <saddle/operators/block_norms.hpp>
 #include <saddle/core/concepts.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/matrix.hpp>
@@ -116,6 +117,12 @@ class AdjointOperator {
     return detail::entry_count(K_);
   }
 
+  std::vector<detail::BlockNorm> block_norms() const {
+    std::vector<detail::BlockNorm> parts = detail::block_norms(K_);
+    for (detail::BlockNorm& part : parts) std::swap(part.rows, part.cols);
+    return parts;
+  }
+
  private:
   static constexpr const char* name = "adjoint_operator";
   Operator K_;
@@ -162,6 +169,9 @@ class SumOperator {
   {
     return detail::entry_count(A_) + detail::entry_count(B_);
   }
+
+  /// The bound may be far too high.
+  std::vector<detail::BlockNorm> block_norms() const { return {{{0, rows()}, {0, cols()}, infinity}}; }
 
  private:
   static constexpr const char* name = "sum_operator";
@@ -222,6 +232,9 @@ class ProductOperator {
     A_.for_each_entry([&](Index, Index k, double a) { count += a != 0 ? lengths[k] : 0; });
     return count;
   }
+
+  /// The bound may be far too high.
+  std::vector<detail::BlockNorm> block_norms() const { return {{{0, rows()}, {0, cols()}, infinity}}; }
 
  private:
   static constexpr const char* name = "product_operator";

@@ -1,5 +1,9 @@
 #pragma once
 
+#include <saddle/operators/block_operator.hpp>
+#include <saddle/operators/symmetrized_gradient.hpp>
+#include <saddle/operators/ray_transform.hpp>
+#include <saddle/operators/downsampling.hpp>
 #include <saddle/operators/algebra.hpp>
 #include <saddle/operators/check_adjoint.hpp>
 #include <saddle/operators/complex.hpp>

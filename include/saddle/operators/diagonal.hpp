@@ -12,6 +12,37 @@
 
 namespace saddle {
 
+/// K x = 0.
+template <std::floating_point ScalarType = double>
+class ZeroOperator {
+ public:
+  using Scalar = ScalarType;
+
+  ZeroOperator(Index rows, Index cols) : rows_(rows), cols_(cols) {
+    detail::require_non_negative(name, "rows", static_cast<double>(rows));
+    detail::require_non_negative(name, "cols", static_cast<double>(cols));
+  }
+
+  Index rows() const { return rows_; }
+  Index cols() const { return cols_; }
+  double norm_bound() const { return 0; }
+
+  void apply(const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) const {
+    detail::check_apply(name, *this, x, out);
+    out.setZero();
+  }
+  void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
+    detail::check_apply_adjoint(name, *this, y, out);
+    out.setZero();
+  }
+
+  void for_each_entry(auto /*visit*/) const {}
+
+ private:
+  static constexpr const char* name = "ZeroOperator";
+  Index rows_, cols_;
+};
+
 /// K x = x.
 template <std::floating_point ScalarType = double>
 class IdentityOperator {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saddle/core/threads.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/operators/checks.hpp>
@@ -60,7 +61,7 @@ class FiniteDifferences {
   void apply(const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) const {
     detail::check_apply(name, *this, x, out);
     const Index n = extents_[0];
-    for (Index start = 0; start < cols_; start += n) {
+    for_each_line([&](Index start) {
       const Scalar* const here = x.data() + start;
       Line(out.data() + start, n - 1) = ConstLine(here + 1, n - 1) - ConstLine(here, n - 1);
       out[start + n - 1] = 0;
@@ -72,14 +73,14 @@ class FiniteDifferences {
           line.setZero();
         }
       }
-    }
+    });
   }
 
   /// Minus the divergence. The entries of y at a far edge belong to rows of zeros, and are ignored.
   void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
     detail::check_apply_adjoint(name, *this, y, out);
     const Index n = extents_[0];
-    for (Index start = 0; start < cols_; start += n) {
+    for_each_line([&](Index start) {
       first_axis_adjoint(y.data() + start, out.data() + start, n);
       Line line(out.data() + start, n);
       for (Index axis = 1; axis < axes_; ++axis) {
@@ -94,7 +95,7 @@ class FiniteDifferences {
           line -= ConstLine(here, n);
         }
       }
-    }
+    });
   }
 
   void for_each_entry(auto visit) const {
@@ -113,6 +114,13 @@ class FiniteDifferences {
   using Line = Eigen::Map<Vector<Scalar>>;
   using ConstLine = Eigen::Map<const Vector<Scalar>>;
   static constexpr const char* name = "FiniteDifferences";
+
+  /// Calls visit(first entry) for each line of the first axis.
+  void for_each_line(auto visit) const {
+    detail::share_out(cols_ / extents_[0], static_cast<double>(rows_), [&](detail::Rows lines) {
+      for (Index k = lines.first; k < lines.end(); ++k) visit(k * extents_[0]);
+    });
+  }
 
   Index coordinate(Index i, Index axis) const { return i / strides_[axis] % extents_[axis]; }
 

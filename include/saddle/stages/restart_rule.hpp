@@ -4,6 +4,7 @@
 
 #include <concepts>
 #include <functional>
+#include <type_traits>
 
 namespace saddle {
 
@@ -53,6 +54,16 @@ namespace detail {
 
 /// Any restart rule, or none if it is empty.
 using AnyRestartRule = std::function<bool(const Epoch&)>;
+
+template <class Rule>
+bool is_default_rule([[maybe_unused]] const Rule& rule) {
+  if constexpr (std::is_same_v<Rule, AdaptiveRestart>) {
+    constexpr AdaptiveRestart usual;
+    return rule.sufficient == usual.sufficient && rule.necessary == usual.necessary &&
+           rule.overdue == usual.overdue;
+  }
+  return false;
+}
 
 }  // namespace detail
 }  // namespace saddle

@@ -83,7 +83,7 @@ enum class Move : std::uint8_t {
 template <class Scalar>
 struct Outcome {
   Move move = Move::none;
-  /// In Result::stages. A turn without a name is not listed.
+  /// A literal, for Result::stages. A turn without one is not listed, and counts no iterations.
   std::string_view name = {};
   Index iterations = 0;
   Index restarts = 0;

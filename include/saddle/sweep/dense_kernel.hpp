@@ -5,7 +5,7 @@
 #include <saddle/sweep/dense_source.hpp>
 #include <saddle/sweep/kernel.hpp>
 #include <saddle/sweep/panels.hpp>
-#include <saddle/sweep/threads.hpp>
+#include <saddle/core/threads.hpp>
 
 #include <algorithm>
 #include <array>

@@ -4,7 +4,7 @@
 #include <saddle/core/matrix.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/sweep/kernel.hpp>
-#include <saddle/sweep/threads.hpp>
+#include <saddle/core/threads.hpp>
 
 #include <algorithm>
 #include <array>

@@ -7,7 +7,7 @@
 #include <saddle/functions/detail/localised.hpp>
 #include <saddle/operators/filter.hpp>
 #include <saddle/sweep/stencil.hpp>
-#include <saddle/sweep/threads.hpp>
+#include <saddle/core/threads.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -5,7 +5,7 @@
 #include <saddle/core/function_ref.hpp>
 #include <saddle/core/policy.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/sweep/threads.hpp>
+#include <saddle/core/threads.hpp>
 
 #include <array>
 #include <cstdint>

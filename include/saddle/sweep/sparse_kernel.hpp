@@ -4,7 +4,7 @@
 #include <saddle/sweep/kernel.hpp>
 #include <saddle/sweep/panels.hpp>
 #include <saddle/sweep/sparse_rows.hpp>
-#include <saddle/sweep/threads.hpp>
+#include <saddle/core/threads.hpp>
 
 #include <algorithm>
 #include <memory>

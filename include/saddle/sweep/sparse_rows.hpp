@@ -3,7 +3,7 @@
 #include <saddle/core/errors.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/sweep/panels.hpp>
-#include <saddle/sweep/threads.hpp>
+#include <saddle/core/threads.hpp>
 
 #include <algorithm>
 #include <array>

@@ -4,7 +4,7 @@
 #include <saddle/operators/boundary.hpp>
 #include <saddle/operators/filter.hpp>
 #include <saddle/sweep/line_sum.hpp>
-#include <saddle/sweep/threads.hpp>
+#include <saddle/core/threads.hpp>
 
 #include <algorithm>
 #include <cstdlib>

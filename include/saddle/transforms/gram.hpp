@@ -4,7 +4,7 @@
 #include <saddle/core/function_ref.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/linalg/cholesky.hpp>
-#include <saddle/sweep/threads.hpp>
+#include <saddle/core/threads.hpp>
 
 #include <algorithm>
 #include <cstddef>

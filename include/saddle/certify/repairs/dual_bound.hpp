@@ -20,13 +20,22 @@ enum class Effort : std::uint8_t {
   dithered,  ///< The same, after lifting the tiny entries of y, at a small cost to the bound.
 };
 
+/// Positive weights of the rows and of the columns, which make the norm of diag(rows)^(1/2) K
+/// diag(cols)^(1/2) at most about 1. The steps of a method are such weights.
+template <class Scalar>
+struct Metric {
+  Vector<Scalar> rows, cols;
+};
+
 /// Turns a dual iterate into a true lower bound, -f*(-K^T y) - g*(y), by making y feasible.
 template <class Scalar>
 class DualBound {
   using Vec = Vector<Scalar>;
 
  public:
-  explicit DualBound(const AnyProblem<Scalar>& problem) : problem_(problem) {}
+  /// Borrows both. Without a metric, all rows and all columns weigh the same.
+  explicit DualBound(const AnyProblem<Scalar>& problem, const Metric<Scalar>* metric = nullptr)
+      : problem_(problem), metric_(metric) {}
 
   /// Dual rescaling: the bound from y scaled towards 0 just enough, or -infinity. This serves a
   /// domain that is a ball or a box around 0, and takes no product with K.
@@ -56,7 +65,7 @@ class DualBound {
     for (int round = 0;; ++round) {
       pin_violations();
       combine(1, u_, -1, goal_, error_);
-      keep_pinned(error_);
+      multiply_by(pinned_, error_);
       const bool settled = error_.norm() <= rounding && refinements-- <= 0;
       if (settled) {
         for (Index j = 0; j < u_.size(); ++j) u_[j] = pinned_[j] != 0 ? goal_[j] : u_[j];
@@ -148,6 +157,7 @@ class DualBound {
       }
     }
     weighted_ = problem_.K.any(any);
+    if (!*weighted_) one_sided_ = weights_ = Vec();
   }
 
   /// Rescaling cannot bring back an entry that crosses an edge at 0, so an entry near such an edge
@@ -188,37 +198,44 @@ class DualBound {
 
   /// y_ = W K work_ and gram_ = K^T y_, for the rows' weights W.
   void apply_weighted_gram() {
-    if (!*weighted_) return problem_.K.apply_gram(work_, y_, gram_);
+    if (!*weighted_ && metric_ == nullptr) return problem_.K.apply_gram(work_, y_, gram_);
     problem_.K.apply(work_, y_);
-    for (Index i = 0; i < y_.size(); ++i) y_[i] *= weights_[i];
+    if (*weighted_) multiply_by(weights_, y_);
+    if (metric_ != nullptr) multiply_by(metric_->rows, y_);
     problem_.K.apply_adjoint(y_, gram_);
   }
 
-  void keep_pinned(Vec& v) const {
-    for (Index j = 0; j < v.size(); ++j) v[j] *= pinned_[j];
+  static void multiply_by(const Vec& factors, Vec& v) { v.array() *= factors.array(); }
+
+  /// gram_ = the preconditioner times `error_`. Returns their product.
+  double precondition() {
+    gram_ = error_;
+    if (metric_ != nullptr) multiply_by(metric_->cols, gram_);
+    return gram_.dot(error_);
   }
 
   /// Adds to y the least d whose K^T d is `error_` in the pinned coordinates, by conjugate
   /// gradients.
   void cancel_error(Index& budget) {
     constexpr double reduction = 1e-5;
-    double squares = error_.squaredNorm();
+    double squares = precondition();
     const double target = reduction * reduction * squares;
-    work_ = error_;
+    work_ = gram_;
     y_.resize(moved_.size());
     for (; squares > target && budget > 0 && !problem_.K.expired(); --budget) {
       apply_weighted_gram();
-      keep_pinned(gram_);
+      multiply_by(pinned_, gram_);
       const double step = squares / work_.dot(gram_);
       if (!std::isfinite(step) || step <= 0) return;
       combine(1, moved_, step, y_, moved_);
       combine(1, error_, -step, gram_, error_);
-      const double previous = std::exchange(squares, error_.squaredNorm());
-      combine(1, error_, squares / previous, work_, work_);
+      const double previous = std::exchange(squares, precondition());
+      combine(1, gram_, squares / previous, work_, work_);
     }
   }
 
   const AnyProblem<Scalar>& problem_;
+  const Metric<Scalar>* metric_;
   /// Whether any row is one-sided, once the first projection has looked.
   std::optional<bool> weighted_;
   Vec y_, moved_, one_sided_, weights_;

@@ -74,20 +74,9 @@ class BallProduct {
     return total;
   }
 
-  /// Replaces the steps of each group by their geometric mean.
   template <class Scalar>
   void tie_steps(VectorRef<Scalar> steps) const {
-    const Index groups = count(steps);
-    for (Index g = 0; g < groups; ++g) {
-      double logs = 0;
-      double size = 0;
-      groups_.for_each_entry(g, groups, [&](Index i) {
-        logs += std::log(static_cast<double>(steps[i]));
-        ++size;
-      });
-      const auto mean = static_cast<Scalar>(std::exp(logs / size));
-      groups_.for_each_entry(g, groups, [&](Index i) { steps[i] = mean; });
-    }
+    tie_groups<Scalar>(groups_, steps);
   }
 
   void check_size(Index size) const {

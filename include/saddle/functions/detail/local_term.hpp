@@ -21,6 +21,8 @@ struct TermValues {
   double violation = 0;
   /// sum |point_i| |slope_i - p_i|
   double priced = 0;
+  /// sum |slope_i - p_i|^2
+  double squares = 0;
   /// max |slope_i - p_i| / |slope_i|, up to 1: the share by which the slope must shrink.
   double overshoot = 0;
 
@@ -29,12 +31,14 @@ struct TermValues {
     conjugate += other.conjugate;
     violation = std::max(violation, other.violation);
     priced += other.priced;
+    squares += other.squares;
     overshoot = std::max(overshoot, other.overshoot);
   }
 };
 
 /// A sum over groups. The entries are `planes` planes, and group i has entry i of each. A run of
-/// groups is passed plane by plane. Several threads may make calls for separate runs.
+/// groups is passed plane by plane. Several threads may make calls for separate runs. A function
+/// that does not split is one group.
 template <class Scalar>
 class LocalTerm {
  public:
@@ -51,6 +55,13 @@ class LocalTerm {
   /// now.
   virtual void relax(Index first, Index count, Scalar* v, double step, Scalar rho, Scalar* now,
                      Index stride) const = 0;
+
+  /// Whether it is separable, and so has `relax_unevenly`: the same with the step times a factor
+  /// for each entry.
+  virtual bool separable() const { return false; }
+  virtual void relax_unevenly(Index /*first*/, Index /*count*/, const Scalar* /*v*/,
+                              double /*step*/, const Scalar* /*factors*/, Scalar /*rho*/,
+                              Scalar* /*now*/) const {}
 
   /// The values are the sum of those of all runs, and of the `rest` that is asked for afterwards.
   virtual TermValues values(Index first, Index count, const Scalar* point,

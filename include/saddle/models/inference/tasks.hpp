@@ -10,7 +10,7 @@
 #include <saddle/core/types.hpp>
 #include <saddle/models/inference/results.hpp>
 #include <saddle/models/linear/linear_model.hpp>
-#include <saddle/sweep/threads.hpp>
+#include <saddle/core/threads.hpp>
 
 #include <algorithm>
 #include <atomic>

@@ -78,7 +78,7 @@ struct Presolved {
   /// Offers the run what the reduced one has found, and ends it if that stands or at a limit.
   static void restore(const Presolve& presolve, Run<double>& reduced, Run<double>& run) {
     const Ending ending = reduced.ending.value_or(Ending::stalled);
-    const bool solved = static_cast<bool>(reduced.certifier.best());
+    const bool solved = reduced.certifier.answered();
     Result answer = reduced.finish();
     Start<double> of_bound{solved ? Vector<double>() : answer.x, reduced.certifier.bound_y()};
     presolve.restore(answer.x, answer.y);
@@ -98,7 +98,7 @@ struct Presolved {
       certifier.offer_primal_ray(std::move(answer.ray));
     }
 
-    if (certifier.best() || certifier.proves_no_solution()) {
+    if (certifier.answered() || certifier.proves_no_solution()) {
       run.ending = Ending::done;
     } else if (is_limit(ending)) {
       run.ending = ending;

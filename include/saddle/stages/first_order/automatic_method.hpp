@@ -150,7 +150,8 @@ std::unique_ptr<Stage<Scalar>> automatic_first_order(
     }
     return make_method(iterated, method);
   };
-  return std::make_unique<FirstOrder<Scalar>>(problem, to_string(method), make, options,
+  return std::make_unique<FirstOrder<Scalar>>(problem, to_string(method), make,
+                                              options.check_interval, options.primal_weight,
                                               std::move(rule), std::move(steps));
 }
 

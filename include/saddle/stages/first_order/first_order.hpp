@@ -75,14 +75,15 @@ class FirstOrder final : public Stage<Scalar> {
   /// whenever the steps change the problem.
   using MakeMethod = std::function<std::unique_ptr<AnyMethod<Scalar>>(const AnyProblem<Scalar>&)>;
 
-  /// Borrows the problem and the options. Without a rule there are no restarts, and without `steps`
-  /// they are equal.
+  /// Borrows the problem. The two numbers are as in the options. Without a rule there are no
+  /// restarts, and without `steps` they are equal.
   FirstOrder(const AnyProblem<Scalar>& problem, std::string_view name, MakeMethod make,
-             const BasicOptions<Scalar>& options, AnyRestartRule rule,
+             Index check_interval, double primal_weight, AnyRestartRule rule,
              std::unique_ptr<Steps<Scalar>> steps = nullptr)
       : name_(name),
         make_(std::move(make)),
-        options_(options),
+        check_interval_(check_interval),
+        fixed_weight_(primal_weight),
         steps_(steps ? std::move(steps) : std::make_unique<Steps<Scalar>>(problem)),
         restarter_(*steps_, std::move(rule)) {}
 
@@ -92,8 +93,7 @@ class FirstOrder final : public Stage<Scalar> {
   Outcome<Scalar> advance(Iterate<Scalar>& iterate, const Standing& now) override {
     const Index restarts = prepare(iterate, now) ? 1 : 0;
     // A check costs about five iterations. Early ones come sooner, to find the primal weight.
-    const Index count =
-        steps_to_check(options_.check_interval, (iterate.age + now.iterations) / 4, now);
+    const Index count = steps_to_check(check_interval_, (iterate.age + now.iterations) / 4, now);
     Index steps = 0;
     do {
       method_->step();
@@ -109,8 +109,8 @@ class FirstOrder final : public Stage<Scalar> {
   /// Starts the method, or restarts it after a jump or if the rule says so. Returns whether it has
   /// restarted.
   bool prepare(Iterate<Scalar>& iterate, const Standing& now) {
-    if (options_.primal_weight > 0) {
-      iterate.weight = options_.primal_weight;
+    if (fixed_weight_ > 0) {
+      iterate.weight = fixed_weight_;
       iterate.weight_drift = 1;
     }
     const bool first = method_ == nullptr;
@@ -130,7 +130,8 @@ class FirstOrder final : public Stage<Scalar> {
 
   std::string_view name_;
   MakeMethod make_;
-  const BasicOptions<Scalar>& options_;
+  Index check_interval_;
+  double fixed_weight_;
   std::unique_ptr<Steps<Scalar>> steps_;
   std::unique_ptr<AnyMethod<Scalar>> method_;
   Restarter<Scalar> restarter_;

@@ -18,8 +18,9 @@ namespace saddle::detail {
 
 [[noreturn]] inline void refuse_interior_point() {
   throw InvalidArgument(
-      "Options: method is interior-point, but that needs `solve`, a description of f and of g, and "
-      "all of K in one process");
+      "Options: method is interior-point, which cannot run if f or g lacks a description, under "
+      "MPI, "
+      "or in solve_first_order");
 }
 
 /// The interior-point method, once first-order steps look dearer. It learns its own cost in three
@@ -100,8 +101,10 @@ class InteriorStage final : public Stage<Scalar> {
   Outcome<Scalar> within_memory(const FactorCost& algebra) {
     const double limit = context_.options.memory_limit;
     over_ = !form_->fits(algebra, limit);
-    require(!over_ || !asked_, "Options", "memory_limit", limit,
-            "be at least " + to_text(form_->bytes() + algebra.bytes) + " for interior-point");
+    // An analysis that the deadline cuts short has an infinite cost.
+    require(!over_ || !asked_ || context_.deadline.passed(), "Options", "memory_limit", limit,
+            "be higher for interior-point, whose first part alone takes " +
+                to_text(form_->bytes() + algebra.bytes));
     if (over_) analysed_.reset();
     return {.name = "analysis"};
   }

@@ -49,6 +49,7 @@ class InteriorTries {
       // A coarse answer does not end the first try, since a later one is centred.
       if (!seeks_ray() && best() && !(try_ == Try::first && best().coarse)) return {Move::finished};
       if (try_ == Try::natural_units) break;
+      if (context_.deadline.passed()) return {};
       start_next(now);
     }
     static_cast<Point<Scalar>&>(iterate) = std::move(best_);

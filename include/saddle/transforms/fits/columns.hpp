@@ -5,7 +5,7 @@
 #include <saddle/core/loops.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/sweep/panels.hpp>
-#include <saddle/sweep/threads.hpp>
+#include <saddle/core/threads.hpp>
 #include <saddle/transforms/fits/table.hpp>
 
 #include <algorithm>

@@ -126,4 +126,30 @@ void add_parts(const Scalar* sums, Index size, Index stride, int parts, Scalar* 
   }
 }
 
+/// Calls body(items) for a share of `total` items on each thread that so much `work` deserves. It
+/// serves operators, whose limit on threads is OpenMP's, which a solve sets as for Eigen.
+inline void share_out(Index total, double work, FunctionRef<void(Rows)> body) {
+  const int parts = threads_for(work, 0);
+  in_parallel(parts, [&](int part) { body(share(total, part, parts)); });
+}
+
+/// The same where each share adds to all `size` entries of `out`: body(items, sums).
+template <class Scalar>
+void share_out_sums(Index total, double work, Scalar* out, Index size,
+                    FunctionRef<void(Rows, Scalar*)> body) {
+  // Each thread beyond the first costs two passes over the sums.
+  const int parts = threads_for(std::min(work, 1e4 * work / static_cast<double>(size + 1)), 0);
+  thread_local Vector<Scalar> kept;
+  if (kept.size() < (parts - 1) * size) kept.resize((parts - 1) * size);
+  Scalar* const others = kept.data();
+  in_parallel(parts, [&](int part) {
+    Scalar* const sums = part == 0 ? out : others + (part - 1) * size;
+    std::fill_n(sums, size, Scalar{0});
+    body(share(total, part, parts), sums);
+  });
+  for (Index first = 0; first < (parts - 1) * size; first += size) {
+    for (Index j = 0; j < size; ++j) out[j] += others[first + j];
+  }
+}
+
 }  // namespace saddle::detail
