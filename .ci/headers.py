@@ -48,6 +48,8 @@ def precompile(base: str) -> bool:
 
 def compiles(header: str) -> bool:
     base = next((base for base in BASES if base in reached(header)), BASES[-1])
+    if header == "saddle/implementation.hpp":  # It must come first.
+        base = BASES[-1]
     command = [*compiler(), "-fsyntax-only", "-include", str(wrapper(base)), "-x", "c++", "-"]
     source = f"#include <{header}>\n"
     return subprocess.run(command, input=source, text=True, check=False).returncode == 0

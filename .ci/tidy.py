@@ -55,9 +55,12 @@ def programs(sources: list[Path]) -> str:
 def units() -> dict[str, str]:
     """The longest comes first, so that the cores finish together."""
     mains = files("examples/*.cpp", "benchmarks/*.cpp", "tests/package/*.cpp", "tests/fuzz/*.cpp")
-    shared = files("include/**/*.hpp", "examples/support/**/*.cpp")
+    # These define what the others only declare.
+    once = files("include/saddle/implementation.hpp", "cmake/precompiled/*.cpp")
+    headers = [file for file in files("include/**/*.hpp") if file not in once and not file.stem.endswith("_impl")]
+    shared = headers + files("examples/support/**/*.cpp")
     result = {"programs": PRECOMPILED + programs(mains) + joined(shared)}
-    result["precompiled"] = PRECOMPILED + joined(files("cmake/precompiled/*.cpp"))
+    result["precompiled"] = PRECOMPILED + joined(once)
     for folder in sorted({file.parent for file in files("benchmarks/*/*.cpp")}):
         result[f"benchmark_{folder.name}"] = PRECOMPILED + joined(sorted(folder.glob("*.cpp")))
     for folder in sorted({file.parent for file in files("tests/*/*_test.cpp")}):

@@ -4,6 +4,7 @@
 find_package(benchmark QUIET)
 add_custom_target(benchmarks)
 
+set(imaging_libraries nlohmann_json::nlohmann_json)
 set(mpi_libraries saddle::mpi saddle_support)
 
 file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp */*.cpp)

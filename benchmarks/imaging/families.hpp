@@ -1,51 +1,33 @@
 #pragma once
 
-// Eight families of imaging problems. Each is a function (side, dice, use), which draws a member and
-// calls use(problem, the same for the plain loop).
+// Eight families of imaging problems. Each is a function (side, dice, use), which draws a member
+// and calls use(problem, the terms of f, the terms of g).
 
-#include <saddle/first_order.hpp>
+#include <saddle/saddle.hpp>
 
 #include <algorithm>
 #include <array>
 #include <complex>
+#include <cstdint>
 #include <numbers>
+#include <stdexcept>
+#include <string>
+#include <utility>
 #include <vector>
 
 #include "imaging/pictures.hpp"
 #include "imaging/plain_loop.hpp"
 
-namespace saddle::benchmarks {
+namespace saddle::benchmarks::imaging {
 
 /// What white is.
-inline double some_unit(Dice& dice) { return std::array{1.0, 255.0, 0.01}[static_cast<std::size_t>(dice.uniform(0, 3))]; }
+inline double some_unit(Dice& dice) {
+  return std::array{1.0, 255.0, 0.01}[static_cast<std::size_t>(dice.uniform(0, 3))];
+}
 
 inline auto total_variation(Index pixels, double weight, Index planes = 2) {
   return block(GroupNorm(Groups::strided(planes), weight), planes * pixels);
 }
-
-/// The products and the sums of the plain loop, for the caller to add the two prox maps.
-template <class F, class GStar, class Operator>
-PlainProblem plain(const Problem<F, GStar, Operator>& problem) {
-  const Operator& K = problem.K;
-  PlainProblem p{[&K](const Vec& x, Vec& out) { K.apply(x, out); },
-                 [&K](const Vec& y, Vec& out) { K.apply_adjoint(y, out); },
-                 [](Vec&, const Vec&) {}, {}, Vec::Zero(K.rows()), Vec::Zero(K.cols())};
-  if constexpr (HasEntries<Operator>) {
-    K.for_each_entry([&](Index i, Index j, double entry) {
-      p.row_sums[i] += std::abs(entry);
-      p.column_sums[j] += std::abs(entry);
-    });
-    // Any step will do on an empty row.
-    for (double& sum : p.row_sums) sum = sum > 0 ? sum : 2;
-  } else {
-    p.row_sums.setConstant(operator_norm(K));
-    p.column_sums.setConstant(p.row_sums[0]);
-  }
-  return p;
-}
-
-/// Gives all entries the largest of their sums, so that each group has one step.
-inline void level(Part sums) { sums.setConstant(sums.maxCoeff()); }
 
 inline RayTransform<> parallel_beam(Index side, Index views, double pixel_size) {
   const double last = std::numbers::pi * (1 - 1 / static_cast<double>(views));
@@ -64,15 +46,10 @@ void ct(Index side, Dice& dice, auto use) {
   b += dice.normals(b.size(), noise);
   const double weight = noise * pixel * dice.log_uniform(3, 12);
   const auto problem = composite_problem(
-      NonNegative(), separable_sum(block(shifted(SquaredL2Norm(), b), b.size()), total_variation(n, weight)),
+      NonNegative(),
+      separable_sum(block(shifted(SquaredL2Norm(), b), b.size()), total_variation(n, weight)),
       vstack(A, FiniteDifferences{side, side}));
-  PlainProblem p = plain(problem);
-  p.prox_f = [](Vec& v, const Vec&) { v = v.cwiseMax(0); };
-  p.prox_g_star = [&](Vec& v, const Vec& sigma) {
-    prox_of_squares(v, sigma, b);
-    project_pixels<2>(v.tail(2 * n), weight);
-  };
-  use(problem, p);
+  use(problem, {{"positive", n}}, {{"squares", b.size(), 0, b}, {"pixels", 2 * n, weight, {}, 2}});
 }
 
 /// x >= 0, with Poisson counts over a background and total variation.
@@ -87,17 +64,13 @@ void pet(Index side, Dice& dice, auto use) {
   for (double& count : counts) count = dice.poisson(count + background);
   const double weight = dice.log_uniform(0.4, 1.6) * std::sqrt(pixel / unit);
   const Index m = counts.size();
-  const auto problem = composite_problem(
-      NonNegative(), separable_sum(block(shifted(KullbackLeibler(counts), -background), m), total_variation(n, weight)),
-      vstack(A, FiniteDifferences{side, side}));
-  PlainProblem p = plain(problem);
-  p.prox_f = [](Vec& v, const Vec&) { v = v.cwiseMax(0); };
-  p.prox_g_star = [&](Vec& v, const Vec& sigma) {
-    const auto w = v.head(m).array() + background * sigma.head(m).array();
-    v.head(m) = (1 + w - ((w - 1).square() + 4 * sigma.head(m).array() * counts.array()).sqrt()) / 2;
-    project_pixels<2>(v.tail(2 * n), weight);
-  };
-  use(problem, p);
+  const auto problem =
+      composite_problem(NonNegative(),
+                        separable_sum(block(shifted(KullbackLeibler(counts), -background), m),
+                                      total_variation(n, weight)),
+                        vstack(A, FiniteDifferences{side, side}));
+  use(problem, {{"positive", n}},
+      {{"poisson", m, background, counts}, {"pixels", 2 * n, weight, {}, 2}});
 }
 
 /// A complex picture from some frequencies of several coils, with the L1 norm of its wavelets.
@@ -120,10 +93,12 @@ void mri(Index side, Dice& dice, auto use) {
     return dice.uniform() < density + std::exp(-30 * frequency * frequency) ? 1 : 0;
   });
   keep = keep.transpose().replicate(2, 1).reshaped().eval();
-  const auto sampling = product_operator(MaskOperator(keep), FourierTransform({side, side}, Signal::complex));
+  const auto sampling =
+      product_operator(MaskOperator(keep), FourierTransform({side, side}, Signal::complex));
   std::vector<decltype(product_operator(sampling, ComplexDiagonal(maps[0])))> coils;
   for (const auto& map : maps) {
-    coils.push_back(product_operator(sampling, ComplexDiagonal((map.array() / energy.array().sqrt()).matrix())));
+    coils.push_back(product_operator(
+        sampling, ComplexDiagonal((map.array() / energy.array().sqrt()).matrix())));
   }
   const auto A = vstack(coils);
   Vec b(A.rows());
@@ -133,34 +108,30 @@ void mri(Index side, Dice& dice, auto use) {
   const double noise = unit * dice.log_uniform(0.005, 0.03);
   b += dice.normals(b.size(), noise);
   const double weight = noise * dice.log_uniform(0.3, 1.5);
-  const auto problem = composite_problem(
-      Zero(), separable_sum(block(shifted(SquaredL2Norm(), b), b.size()), block(GroupNorm(Groups::consecutive(2), weight), 2 * n)),
-      vstack(A, on_pairs(WaveletTransform{side, side})));
-  PlainProblem p = plain(problem);
-  p.prox_g_star = [&](Vec& v, const Vec& sigma) {
-    prox_of_squares(v, sigma, b);
-    for (Index i = b.size(); i < v.size(); i += 2) {
-      v.segment<2>(i) *= weight / std::max(v.segment<2>(i).norm(), weight);
-    }
-  };
-  use(problem, p);
+  const auto problem =
+      composite_problem(Zero(),
+                        separable_sum(block(shifted(SquaredL2Norm(), b), b.size()),
+                                      block(GroupNorm(Groups::consecutive(2), weight), 2 * n)),
+                        vstack(A, on_pairs(WaveletTransform{side, side})));
+  use(problem, {{"zero", 2 * n}}, {{"squares", b.size(), 0, b}, {"pairs", 2 * n, weight}});
 }
 
 /// The least total variation with some pixels fixed, and the others free.
 void inpainting(Index side, Dice& dice, auto use) {
   const Index n = side * side;
-  const Vec picture = some_unit(dice) * (sampled(side, Scene(dice, false, 0.1)) + dice.normals(n, 0.01));
+  const Vec picture =
+      some_unit(dice) * (sampled(side, Scene(dice, false, 0.1)) + dice.normals(n, 0.01));
   const double known = dice.uniform(0.15, 0.5);
   Vec lower = picture;
   Vec upper = picture;
   for (Index i = 0; i < n; ++i) {
     if (dice.uniform() > known) lower[i] = -(upper[i] = infinity);
   }
-  const auto problem = composite_problem(Box(lower, upper), GroupNorm(Groups::strided(2)), FiniteDifferences{side, side});
-  PlainProblem p = plain(problem);
-  p.prox_f = [&](Vec& v, const Vec&) { v = v.cwiseMax(lower).cwiseMin(upper); };
-  p.prox_g_star = [](Vec& v, const Vec&) { project_pixels<2>(v, 1); };
-  use(problem, p);
+  const auto problem = composite_problem(Box(lower, upper), GroupNorm(Groups::strided(2)),
+                                         FiniteDifferences{side, side});
+  Vec bounds(2 * n);
+  bounds << lower, upper;
+  use(problem, {{"fixed", n, 0, bounds}}, {{"pixels", 2 * n, 1, {}, 2}});
 }
 
 /// The squares of the errors in the means of blocks of pixels, with total variation.
@@ -175,14 +146,10 @@ void zoom(Index side, Dice& dice, auto use) {
   b += dice.normals(b.size(), noise);
   const double weight = noise * dice.log_uniform(0.2, 1) / static_cast<double>(factor);
   const auto problem = composite_problem(
-      Zero(), separable_sum(block(shifted(SquaredL2Norm(), b), b.size()), total_variation(n, weight)),
+      Zero(),
+      separable_sum(block(shifted(SquaredL2Norm(), b), b.size()), total_variation(n, weight)),
       vstack(A, FiniteDifferences{side, side}));
-  PlainProblem p = plain(problem);
-  p.prox_g_star = [&](Vec& v, const Vec& sigma) {
-    prox_of_squares(v, sigma, b);
-    project_pixels<2>(v.tail(2 * n), weight);
-  };
-  use(problem, p);
+  use(problem, {{"zero", n}}, {{"squares", b.size(), 0, b}, {"pixels", 2 * n, weight, {}, 2}});
 }
 
 /// One linearisation of optical flow, with an L1 loss and the total variation of each component.
@@ -193,7 +160,9 @@ void flow(Index side, Dice& dice, auto use) {
   const double pixel = 2 / static_cast<double>(side);
   const double dx = dice.uniform(-1, 1) * pixel;
   const double dy = dice.uniform(-1, 1) * pixel;
-  const auto shifted_by = [&](double a, double c) { return sampled(side, [&](double x, double y) { return unit * scene(x + a, y + c); }); };
+  const auto shifted_by = [&](double a, double c) {
+    return sampled(side, [&](double x, double y) { return unit * scene(x + a, y + c); });
+  };
   const Vec moved = sampled(side, [&](double x, double y) {
     return unit * (std::hypot(x - 0.2, y) < 0.4 ? scene(x + dy, y - dx) : scene(x - dx, y - dy));
   });
@@ -203,13 +172,9 @@ void flow(Index side, Dice& dice, auto use) {
   const double weight = dice.log_uniform(10, 40) / unit;
   const auto problem = composite_problem(
       Zero(), separable_sum(block(shifted(L1Norm(weight), b), n), total_variation(2 * n, 1)),
-      vstack(hstack(DiagonalOperator(across), DiagonalOperator(down)), FiniteDifferences({side, side}, 2)));
-  PlainProblem p = plain(problem);
-  p.prox_g_star = [&](Vec& v, const Vec& sigma) {
-    v.head(n) = (v.head(n) - sigma.head(n).cwiseProduct(b)).cwiseMax(-weight).cwiseMin(weight);
-    project_pixels<2>(v.tail(4 * n), 1);
-  };
-  use(problem, p);
+      vstack(hstack(DiagonalOperator(across), DiagonalOperator(down)),
+             FiniteDifferences({side, side}, 2)));
+  use(problem, {{"zero", 2 * n}}, {{"l1", n, weight, b}, {"pixels", 4 * n, 1, {}, 2}});
 }
 
 /// Denoising by total generalised variation of the second order.
@@ -223,26 +188,19 @@ void tgv(Index side, Dice& dice, auto use) {
   const auto problem = composite_problem(
       separable_sum(block(shifted(SquaredL2Norm(), b), n), block(Zero(), 2 * n)),
       separable_sum(total_variation(n, first), total_variation(n, second, 3)),
-      block_operator(block_row(FiniteDifferences{side, side}, scaled_operator(IdentityOperator(2 * n), -1)),
-                     block_row(zero_block, SymmetrizedGradient(side, side))));
-  PlainProblem p = plain(problem);
-  level(p.row_sums.head(2 * n));
-  level(p.row_sums.tail(3 * n));
-  p.prox_f = [&](Vec& v, const Vec& tau) {
-    v.head(n) = (v.head(n) + tau.head(n).cwiseProduct(b)).array() / (1 + tau.head(n).array());
-  };
-  p.prox_g_star = [&](Vec& v, const Vec&) {
-    project_pixels<2>(v.head(2 * n), first);
-    project_pixels<3>(v.tail(3 * n), second);
-  };
-  use(problem, p);
+      block_operator(
+          block_row(FiniteDifferences{side, side}, scaled_operator(IdentityOperator(2 * n), -1)),
+          block_row(zero_block, SymmetrizedGradient(side, side))));
+  use(problem, {{"squares", b.size(), 0, b}, {"zero", 2 * n}},
+      {{"pixels", 2 * n, first, {}, 2}, {"pixels", 3 * n, second, {}, 3}});
 }
 
 /// The relaxation of the Potts model: a share of each label at each pixel.
 void potts(Index side, Dice& dice, auto use) {
   const Index n = side * side;
   const double unit = some_unit(dice);
-  const Vec picture = sampled(side, Scene(dice, false, 0.1)) + dice.normals(n, dice.uniform(0.05, 0.15));
+  const Vec picture =
+      sampled(side, Scene(dice, false, 0.1)) + dice.normals(n, dice.uniform(0.05, 0.15));
   const auto labels = static_cast<Index>(dice.uniform(3, 6));
   Vec costs(labels * n);
   for (Index k = 0; k < labels; ++k) {
@@ -251,16 +209,41 @@ void potts(Index side, Dice& dice, auto use) {
   }
   const double weight = unit * unit * dice.log_uniform(0.01, 0.04);
   const GroupSimplex shares(Groups::strided(labels));
-  const auto problem = composite_problem(tilted(shares, costs), GroupNorm(Groups::strided(2), weight),
-                                         FiniteDifferences({side, side}, labels));
-  PlainProblem p = plain(problem);
-  level(p.column_sums);
-  p.prox_f = [&](Vec& v, const Vec& tau) {
-    v -= tau[0] * costs;
-    shares.prox(v, 1, v);
-  };
-  p.prox_g_star = [&](Vec& v, const Vec&) { project_pixels<2>(v, weight); };
-  use(problem, p);
+  const auto problem =
+      composite_problem(tilted(shares, costs), GroupNorm(Groups::strided(2), weight),
+                        FiniteDifferences({side, side}, labels));
+  use(problem, {{"simplex", labels * n, 0, costs, labels}},
+      {{"pixels", 2 * labels * n, weight, {}, 2}});
 }
 
-}  // namespace saddle::benchmarks
+/// Calls one of the above by its name.
+void with_member(const std::string& family, Index side, std::uint64_t member, auto use) {
+  constexpr std::array names{"ct", "pet", "mri", "inpainting", "zoom", "flow", "tgv", "potts"};
+  const auto number = static_cast<std::uint64_t>(std::ranges::find(names, family) - names.begin());
+  Dice dice(1000 * number + member);
+  const auto typed = [&](const auto& problem, std::vector<Term> f, std::vector<Term> g) {
+    use(problem, std::move(f), std::move(g));
+  };
+  switch (number) {
+    case 0:
+      return ct(side, dice, typed);
+    case 1:
+      return pet(side, dice, typed);
+    case 2:
+      return mri(side, dice, typed);
+    case 3:
+      return inpainting(side, dice, typed);
+    case 4:
+      return zoom(side, dice, typed);
+    case 5:
+      return flow(side, dice, typed);
+    case 6:
+      return tgv(side, dice, typed);
+    case 7:
+      return potts(side, dice, typed);
+    default:
+      throw std::invalid_argument("there is no family " + family);
+  }
+}
+
+}  // namespace saddle::benchmarks::imaging

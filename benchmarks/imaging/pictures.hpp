@@ -11,7 +11,7 @@
 #include <numbers>
 #include <vector>
 
-namespace saddle::benchmarks {
+namespace saddle::benchmarks::imaging {
 
 /// The same numbers on any platform.
 class Dice {
@@ -49,10 +49,12 @@ class Scene {
   /// A `body` is empty outside a large ellipse, as in a scanner.
   Scene(Dice& dice, bool body, double texture) : body_(body), texture_(texture) {
     for (int k = static_cast<int>(dice.uniform(8, 20)); k > 0; --k) {
-      shapes_.push_back({dice.uniform(-0.6, 0.6), dice.uniform(-0.6, 0.6), dice.log_uniform(0.05, 0.5),
-                         dice.log_uniform(0.05, 0.5), dice.uniform(0, 3), dice.uniform(0.15, 0.85), dice.uniform(-0.1, 0.1)});
+      shapes_.push_back({dice.uniform(-0.6, 0.6), dice.uniform(-0.6, 0.6),
+                         dice.log_uniform(0.05, 0.5), dice.log_uniform(0.05, 0.5),
+                         dice.uniform(0, 3), dice.uniform(0.15, 0.85), dice.uniform(-0.1, 0.1)});
     }
-    for (int k = 0; k < 6; ++k) waves_.push_back({dice.uniform(-40, 40), dice.uniform(-40, 40), dice.uniform(0, 6)});
+    for (int k = 0; k < 6; ++k)
+      waves_.push_back({dice.uniform(-40, 40), dice.uniform(-40, 40), dice.uniform(0, 6)});
   }
 
   /// On the square from -1 to 1.
@@ -85,9 +87,11 @@ class Scene {
 /// at(x, y) at the centre of each pixel.
 inline Eigen::VectorXd sampled(Eigen::Index side, auto at) {
   Eigen::VectorXd pixels(side * side);
-  const auto place = [&](Eigen::Index k) { return static_cast<double>(2 * k + 1) / static_cast<double>(side) - 1; };
+  const auto place = [&](Eigen::Index k) {
+    return static_cast<double>(2 * k + 1) / static_cast<double>(side) - 1;
+  };
   for (Eigen::Index i = 0; i < pixels.size(); ++i) pixels[i] = at(place(i / side), place(i % side));
   return pixels;
 }
 
-}  // namespace saddle::benchmarks
+}  // namespace saddle::benchmarks::imaging

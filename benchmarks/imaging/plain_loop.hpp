@@ -2,22 +2,73 @@
 
 // The loop that one would write by hand: Chambolle-Pock, with Pock and Chambolle's diagonal steps.
 
+#include <saddle/functions/groupwise.hpp>
+
 #include <Eigen/Core>
 
+#include <algorithm>
 #include <functional>
+#include <string>
+#include <vector>
 
-namespace saddle::benchmarks {
+namespace saddle::benchmarks::imaging {
 
 using Vec = Eigen::VectorXd;
 using Part = Eigen::Ref<Vec>;
 
+/// A block of f or g, written down apart from saddle's policies. imaging_judge.py has the formulas.
+struct Term {
+  std::string kind;
+  Index size = 0;
+  double weight = 0;
+  Vec data = {};
+  Index planes = 1;
+};
+
 struct PlainProblem {
+  std::vector<Term> f, g;
   std::function<void(const Vec&, Vec&)> apply, apply_adjoint;
-  /// In place, with a step for each entry.
-  std::function<void(Vec&, const Vec&)> prox_f, prox_g_star;
   /// Of |K|, or else its norm in every entry. They are equal within a group.
   Vec row_sums, column_sums;
 };
+
+/// Projects each pixel's entries, one in each plane, onto a ball.
+inline void project_pixels(Part v, Index planes, double radius) {
+  const Index n = v.size() / planes;
+  for (Index first = 0; first < n; first += 256) {
+    const Index count = std::min<Index>(256, n - first);
+    const auto plane = [&](Index p) { return v.segment(p * n + first, count).array(); };
+    Eigen::Array<double, Eigen::Dynamic, 1, 0, 256> share = plane(0).square() + plane(1).square();
+    for (Index p = 2; p < planes; ++p) share += plane(p).square();
+    share = radius / share.sqrt().max(radius);
+    for (Index p = 0; p < planes; ++p) plane(p) *= share;
+  }
+}
+
+inline void prox(const Term& h, Part v, const Part& steps) {
+  const auto t = steps.array();
+  if (h.kind == "positive") v = v.cwiseMax(0);
+  if (h.kind == "fixed") v = v.cwiseMax(h.data.head(h.size)).cwiseMin(h.data.tail(h.size));
+  if (h.kind == "squares") v = (v.array() + t * h.data.array()) / (1 + t);
+  if (h.kind == "simplex") {
+    v -= t[0] * h.data;
+    GroupSimplex(Groups::strided(h.planes)).prox(v, 1, v);
+  }
+}
+
+inline void conjugate_prox(const Term& h, Part v, const Part& steps) {
+  const auto t = steps.array();
+  if (h.kind == "squares") v = (v.array() - t * h.data.array()) / (1 + t);
+  if (h.kind == "l1") v = (v.array() - t * h.data.array()).max(-h.weight).min(h.weight);
+  if (h.kind == "pixels") project_pixels(v, h.planes, h.weight);
+  if (h.kind == "poisson") {
+    const auto w = v.array() + h.weight * t;
+    v = (1 + w - ((w - 1).square() + 4 * t * h.data.array()).sqrt()) / 2;
+  }
+  for (Index i = 0, end = h.kind == "pairs" ? v.size() : 0; i < end; i += 2) {
+    v.segment<2>(i) *= h.weight / std::max(v.segment<2>(i).norm(), h.weight);
+  }
+}
 
 class PlainLoop {
  public:
@@ -30,12 +81,18 @@ class PlainLoop {
   void step() {
     problem_.apply_adjoint(y_, next_);
     next_ = x_ - tau_.cwiseProduct(next_);
-    problem_.prox_f(next_, tau_);
+    for (Index first = 0; const Term& h : problem_.f) {
+      prox(h, next_.segment(first, h.size), tau_.segment(first, h.size));
+      first += h.size;
+    }
     x_ = 2 * next_ - x_;
     problem_.apply(x_, Kx_);
     x_.swap(next_);
     y_ += sigma_.cwiseProduct(Kx_);
-    problem_.prox_g_star(y_, sigma_);
+    for (Index first = 0; const Term& h : problem_.g) {
+      conjugate_prox(h, y_.segment(first, h.size), sigma_.segment(first, h.size));
+      first += h.size;
+    }
   }
   const Vec& x() const { return x_; }
 
@@ -46,24 +103,4 @@ class PlainLoop {
   Vec y_ = Vec::Zero(sigma_.size()), Kx_ = y_;
 };
 
-/// Projects each pixel's entries, one in each plane, onto a ball.
-template <int planes>
-void project_pixels(Part v, double radius) {
-  const Eigen::Index n = v.size() / planes;
-  for (Eigen::Index first = 0; first < n; first += 256) {
-    const Eigen::Index count = std::min<Eigen::Index>(256, n - first);
-    const auto plane = [&](int p) { return v.segment(p * n + first, count).array(); };
-    Eigen::Array<double, Eigen::Dynamic, 1, 0, 256> share = plane(0).square();
-    for (int p = 1; p < planes; ++p) share += plane(p).square();
-    share = radius / share.sqrt().max(radius);
-    for (int p = 0; p < planes; ++p) plane(p) *= share;
-  }
-}
-
-/// The prox of the conjugate of |r - b|^2 / 2, on the first entries.
-inline void prox_of_squares(Vec& v, const Vec& sigma, const Vec& b) {
-  const auto step = sigma.head(b.size()).array();
-  v.head(b.size()) = (v.head(b.size()).array() - step * b.array()) / (1 + step);
-}
-
-}  // namespace saddle::benchmarks
+}  // namespace saddle::benchmarks::imaging

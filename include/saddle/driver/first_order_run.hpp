@@ -36,12 +36,11 @@ BasicResult<ScalarOf<Operator>> solve_first_order(
   constexpr auto reach = detail::reach_of<F, GStar, Operator>.first_order();
   const bool usual_restarts = detail::is_default_rule(rule);
   const detail::ProblemView user(problem.f, problem.g_star, problem.K);
-  BasicOptions<Scalar> own = options;
-  own.factorise = false;
-  detail::Run<Scalar> run(user.erased(), own, problem.K.cols(), problem.K.rows(), std::move(rule));
+  detail::Run<Scalar> run(user.erased(), options, problem.K.cols(), problem.K.rows(),
+                          std::move(rule));
   detail::Cache<detail::EquilibratedOperator<Scalar>> cache;
   const auto blocks = [&] {
-    if (usual_restarts) detail::block_plan(problem, run);
+    if (usual_restarts) detail::block_plan<false>(problem, run);
   };
   const auto general = [&] { detail::general_plan<reach>(problem.K, cache, run); };
   detail::solve_plan(blocks, general, run);

@@ -21,6 +21,7 @@
 #include <saddle/stages/active_set/sampling.hpp>
 #include <saddle/stages/first_order/automatic_method.hpp>
 #include <saddle/stages/first_order/block_first_order.hpp>
+#include <saddle/stages/first_order/block_restarts.hpp>
 #include <saddle/stages/first_order/diagonal_steps.hpp>
 #include <saddle/stages/first_order/dual_restart.hpp>
 #include <saddle/stages/interior/interior_stage.hpp>
@@ -222,43 +223,53 @@ void game_plan(const Payoffs& A, Run<Real>& run) {
 
 /// The plan that iterates in place, with a step for each block. On a `grid`, if there is one, its
 /// kernel is faster. `guess` is empty, or an x that may be the answer.
-template <class Scalar>
+template <bool interior_point, class Scalar>
 void in_place_plan(const BlockProblem<Scalar>& problem,
                    const std::optional<GridProblem<Scalar>>& grid, Run<Scalar>& run,
                    Vector<Scalar> guess = {}) {
   const Context<Scalar> context = context_of(run);
   problem.K.set_deadline(context.deadline);
+  const bool fused = grid && run.options.method == Method::automatic;
   const Blocks<Scalar> blocks =
-      grid ? blocks_of(*grid) : measure_blocks(problem, run.options.scale);
+      fused ? blocks_of(*grid) : measure_blocks(problem, run.options.scale);
   if (!blocks.norms.allFinite()) return;
   problem.K.set_norm(blocks.norms.norm());
   std::unique_ptr<InPlaceMethod<Scalar>> method;
-  if (grid) {
+  if (fused) {
     method = std::make_unique<FusedPdhg<Scalar>>(*grid, grid->team(context.threads));
   } else {
     method = std::make_unique<BlockPdhg<Scalar>>(problem, blocks, context.threads);
   }
   PdhgSteps steps;
-  InPlaceSearch<Scalar> search(problem.K, blocks, *method, steps, run, std::move(guess));
-  run_stages(search, {stage<BlockFirstOrder<Scalar>>(problem, blocks, *method, steps, context)});
+  const UserProblem<Scalar>& user = run.certifier.problem();
+  const Untransformed<Scalar> plain({user.f().h, user.g().h, problem.K}, user);
+  InPlaceSearch<Scalar> search(plain.problem(), blocks, *method, steps, run, std::move(guess));
+  const bool automatic = run.options.method == Method::automatic;
+  run_stages(search,
+             {stage<InteriorHandOver<Scalar>, interior_point>(plain, context),
+              automatic ? stage<BlockFirstOrder<Scalar>>(problem, blocks, *method, steps, context)
+                        : stage<BlockRestarts<Scalar>>(problem, blocks, steps, context)});
   run.work_in_place = run.budget.iterations;
 }
 
-/// That plan has its own method and weights.
+/// That plan has its own weights, and takes no named method but the paper's.
 template <class Scalar>
-bool leaves_steps_free(const BasicOptions<Scalar>& options) {
-  return options.method == Method::automatic && options.primal_weight == 0;
+bool suits_blocks(const BasicOptions<Scalar>& options, double strong_convexity) {
+  const bool paper = options.method == Method::algorithm1 ||
+                     (options.method == Method::algorithm2 && strong_convexity > 0);
+  return options.primal_weight == 0 &&
+         (options.method == Method::automatic || (paper && options.scale));
 }
 
 /// Runs it if the problem is large, and K is an operator or g has several kinds of term.
-template <class F, class GStar, class Operator, class Scalar>
+template <bool interior_point, class F, class GStar, class Operator, class Scalar>
 void block_plan([[maybe_unused]] const Problem<F, GStar, Operator>& given,
                 [[maybe_unused]] Run<Scalar>& run) {
   if constexpr (has_blocks<F, GStar, Operator>) {
     const auto& [f, g_star, K] = given;
     const Index size = K.rows() + K.cols();
-    if (!leaves_steps_free(run.options) || size < tuning::least_block_size || K.rows() == 0 ||
-        K.cols() == 0)
+    if (!suits_blocks(run.options, strong_convexity(f)) || size < tuning::least_block_size ||
+        run.certifier.problem().game() || K.rows() == 0 || K.cols() == 0)
       return;
     // A matrix with constraints is a cone program, for which equilibration and restarts do more.
     constexpr bool matrix = DenseMatrix<Operator> || SparseMatrix<Operator>;
@@ -268,7 +279,8 @@ void block_plan([[maybe_unused]] const Problem<F, GStar, Operator>& given,
     const BlockProblem<Scalar> problem(f, g_star, K, run.budget.threads);
     const bool simple =
         problem.f.separable() && problem.g_star.separable() && problem.g_star.blocks().size() == 1;
-    if (grid || !simple || size >= tuning::least_simple_size) in_place_plan(problem, grid, run);
+    if (grid || !simple || size >= tuning::least_simple_size)
+      in_place_plan<interior_point>(problem, grid, run);
   }
 }
 
@@ -277,11 +289,13 @@ void block_plan([[maybe_unused]] const Problem<F, GStar, Operator>& given,
 template <class Scalar>
 void picture_plan(const Denoising<Scalar>& picture, Run<Scalar>& run) {
   const auto grid = as_grid_problem(picture.loss, picture.duals, picture.K);
-  const auto large = [&] { return grid && leaves_steps_free(run.options); };
+  const auto large = [&] {
+    return grid && suits_blocks(run.options, picture.loss.strong_convexity());
+  };
   const auto in_place = [&] {
     if (run.point.x.size() == 0) run.point.x = picture.pixels;
-    in_place_plan({picture.loss, picture.duals, picture.K, run.budget.threads}, grid, run,
-                  picture.flattened(picture.pixels));
+    in_place_plan<true, Scalar>({picture.loss, picture.duals, picture.K, run.budget.threads}, grid,
+                                run, picture.flattened(picture.pixels));
   };
   const auto translate = [&] {
     const TranslatedPicture<Scalar> translated(picture, run.budget.threads);
@@ -357,8 +371,8 @@ SADDLE_PLAN_INSTANCE(void fit_or_general_plan<FitReach{}>(const Fit<double>&,
 SADDLE_PLAN_INSTANCE(void picture_plan(const Denoising<double>&, Run<double>&));
 SADDLE_PLAN_INSTANCE(void game_plan(const DenseOperator<double>&, Run<double>&));
 SADDLE_PLAN_INSTANCE(void game_plan(const SparseOperator<double>&, Run<double>&));
-SADDLE_PLAN_INSTANCE(void in_place_plan(const BlockProblem<double>&,
-                                        const std::optional<GridProblem<double>>&, Run<double>&,
-                                        Vector<double>));
+SADDLE_PLAN_INSTANCE(void in_place_plan<true>(const BlockProblem<double>&,
+                                              const std::optional<GridProblem<double>>&,
+                                              Run<double>&, Vector<double>));
 
 }  // namespace saddle::detail

@@ -57,7 +57,6 @@ class Solver {
     const detail::ProblemView user(problem_.f, problem_.g_star, K);
     detail::Run<Scalar> run(user.erased(), options, K.cols(), K.rows(), std::move(rule));
     run.resume(last_);
-    constexpr auto reach = detail::or_precompiled<Scalar>(detail::reach_of<F, GStar, Operator>);
     const auto general = [&] { detail::general_plan<reach>(K, equilibrated_, run); };
     const auto special = [&] {
       const bool empty = K.cols() == 0 || !user.erased().ranks().any(K.rows() > 0);
@@ -70,6 +69,9 @@ class Solver {
   }
 
  private:
+  static constexpr auto reach =
+      detail::or_precompiled<Scalar>(detail::reach_of<F, GStar, Operator>);
+
   /// Runs the plan for a fit, a game or blocks, if the problem is one.
   void special_plan([[maybe_unused]] detail::FunctionRef<void()> general,
                     [[maybe_unused]] bool usual_restarts,
@@ -88,7 +90,7 @@ class Solver {
     } else if constexpr (matrix && MixedStrategies<F> && MixedStrategies<GStar>) {
       if (run.options.scale && f.total() == 1 && g_star.total() == 1) game_plan(K, run);
     } else if (usual_restarts) {
-      block_plan(problem_, run);
+      block_plan<reach.interior_point>(problem_, run);
     }
   }
 

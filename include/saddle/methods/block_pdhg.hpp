@@ -22,12 +22,10 @@ class BlockPdhg final : public InPlaceMethod<Scalar> {
  public:
   /// Borrows both.
   BlockPdhg(const BlockProblem<Scalar>& problem, const Blocks<Scalar>& blocks, int threads)
-      : problem_(problem),
-        blocks_(blocks),
-        threads_(threads_for(2 * static_cast<double>(problem.K.rows() + problem.K.cols()), threads)),
-        room_(threads_) {}
+      : problem_(problem), blocks_(blocks), threads_(problem.team(threads)), room_(threads_) {}
 
-  void step(const PdhgSteps& steps, Vec& x, Vec& y, const Vec& x_anchor, const Vec& y_anchor) override {
+  void step(const PdhgSteps& steps, Vec& x, Vec& y, const Vec& x_anchor,
+            const Vec& y_anchor) override {
     const auto rho = static_cast<Scalar>(steps.rho);
     const auto a = static_cast<Scalar>(steps.anchor_share);
 
@@ -36,10 +34,12 @@ class BlockPdhg final : public InPlaceMethod<Scalar> {
       const double tau = steps.tau[tile.block];
       Scalar* const v = room(thread, tile.size());
       tile.for_each_run([&, t = static_cast<Scalar>(tau)](Index at, Index j, Index count) {
-        assign_blocks(v + at, count, [=, p = &x[j], Kty = &columns_[j]](Index k) { return p[k] - t * Kty[k]; });
+        assign_blocks(v + at, count,
+                      [=, p = &x[j], Kty = &columns_[j]](Index k) { return p[k] - t * Kty[k]; });
         std::copy_n(&x[j], count, &columns_[j]);
       });
-      tile.term.relax(tile.groups.first, tile.groups.count, v, tau, rho, &x[tile.place], tile.stride);
+      tile.term.relax(tile.groups.first, tile.groups.count, v, tau, rho, &x[tile.place],
+                      tile.stride);
       // x_bar is 2 / rho of the relaxed move.
       tile.for_each_run([&](Index /*at*/, Index j, Index count) {
         mix(count, 2 / rho, &columns_[j], &x[j]);
@@ -54,34 +54,39 @@ class BlockPdhg final : public InPlaceMethod<Scalar> {
       const auto [first, count] = tile.groups;
       Scalar* const v = room(thread, tile.size());
       if (const Vec& factors = blocks_.factors[tile.block]; factors.size() > 0) {
-        assign_blocks(v, count, [=, p = &y[tile.place], Kx = &rows_[tile.place], d = &factors[first]](Index k) {
-          return p[k] + s * d[k] * Kx[k];
-        });
+        assign_blocks(v, count,
+                      [=, p = &y[tile.place], Kx = &rows_[tile.place],
+                       d = &factors[first]](Index k) { return p[k] + s * d[k] * Kx[k]; });
         tile.term.relax_unevenly(first, count, v, sigma, &factors[first], rho, &y[tile.place]);
       } else {
         tile.for_each_run([&](Index at, Index i, Index length) {
-          assign_blocks(v + at, length, [=, p = &y[i], Kx = &rows_[i]](Index k) { return p[k] + s * Kx[k]; });
+          assign_blocks(v + at, length,
+                        [=, p = &y[i], Kx = &rows_[i]](Index k) { return p[k] + s * Kx[k]; });
         });
         tile.term.relax(first, count, v, sigma, rho, &y[tile.place], tile.stride);
       }
-      if (a > 0) tile.for_each_run([&](Index /*at*/, Index i, Index length) { mix(length, a, &y[i], &y_anchor[i]); });
+      if (a > 0)
+        tile.for_each_run(
+            [&](Index /*at*/, Index i, Index length) { mix(length, a, &y[i], &y_anchor[i]); });
     });
   }
 
+  /// The tiles are summed in order, so the number of threads changes no bit.
   PairValues<Scalar> values(const Vec& x, const Vec& y) override {
     problem_.K.apply_exactly(x, rows_);
     problem_.K.apply_adjoint_exactly(y, columns_);
-    std::vector<PairValues<Scalar>> parts(threads_);
+    parts_.assign(std::max(problem_.f.tile_count(), problem_.g_star.tile_count()), {});
     problem_.f.for_each_tile(threads_, [&](const Tile& tile, int thread) {
       const TermValues values = values_of(tile, x, -1, columns_, thread);
-      parts[thread].add_columns(values, room_[thread].data(), tile.size());
+      parts_[tile.number].add_columns(values, room_[thread].data(), tile.size());
     });
     problem_.g_star.for_each_tile(threads_, [&](const Tile& tile, int thread) {
       const TermValues values = values_of(tile, y, 1, rows_, thread);
-      parts[thread].add_rows(values, room_[thread].data(), tile.size(), blocks_.norms.row(tile.block).sum());
+      parts_[tile.number].add_rows(values, room_[thread].data(), tile.size(),
+                                   blocks_.norms.row(tile.block).sum());
     });
     PairValues<Scalar> sums;
-    for (const PairValues<Scalar>& part : parts) sums += part;
+    for (const PairValues<Scalar>& part : parts_) sums += part;
     sums.columns += problem_.f.rest(x);
     sums.rows += problem_.g_star.rest(y);
     sums.blocks = static_cast<double>(blocks_.rows.size());
@@ -95,7 +100,8 @@ class BlockPdhg final : public InPlaceMethod<Scalar> {
   }
 
   /// At the slope sign * image. It leaves the tile's part of the point in the thread's room.
-  TermValues values_of(const Tile& tile, const Vec& point, Scalar sign, const Vec& image, int thread) {
+  TermValues values_of(const Tile& tile, const Vec& point, Scalar sign, const Vec& image,
+                       int thread) {
     Scalar* const packed = room(thread, 2 * tile.size());
     Scalar* const slope = packed + tile.size();
     tile.for_each_run([&](Index at, Index i, Index count) {
@@ -112,6 +118,7 @@ class BlockPdhg final : public InPlaceMethod<Scalar> {
   Vec columns_ = Vec(problem_.K.cols()), rows_ = Vec(problem_.K.rows());
   /// For each thread's tile.
   std::vector<Vec> room_;
+  std::vector<PairValues<Scalar>> parts_;
 };
 
 }  // namespace saddle::detail

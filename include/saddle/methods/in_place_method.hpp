@@ -4,6 +4,7 @@
 #include <saddle/core/threads.hpp>
 #include <saddle/core/types.hpp>
 
+#include <cstddef>
 #include <vector>
 
 namespace saddle::detail {
@@ -25,6 +26,23 @@ struct Blocks {
   std::vector<Vector<Scalar>> factors;
   /// About |diag(factors_b)^(1/2) K_bc|, and seldom less.
   Eigen::MatrixXd norms;
+
+  /// The step of each row, and of each column.
+  Vector<Scalar> row_steps(const PdhgSteps& steps) const {
+    Vector<Scalar> all = spread(rows, steps.sigma);
+    for (std::size_t b = 0; b < rows.size(); ++b) {
+      if (factors[b].size() > 0) rows[b].of(all).array() *= factors[b].array();
+    }
+    return all;
+  }
+  Vector<Scalar> column_steps(const PdhgSteps& steps) const { return spread(cols, steps.tau); }
+
+  static Vector<Scalar> spread(const std::vector<Rows>& blocks, const std::vector<double>& values) {
+    Vector<Scalar> all(blocks.back().end());
+    for (std::size_t k = 0; k < blocks.size(); ++k)
+      blocks[k].of(all).setConstant(static_cast<Scalar>(values[k]));
+    return all;
+  }
 };
 
 /// Chambolle and Pock's primal-dual method (PDHG), relaxed and with an anchor z_0:

@@ -13,13 +13,13 @@ struct BlockNorm {
   double norm;
 };
 
-/// Parts that together cover an operator once.
+/// Parts that together cover an operator once. The bound of one without entries may be far off.
 template <class Operator>
 std::vector<BlockNorm> block_norms(const Operator& K) {
   if constexpr (requires { K.block_norms(); }) {
     return K.block_norms();
   } else {
-    return {{{0, K.rows()}, {0, K.cols()}, norm_bound(K)}};
+    return {{{0, K.rows()}, {0, K.cols()}, HasEntries<Operator> ? norm_bound(K) : infinity}};
   }
 }
 

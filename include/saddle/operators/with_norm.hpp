@@ -3,9 +3,11 @@
 #include <saddle/core/concepts.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/matrix.hpp>
+#include <saddle/operators/block_norms.hpp>
 #include <saddle/operators/filter.hpp>
 
 #include <utility>
+#include <vector>
 
 namespace saddle {
 
@@ -19,6 +21,10 @@ class WithNorm : public Operator {
   }
 
   double norm_bound() const { return norm_; }
+  /// Those are what K itself says, since the supplied norm may be far off.
+  std::vector<detail::BlockNorm> block_norms() const {
+    return detail::block_norms<Operator>(*this);
+  }
 
  private:
   double norm_;

@@ -54,8 +54,6 @@ struct Standing {
   /// Whether it was not a first-order step that led to the iterate.
   bool jumped = true;
   Trouble trouble = Trouble::none;
-  /// On a grid: what making y feasible took from the bound, over the rest of the gap.
-  double rescaling_loss = 0;
 
   // Of the best feasible x and y so far.
   double best_objective = infinity;

@@ -21,8 +21,8 @@ class Terms {
   /// Some groups of one term.
   struct Tile {
     const LocalTerm<Scalar>& term;
-    /// The term's number.
-    Index block;
+    /// Its own number, and the term's.
+    Index number, block;
     /// The groups, counted within the term.
     Rows groups;
     /// Where the first plane's entries begin in a whole vector, and from one plane to the next.
@@ -43,7 +43,19 @@ class Terms {
   Terms(const H& h, Index size) {
     Localised<Scalar, H, false>::append(h, size, terms_);
     for (Index first = 0; const auto& term : terms_) {
+      // A tile fits in the first-level cache.
+      const Index length = std::max<Index>(1024 / term->planes() / 8 * 8, 8);
+      const Index groups = term->size() / term->planes();
+      for (Index g = 0; g < groups; g += length) {
+        tiles_.push_back({*term,
+                          std::ssize(tiles_),
+                          std::ssize(blocks_),
+                          {g, std::min(length, groups - g)},
+                          first + g,
+                          groups});
+      }
       blocks_.push_back({std::exchange(first, first + term->size()), term->size()});
+      ends_.push_back(std::ssize(tiles_));
     }
   }
 
@@ -55,23 +67,15 @@ class Terms {
     return std::ranges::all_of(terms_, [](const auto& term) { return term->separable(); });
   }
 
-  /// The tile of these groups of a term.
-  Tile tile(Index block, Rows groups) const {
-    const LocalTerm<Scalar>& term = (*this)[block];
-    return {term, block, groups, blocks_[block].first + groups.first, term.size() / term.planes()};
-  }
+  Index tile_count() const { return std::ssize(tiles_); }
 
-  /// Calls visit(tile, thread) for tiles that fit in the first-level cache, and cover all terms.
+  /// Calls visit(tile, thread) for each. Every thread has a share of each term.
   void for_each_tile(int threads, FunctionRef<void(const Tile&, int)> visit) const {
-    constexpr Index tile_entries = 1024;
     in_parallel(threads, [&](int thread) {
-      for (Index block = 0; block < std::ssize(blocks_); ++block) {
-        const Index planes = (*this)[block].planes();
-        const Index length = std::max<Index>(tile_entries / planes / 8 * 8, 8);
-        const Rows mine = share(blocks_[block].count / planes, thread, threads);
-        for (Index first = mine.first; first < mine.end(); first += length) {
-          visit(tile(block, {first, std::min(length, mine.end() - first)}), thread);
-        }
+      for (Index first = 0; const Index end : ends_) {
+        const Rows mine = share(end - first, thread, threads);
+        for (Index k = mine.first; k < mine.end(); ++k) visit(tiles_[first + k], thread);
+        first = end;
       }
     });
   }
@@ -87,6 +91,9 @@ class Terms {
  private:
   LocalTerms<Scalar> terms_;
   std::vector<Rows> blocks_;
+  std::vector<Tile> tiles_;
+  /// Of the tiles of each term.
+  std::vector<Index> ends_;
 };
 
 /// A problem on any K, with f and g* as sums of terms. It borrows from its policies.
@@ -99,6 +106,11 @@ struct BlockProblem {
         K(make_sweep(op, threads)),
         parts(block_norms(op)),
         strong_convexity(detail::strong_convexity(f_policy)) {}
+
+  /// How many threads the terms deserve, where an `allowed` of 0 leaves it to OpenMP.
+  int team(int allowed) const {
+    return threads_for(2 * static_cast<double>(K.rows() + K.cols()), allowed);
+  }
 
   Terms<Scalar> f, g_star;
   Sweep<Scalar> K;

@@ -76,19 +76,26 @@ void lift_one_sided(const AnyProblem<Scalar>& problem, const Metric<Scalar>& met
   }
 }
 
-/// The three repairs in turn: those two, and the projection of DualBound. Returns the bound, or
-/// -infinity, and leaves its y. The last takes about `budget` passes at most, and subtracts its
-/// own.
+struct RepairWork {
+  /// Of approach_feasibility.
+  Index steps = 0;
+  /// About the most for a projection, which subtracts those that it makes.
+  Index passes = 0;
+  Effort effort = Effort::plain;
+};
+
+/// The repairs in turn: those two, and the rescaling and the projection of DualBound. Returns the
+/// bound, or -infinity, and leaves its y.
 template <class Scalar>
-double repair_dual(const AnyProblem<Scalar>& problem, const Metric<Scalar>& metric, Effort effort,
-                   Index steps, Index& budget, Point<Scalar>& point) {
-  approach_feasibility(problem, metric, steps, point.y);
+double repair_dual(const AnyProblem<Scalar>& problem, const Metric<Scalar>& metric,
+                   RepairWork& work, Point<Scalar>& point) {
+  approach_feasibility(problem, metric, work.steps, point.y);
   lift_one_sided(problem, metric, point.y);
   point.Kty.resize(metric.cols.size());
   problem.K.apply_adjoint_exactly(point.y, point.Kty);
   DualBound<Scalar> dual(problem, &metric);
   double bound = dual.rescaled_bound(point);
-  if (bound == -infinity) bound = dual.project(point, budget, effort);
+  if (bound == -infinity && work.passes > 0) bound = dual.project(point, work.passes, work.effort);
   if (bound > -infinity) point.y = dual.y();
   return bound;
 }

@@ -23,8 +23,6 @@ struct TermValues {
   double priced = 0;
   /// sum |slope_i - p_i|^2
   double squares = 0;
-  /// max |slope_i - p_i| / |slope_i|, up to 1: the share by which the slope must shrink.
-  double overshoot = 0;
 
   void operator+=(const TermValues& other) {
     value += other.value;
@@ -32,7 +30,6 @@ struct TermValues {
     violation = std::max(violation, other.violation);
     priced += other.priced;
     squares += other.squares;
-    overshoot = std::max(overshoot, other.overshoot);
   }
 };
 

@@ -35,14 +35,9 @@ void add_violations(Index count, const Scalar* point, const Scalar* slope, const
   const double squares =
       sum_of(count, [&](Index i) { return static_cast<double>(distance(i)) * distance(i); });
   if (squares == 0 && sum_of(count, distance) == 0) return;
-  const auto share = [&](Index i) {
-    return distance(i) / (std::abs(slope[i]) + std::numeric_limits<Scalar>::min());
-  };
-  values +=
-      {.violation = std::isnan(squares) ? infinity : max_blocks<double>(count, distance),
-       .priced = sum_of(count, [&](Index i) { return distance(i) * std::abs(point[i]); }),
-       .squares = squares,
-       .overshoot = values.overshoot < 1 ? std::min(max_blocks<double>(count, share), 1.0) : 1};
+  values += {.violation = std::isnan(squares) ? infinity : max_blocks<double>(count, distance),
+             .priced = sum_of(count, [&](Index i) { return distance(i) * std::abs(point[i]); }),
+             .squares = squares};
 }
 
 /// The values of h, or of its conjugate, from its calls for whole vectors. It writes in `nearest`.

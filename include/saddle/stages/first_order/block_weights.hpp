@@ -96,16 +96,15 @@ class BlockWeights {
   }
 
   /// Takes the weights the share `damping` of the way, in logarithms, to the moves of the blocks.
-  void follow(const Eigen::VectorXd& dx, const Eigen::VectorXd& dy, double damping,
-              double most_growth) {
+  void follow(const Eigen::VectorXd& dx, const Eigen::VectorXd& dy, double damping) {
     const double unit = u_.norm() / dx.norm();
-    const auto move = [&](double& weight, double length, double most) {
+    const auto move = [&](double& weight, double length) {
       const double change = std::pow(unit * length / weight, damping);
       if (!std::isnan(change))
-        weight = clamp(weight * clamp(change, 1 / max_change, most), 1e-100, 1e100);
+        weight = clamp(weight * clamp(change, 1 / max_change, max_change), 1e-100, 1e100);
     };
-    for (Index b = 0; b < w_.size(); ++b) move(w_[b], dy[b], most_growth);
-    for (Index c = 0; c < u_.size(); ++c) move(u_[c], dx[c], max_change);
+    for (Index b = 0; b < w_.size(); ++b) move(w_[b], dy[b]);
+    for (Index c = 0; c < u_.size(); ++c) move(u_[c], dx[c]);
     // A block that stands still keeps a step that shortens the others by a hundredth at most.
     const Eigen::MatrixXd& N = blocks_.norms;
     const Eigen::VectorXd row_sums = N.lazyProduct(u_);
@@ -118,9 +117,9 @@ class BlockWeights {
     }
   }
 
+ private:
   static constexpr double max_change = 8;
 
- private:
   const Blocks<Scalar>& blocks_;
   Eigen::VectorXd w_, u_;
 };

@@ -44,6 +44,8 @@ class InteriorStage final : public Stage<Scalar> {
     return asked_ ? to_string(Method::interior_point) : "";
   }
 
+  bool analysed() const { return analysed_ != nullptr; }
+
   /// A forecast may be wrong either way. So first-order steps get a share of the stage's cost even
   /// if they look hopeless, from an eighth for a cheap stage to a half for a dear one; and four
   /// times that cost at most.
@@ -130,6 +132,28 @@ class InteriorStage final : public Stage<Scalar> {
   std::optional<Factorisation<Scalar>> form_;
   std::unique_ptr<InteriorMethod> analysed_;
   std::optional<InteriorTries<Scalar>> tries_;
+};
+
+/// For a search that has no room for the interior-point method: it gives up once that is due, so
+/// that the next attempt can run it.
+template <class ScalarType>
+class InteriorHandOver final : public Stage<ScalarType> {
+ public:
+  using Scalar = ScalarType;
+
+  /// Borrows both.
+  InteriorHandOver(const Transform<Scalar>& transform, const Context<Scalar>& context)
+      : stage_(transform, context) {}
+
+  bool due(const Standing& now) const override {
+    return now.trouble == Trouble::none && stage_.due(now);
+  }
+  Outcome<Scalar> advance(Iterate<Scalar>& iterate, const Standing& now) override {
+    return stage_.analysed() ? Outcome<Scalar>{Move::gave_up} : stage_.advance(iterate, now);
+  }
+
+ private:
+  InteriorStage<Scalar> stage_;
 };
 
 SADDLE_INSTANCE(class InteriorStage<double>);

@@ -150,12 +150,9 @@ Blocks<Scalar> blocks_of(const GridProblem<Scalar>& grid) {
 /// Whether the columns of some block differ so much in length that equilibration should do better.
 template <class Scalar>
 bool has_uneven_columns(const Sweep<Scalar>& K, const Blocks<Scalar>& blocks) {
-  Vector<Scalar> weights(K.rows());
-  for (Index b = 0; b < blocks.norms.rows(); ++b) {
-    blocks.rows[b].of(weights).setConstant(static_cast<Scalar>(1 / blocks.norms.row(b).sum()));
-    if (blocks.factors[b].size() > 0)
-      blocks.rows[b].of(weights).array() *= blocks.factors[b].array().sqrt();
-  }
+  PdhgSteps even;
+  for (const auto& row : blocks.norms.rowwise()) even.sigma.push_back(1 / row.squaredNorm());
+  const Vector<Scalar> weights = blocks.row_steps(even).cwiseSqrt();
   Vector<Scalar> squares = Vector<Scalar>::Zero(K.cols());
   add_probes(K, true, {0, 4}, weights, squares);
   return std::ranges::any_of(blocks.cols, [&](Rows block) {

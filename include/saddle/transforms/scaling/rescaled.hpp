@@ -55,7 +55,7 @@ class RescaledSmoothTerm final : public AnySmoothTerm<Scalar> {
 /// u -> h(scale * u), entry by entry, for a scale that is constant on each block of h. It borrows
 /// both.
 template <class Scalar>
-class Rescaled final : public AnyFunction<Scalar> {
+class Rescaled : public AnyFunction<Scalar> {
   using Vec = Vector<Scalar>;
 
  public:

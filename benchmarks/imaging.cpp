@@ -1,0 +1,271 @@
+// The C++ side of imaging.py: imaging TASK FAMILY MEMBER SIDE [THREADS]. It prints one JSON object.
+//
+//   race          the time of each solver to 1e-5, and what `solve` needs to prove 1e-3 and 1e-6
+//   loop, solve   the time of an iteration, and the peak memory beyond the problem's
+//   export        the problem, and the answer of `solve`
+
+#include <saddle/saddle.hpp>
+
+#include <nlohmann/json.hpp>
+
+#include <malloc.h>
+#include <cmath>
+#include <fstream>
+#include <functional>
+#include <iostream>
+#include <string>
+#include <vector>
+
+#include "imaging/families.hpp"
+#include "imaging/plain_loop.hpp"
+
+namespace saddle::benchmarks::imaging {
+namespace {
+
+using Json = nlohmann::json;
+
+/// A member with its types erased.
+struct Member {
+  PlainProblem plain;
+  std::function<Result(const Options&)> solve;
+  std::function<double(const Vec&)> objective;
+  std::function<void(detail::EntryVisitor)> for_each_entry;
+};
+
+/// Pock and Chambolle's sums, or else the norm.
+template <class Operator>
+void find_sums(const Operator& K, PlainProblem& p) {
+  p.row_sums.setConstant(K.rows(), HasEntries<Operator> ? 0 : operator_norm(K));
+  p.column_sums.setConstant(K.cols(), p.row_sums[0]);
+  if constexpr (HasEntries<Operator>) {
+    K.for_each_entry([&](Index i, Index j, double entry) {
+      p.row_sums[i] += std::abs(entry);
+      p.column_sums[j] += std::abs(entry);
+    });
+  }
+  const auto level = [](const std::vector<Term>& terms, Vec& sums) {
+    for (Index first = 0; const Term& h : terms) {
+      auto part = sums.segment(std::exchange(first, first + h.size), h.size);
+      // A group has one step, and any will do on an empty row.
+      part = (part.array() == 0 || Eigen::ArrayXi::Constant(h.size, static_cast<int>(h.planes)) > 1)
+                 .select(part.maxCoeff(), part)
+                 .eval();
+    }
+  };
+  level(p.g, p.row_sums);
+  level(p.f, p.column_sums);
+}
+
+/// It borrows the problem.
+template <class Problem>
+Member erased(const Problem& problem, std::vector<Term> f, std::vector<Term> g) {
+  const auto& K = problem.K;
+  Member member{{std::move(f),
+                 std::move(g),
+                 [&](const Vec& x, Vec& out) { K.apply(x, out); },
+                 [&](const Vec& y, Vec& out) { K.apply_adjoint(y, out); },
+                 {},
+                 {}},
+                [&](const Options& options) { return solve(problem, options); },
+                [&](const Vec& x) {
+                  Vec Kx(K.rows());
+                  K.apply(x, Kx);
+                  return problem.f.value(x) + problem.g_star.conjugate_value(Kx);
+                },
+                [&](detail::EntryVisitor visit) {
+                  const auto sweep = detail::make_sweep(K);
+                  sweep.list_entries(visit, sweep.listing().kind);
+                }};
+  find_sums(K, member.plain);
+  return member;
+}
+
+struct Tuned {
+  double ratio = 1;
+  Index iterations = 0;
+  bool reached = false;
+};
+
+/// The ratio with which the loop reaches the target soonest, to a factor of sqrt(3), within `most`
+/// iterations. Its objective is taken every tenth iteration, free of charge.
+Tuned tune(const Member& member, double target, Index most) {
+  Tuned best{1, most};
+  double least = infinity;
+  const auto improves = [&](double ratio, Index iterations) {
+    PlainLoop loop(member.plain, ratio);
+    for (Index k = 1; k <= iterations; ++k) {
+      loop.step();
+      if (k % 10 != 0 || member.objective(loop.x()) > target) continue;
+      if (best.reached && k == best.iterations) return false;
+      best = {ratio, k, true};
+      return true;
+    }
+    const double objective = member.objective(loop.x());
+    if (best.reached || !(objective < least)) return false;
+    least = objective;
+    best.ratio = ratio;
+    return true;
+  };
+  for (int decade = -6; decade <= 6; ++decade) improves(std::pow(10, decade), 50);
+  // A longer run wants a larger ratio.
+  least = infinity;
+  improves(9 * best.ratio, best.iterations);
+  for (const double factor : {3.0, std::sqrt(3.0)}) {
+    const double from = best.ratio;
+    while (improves(best.ratio * factor, best.iterations)) {
+    }
+    if (best.ratio != from) continue;
+    while (improves(best.ratio / factor, best.iterations)) {
+    }
+  }
+  return best;
+}
+
+double seconds_of_loop(const PlainProblem& plain, double ratio, Index iterations) {
+  const detail::Stopwatch stopwatch;
+  PlainLoop loop(plain, ratio);
+  for (Index k = 0; k < iterations; ++k) loop.step();
+  return stopwatch.seconds();
+}
+
+/// The least of as many times as fit in half a second.
+double least_of(const std::function<double()>& seconds) {
+  double least = infinity;
+  for (const detail::Stopwatch all; all.seconds() < 0.5;) least = std::min(least, seconds());
+  return least;
+}
+
+/// The first check at which the objective is at most the target, with all the time until then.
+Json first_at(const Member& member, Method method, double target, Index most) {
+  Record first;
+  const auto go_on = [&](const Progress& now) {
+    first = now;
+    return !(now.objective <= target);
+  };
+  const double seconds = least_of([&] {
+    member.solve({.max_iterations = most, .method = method, .callback = go_on});
+    return first.seconds;
+  });
+  return {{"iterations", first.iterations},
+          {"seconds", seconds},
+          {"reached", first.objective <= target}};
+}
+
+Json race(const Member& member) {
+  const Result answer = member.solve({.max_iterations = 20'000, .keep_history = true});
+  const auto target = [&](double error) { return answer.objective * (1 + error); };
+  const auto proof = [&](const Result& result, double tolerance) -> Json {
+    const auto first = std::ranges::find_if(
+        answer.history, [&](const Record& r) { return r.objective <= target(tolerance); });
+    // Repairs are not iterations, so the products say more.
+    return {
+        {"status", to_string(result.status)},
+        {"seconds", result.seconds},
+        {"iterations",
+         static_cast<double>(result.iterations) / static_cast<double>(first->iterations)},
+        {"products", static_cast<double>(result.products) / static_cast<double>(first->products)}};
+  };
+  Json errors;
+  for (const double tolerance : {1e-2, 1e-3, 1e-4, 1e-5}) {
+    const Result rough = member.solve({.tolerance = tolerance, .stop = Stop::estimate});
+    if (rough.status == Status::converged)
+      errors.push_back((rough.objective / answer.objective - 1) / tolerance);
+  }
+
+  const Json automatic = first_at(member, Method::automatic, target(1e-5), 20'000);
+  const Index most = 10 * automatic["iterations"].get<Index>();
+  const Tuned tuned = tune(member, target(1e-5), most);
+  const double seconds =
+      least_of([&] { return seconds_of_loop(member.plain, tuned.ratio, tuned.iterations); });
+  return {{"solve", automatic},
+          {"algorithm1", first_at(member, Method::algorithm1, target(1e-5), most)},
+          {"loop",
+           {{"iterations", tuned.iterations}, {"seconds", seconds}, {"reached", tuned.reached}}},
+          {"1e-3", proof(member.solve({.tolerance = 1e-3}), 1e-3)},
+          {"1e-6", proof(answer, 1e-6)},
+          {"converged", errors}};
+}
+
+double resident_bytes(const std::string& name) {
+  std::ifstream status("/proc/self/status");
+  double kilobytes = 0;
+  for (std::string word; status >> word;) {
+    if (word == name) status >> kilobytes;
+  }
+  return 1024 * kilobytes;
+}
+
+/// Both include the problem's data in their peak, and neither includes the other's sums.
+Json cost(Member& member, bool of_loop) {
+  constexpr Index iterations = 100;
+  if (!of_loop) member.plain = {};
+  malloc_trim(0);
+  std::ofstream("/proc/self/clear_refs") << "5";  // Resets the peak.
+  Record first, last;
+  const auto note = [&](const Progress& now) {
+    (now.iterations == 0 ? first : last) = now;
+    return true;
+  };
+  const double seconds = least_of([&] {
+    if (of_loop) return seconds_of_loop(member.plain, 1, iterations);
+    member.solve({.tolerance = 0, .max_iterations = iterations, .callback = note});
+    return last.seconds - first.seconds;
+  });
+  // A loose proof, for the memory of a repair and of the test.
+  if (!of_loop && member.solve({.tolerance = 0.1}).status != Status::optimal) return {};
+  return {{"seconds", seconds / iterations}, {"bytes", resident_bytes("VmHWM:")}};
+}
+
+Json terms_of(const std::vector<Term>& terms) {
+  Json list;
+  for (const Term& h : terms) {
+    list.push_back({{"kind", h.kind},
+                    {"size", h.size},
+                    {"weight", h.weight},
+                    {"planes", h.planes},
+                    {"data", std::vector(h.data.begin(), h.data.end())}});
+  }
+  return list;
+}
+
+Json exported(const Member& member) {
+  std::vector<Index> rows, cols;
+  std::vector<double> entries;
+  member.for_each_entry([&](Index i, Index j, double entry) {
+    if (entry == 0) return;
+    rows.push_back(i);
+    cols.push_back(j);
+    entries.push_back(entry);
+  });
+  const Result answer = member.solve({});
+  return {{"f", terms_of(member.plain.f)},
+          {"g", terms_of(member.plain.g)},
+          {"rows", rows},
+          {"cols", cols},
+          {"entries", entries},
+          {"status", to_string(answer.status)},
+          {"objective", answer.objective},
+          {"lower_bound", answer.lower_bound},
+          {"x", std::vector(answer.x.begin(), answer.x.end())}};
+}
+
+}  // namespace
+}  // namespace saddle::benchmarks::imaging
+
+int main(int argc, char** argv) {
+  using namespace saddle::benchmarks::imaging;
+  if (argc < 5) {
+    std::cerr << "usage: imaging race|loop|solve|export FAMILY MEMBER SIDE [THREADS]\n";
+    return 2;
+  }
+  const std::string task = argv[1];
+  const saddle::detail::EigenThreads threads(argc > 5 ? std::stoi(argv[5]) : 1, false);
+  with_member(argv[2], std::stol(argv[4]), std::stoul(argv[3]),
+              [&](const auto& problem, auto f, auto g) {
+                Member member = erased(problem, std::move(f), std::move(g));
+                std::cout << (task == "race"     ? race(member)
+                              : task == "export" ? exported(member)
+                                                 : cost(member, task == "loop"))
+                          << '\n';
+              });
+}
