@@ -81,7 +81,7 @@ TEST_CASE("free and one-sided variables get a bound, in any units of x and of ea
   const double lower = GENERATE(-infinity, 0.0);
   const Result exact = solve(zoom(1, lower), {.tolerance = 1e-8, .method = Method::interior_point});
   REQUIRE(exact.status == Status::optimal);
-  for (const auto [unit, gain] : {std::pair{1.0, 1.0}, {1e5, 1.0}, {1e-4, 1e4}}) {
+  for (const auto& [unit, gain] : {std::pair{1.0, 1.0}, {1e5, 1.0}, {1e-4, 1e4}}) {
     CAPTURE(lower, unit, gain);
     const Result result = solve_in_place(zoom(unit, lower, gain), 1e-4);
     CHECK(result.iterations < 1000);
