@@ -10,9 +10,9 @@
 #include <saddle/functions/parameter.hpp>
 #include <saddle/functions/simplex.hpp>
 
-#include <numeric>
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 namespace saddle {
@@ -21,7 +21,8 @@ namespace saddle {
 class GroupSimplex : public detail::ByGroups<GroupSimplex> {
  public:
   explicit GroupSimplex(Groups groups, double total = 1.0)
-      : ByGroups(std::move(groups)), total_(detail::positive_number("GroupSimplex", "total", total)) {}
+      : ByGroups(std::move(groups)),
+        total_(detail::positive_number("GroupSimplex", "total", total)) {}
 
   void check_size(Index size) const { groups_.check_size("GroupSimplex", size); }
 
@@ -61,17 +62,19 @@ class GroupSimplex : public detail::ByGroups<GroupSimplex> {
   /// The largest entry, and the threshold from there. That keeps the sum exact for a distant point.
   static std::pair<double, double> threshold(Entries v, double total) {
     const double top = std::ranges::max(v);
-    return {top, detail::simplex_threshold(std::ssize(v), total, [&](Index k) { return v.data()[k] - top; })};
+    return {top, detail::simplex_threshold(std::ssize(v), total,
+                                           [&](Index k) { return v.data()[k] - top; })};
   }
 
   double total_;
 };
 
-/// h(x) = sum weight_g |<a_g, x_g> - b_g| over the groups g, as in optical flow. The vector a is laid
-/// out like x.
+/// h(x) = sum weight_g |<a_g, x_g> - b_g| over the groups g, as in optical flow. The vector a is
+/// laid out like x.
 class GroupResidual : public detail::ByGroups<GroupResidual> {
  public:
-  GroupResidual(Groups groups, const Parameter& a, const Parameter& b, const Parameter& weight = 1.0)
+  GroupResidual(Groups groups, const Parameter& a, const Parameter& b,
+                const Parameter& weight = 1.0)
       : ByGroups(std::move(groups)),
         a_(detail::finite(name, "a", a)),
         b_(detail::finite(name, "b", b)),
@@ -125,7 +128,9 @@ class GroupResidual : public detail::ByGroups<GroupResidual> {
   void conjugate_prox_of(const detail::Group& group, Entries v, double step) const {
     move(group, 0, slope(group, dot(group, v) - step * b_[group.number], 1), v);
   }
-  void conjugate_domain_of(const detail::Group& group, Entries v) const { conjugate_prox_of(group, v, 0); }
+  void conjugate_domain_of(const detail::Group& group, Entries v) const {
+    conjugate_prox_of(group, v, 0);
+  }
 
   double value_of(const detail::Group& group, Entries x, double /*rounding*/) const {
     return weight_[group.number] * std::abs(dot(group, x) - b_[group.number]);
@@ -134,9 +139,11 @@ class GroupResidual : public detail::ByGroups<GroupResidual> {
   double conjugate_value_of(const detail::Group& group, Entries y, double rounding) const {
     const double b = b_[group.number];
     const double length = std::sqrt(squares(group));
-    const double t = length > 0 ? slope(group, dot(group, y), 1) : std::copysign(weight_[group.number], -b);
+    const double t =
+        length > 0 ? slope(group, dot(group, y), 1) : std::copysign(weight_[group.number], -b);
     move(group, 1, -t, y);
-    const double miss = detail::largest_of(group.size, 0, [&](Index k) { return std::abs(y.data()[k]); });
+    const double miss =
+        detail::largest_of(group.size, 0, [&](Index k) { return std::abs(y.data()[k]); });
     return miss <= rounding * std::abs(t) * length ? t * b : infinity;
   }
 

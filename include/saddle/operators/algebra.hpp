@@ -3,12 +3,12 @@
 // Multiples, adjoints, sums and products. An operand is an operator or an Eigen matrix; see
 // as_operator for who owns it.
 
-#include <saddle/operators/block_norms.hpp>
 #include <saddle/core/concepts.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/matrix.hpp>
 #include <saddle/core/policy.hpp>
 #include <saddle/core/types.hpp>
+#include <saddle/operators/block_norms.hpp>
 #include <saddle/operators/checks.hpp>
 #include <saddle/operators/filter.hpp>
 
@@ -171,7 +171,9 @@ class SumOperator {
   }
 
   /// The bound may be far too high.
-  std::vector<detail::BlockNorm> block_norms() const { return {{{0, rows()}, {0, cols()}, infinity}}; }
+  std::vector<detail::BlockNorm> block_norms() const {
+    return {{{0, rows()}, {0, cols()}, infinity}};
+  }
 
  private:
   static constexpr const char* name = "sum_operator";
@@ -234,7 +236,9 @@ class ProductOperator {
   }
 
   /// The bound may be far too high.
-  std::vector<detail::BlockNorm> block_norms() const { return {{{0, rows()}, {0, cols()}, infinity}}; }
+  std::vector<detail::BlockNorm> block_norms() const {
+    return {{{0, rows()}, {0, cols()}, infinity}};
+  }
 
  private:
   static constexpr const char* name = "product_operator";

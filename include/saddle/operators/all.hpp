@@ -1,20 +1,20 @@
 #pragma once
 
-#include <saddle/operators/block_operator.hpp>
-#include <saddle/operators/symmetrized_gradient.hpp>
-#include <saddle/operators/ray_transform.hpp>
-#include <saddle/operators/downsampling.hpp>
 #include <saddle/operators/algebra.hpp>
+#include <saddle/operators/block_operator.hpp>
 #include <saddle/operators/check_adjoint.hpp>
 #include <saddle/operators/complex.hpp>
 #include <saddle/operators/convolution.hpp>
 #include <saddle/operators/diagonal.hpp>
 #include <saddle/operators/difference.hpp>
+#include <saddle/operators/downsampling.hpp>
 #include <saddle/operators/fft_convolution.hpp>
 #include <saddle/operators/finite_differences.hpp>
 #include <saddle/operators/fourier.hpp>
 #include <saddle/operators/lambda.hpp>
 #include <saddle/operators/norm.hpp>
+#include <saddle/operators/ray_transform.hpp>
 #include <saddle/operators/stack.hpp>
+#include <saddle/operators/symmetrized_gradient.hpp>
 #include <saddle/operators/wavelet.hpp>
 #include <saddle/operators/with_norm.hpp>

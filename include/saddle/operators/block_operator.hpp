@@ -89,9 +89,12 @@ auto block_operator(First first, Rest... rest) {
       Index& width = widths[cell % count];
       if (height < 0) height = block.rows();
       if (width < 0) width = block.cols();
-      const std::string name = "block (" + std::to_string(cell / count + 1) + ", " + std::to_string(cell % count + 1) + ')';
-      detail::require_match(who, "the number of rows of " + name, block.rows(), "as on its left", height);
-      detail::require_match(who, "the number of columns of " + name, block.cols(), "as above it", width);
+      const std::string name = "block (" + std::to_string(cell / count + 1) + ", " +
+                               std::to_string(cell % count + 1) + ')';
+      detail::require_match(who, "the number of rows of " + name, block.rows(), "as on its left",
+                            height);
+      detail::require_match(who, "the number of columns of " + name, block.cols(), "as above it",
+                            width);
     }
     ++cell;
   };
@@ -106,10 +109,12 @@ auto block_operator(First first, Rest... rest) {
 
   std::size_t row = 0;
   const auto joined = [&](auto& blocks) {
-    return detail::side_by_side(std::move(blocks), widths, heights[row++], std::make_index_sequence<count>{});
+    return detail::side_by_side(std::move(blocks), widths, heights[row++],
+                                std::make_index_sequence<count>{});
   };
   // Braces evaluate the rows in order.
-  return StackedOperator<decltype(joined(first)), decltype(joined(rest))...>{joined(first), joined(rest)...};
+  return StackedOperator<decltype(joined(first)), decltype(joined(rest))...>{joined(first),
+                                                                             joined(rest)...};
 }
 
 }  // namespace saddle

@@ -3,17 +3,17 @@
 // Complex data as real pairs. Entry j of a complex vector is entries 2 j and 2 j + 1, its real and
 // its imaginary part.
 
-#include <saddle/core/policy.hpp>
-#include <saddle/operators/checks.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/matrix.hpp>
+#include <saddle/core/policy.hpp>
 #include <saddle/core/types.hpp>
+#include <saddle/operators/checks.hpp>
 
 #include <Eigen/SparseCore>
 
-#include <utility>
-#include <concepts>
 #include <complex>
+#include <concepts>
+#include <utility>
 #include <vector>
 
 namespace saddle {
@@ -64,8 +64,8 @@ Vector<std::complex<ScalarOf<V>>> as_complex(const V& pairs) {
   return complex;
 }
 
-/// Multiplies each pair by its entry of a complex vector, such as the sensitivity of a coil. It keeps
-/// a copy of that.
+/// Multiplies each pair by its entry of a complex vector, such as the sensitivity of a coil. It
+/// keeps a copy of that.
 template <std::floating_point ScalarType = double>
 class ComplexDiagonal {
  public:
@@ -155,8 +155,8 @@ class OnPairs {
  private:
   static constexpr const char* name = "on_pairs";
 
-  void by_parts(const ConstVectorRef<Scalar>& v, Vector<Scalar>& from, Vector<Scalar>& to, bool adjoint,
-                VectorRef<Scalar>& out) const {
+  void by_parts(const ConstVectorRef<Scalar>& v, Vector<Scalar>& from, Vector<Scalar>& to,
+                bool adjoint, VectorRef<Scalar>& out) const {
     const ConstVectorRef<Scalar> argument(from);
     VectorRef<Scalar> image(to);
     for (const Index part : {0, 1}) {

@@ -60,9 +60,11 @@ class Downsampling {
   Index coarse(Index extent) const { return (extent - 1) / factor_ + 1; }
   Scalar share() const { return 1 / (static_cast<Scalar>(factor_) * static_cast<Scalar>(factor_)); }
 
-  /// Calls visit(square, first pixel, end) for each column of each square in these columns of squares.
+  /// Calls visit(square, first pixel, end) for each column of each square in these columns of
+  /// squares.
   void for_each_run(detail::Rows columns, auto visit) const {
-    for (Index col = columns.first * factor_; col < std::min(columns.end() * factor_, width_); ++col) {
+    for (Index col = columns.first * factor_; col < std::min(columns.end() * factor_, width_);
+         ++col) {
       Index square = col / factor_ * coarse(height_);
       for (Index first = col * height_, end = first + height_; first < end; first += factor_) {
         visit(square++, first, std::min(first + factor_, end));
@@ -70,7 +72,8 @@ class Downsampling {
     }
   }
   void in_parallel(auto visit) const {
-    detail::share_out(coarse(width_), static_cast<double>(size_), [&](detail::Rows columns) { for_each_run(columns, visit); });
+    detail::share_out(coarse(width_), static_cast<double>(size_),
+                      [&](detail::Rows columns) { for_each_run(columns, visit); });
   }
 
   Index height_, width_, factor_, size_;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <saddle/core/threads.hpp>
 #include <saddle/core/errors.hpp>
+#include <saddle/core/threads.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/operators/checks.hpp>
 #include <saddle/operators/filter.hpp>

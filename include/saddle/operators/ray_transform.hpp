@@ -31,8 +31,8 @@ struct Scanner {
   double detector_distance = 0;
 };
 
-/// (K x)[angle * detectors + cell] is the integral of the picture along that ray, by Joseph's method
-/// (1982): a step for each row or column that it crosses, interpolated between two pixels.
+/// (K x)[angle * detectors + cell] is the integral of the picture along that ray, by Joseph's
+/// method (1982): a step for each row or column that it crosses, interpolated between two pixels.
 template <std::floating_point ScalarType = double>
 class RayTransform {
  public:
@@ -44,17 +44,20 @@ class RayTransform {
     check(scanner);
     auto rays = std::make_shared<std::vector<Ray>>();
     rays->reserve(static_cast<std::size_t>(scanner.angles.size() * scanner.detectors));
-    // A cell at s on the detector is seen at s / magnification on a parallel line through the centre.
+    // A cell at s on the detector is seen at s / magnification on a parallel line through the
+    // centre.
     const double magnification = 1 + scanner.detector_distance / scanner.source_distance;
     const double middle = static_cast<double>(scanner.detectors - 1) / 2;
     for (const double angle : scanner.angles) {
       const double c = std::cos(angle);
       const double s = std::sin(angle);
       for (Index cell = 0; cell < scanner.detectors; ++cell) {
-        const double offset = (static_cast<double>(cell) - middle) * scanner.detector_spacing / magnification;
+        const double offset =
+            (static_cast<double>(cell) - middle) * scanner.detector_spacing / magnification;
         const double tilt = offset / scanner.source_distance;
         const double pixels = offset / scanner.pixel_size;
-        rays->push_back(ray_through(pixels * c, pixels * s, tilt * c - s, tilt * s + c, scanner.pixel_size));
+        rays->push_back(
+            ray_through(pixels * c, pixels * s, tilt * c - s, tilt * s + c, scanner.pixel_size));
         steps_ += static_cast<double>(rays->back().end - rays->back().first);
       }
     }
@@ -70,7 +73,8 @@ class RayTransform {
     detail::share_out(rows(), entry_count(), [&, pixels = x.data()](detail::Rows mine) {
       for (Index i = mine.first; i < mine.end(); ++i) {
         double sum = 0;
-        trace(i, [&](Index j, double a, Index k, double b) { sum += a * pixels[j] + b * pixels[k]; });
+        trace(i,
+              [&](Index j, double a, Index k, double b) { sum += a * pixels[j] + b * pixels[k]; });
         out[i] = static_cast<Scalar>(ray(i).length * sum);
       }
     });
@@ -117,14 +121,16 @@ class RayTransform {
 
   void check(const Scanner& scanner) const {
     detail::checked_product(name, height_, width_);
-    detail::checked_product(name, detail::at_least_one(name, "the number of angles", scanner.angles.size()),
-                            detail::at_least_one(name, "detectors", scanner.detectors));
+    detail::checked_product(
+        name, detail::at_least_one(name, "the number of angles", scanner.angles.size()),
+        detail::at_least_one(name, "detectors", scanner.detectors));
     detail::require_finite(name, "angles", scanner.angles);
     detail::require_positive(name, "detector_spacing", scanner.detector_spacing);
     detail::require_positive(name, "pixel_size", scanner.pixel_size);
     detail::require_non_negative(name, "detector_distance", scanner.detector_distance);
     const double corner = scanner.pixel_size * std::hypot(height_, width_) / 2;
-    detail::require(scanner.source_distance > corner, name, "source_distance", scanner.source_distance,
+    detail::require(scanner.source_distance > corner, name, "source_distance",
+                    scanner.source_distance,
                     "be above " + detail::to_text(corner) + ", outside the picture");
   }
 
@@ -134,8 +140,12 @@ class RayTransform {
     const double col = static_cast<double>(width_ - 1) / 2 + x;
     const bool horizontal = std::abs(dx) > std::abs(dy);
     const double slope = horizontal ? -dy / dx : -dx / dy;
-    Ray line{horizontal ? row - col * slope : col - row * slope, slope, pixel_size * std::hypot(1, slope),
-             0, horizontal ? width_ : height_, horizontal};
+    Ray line{horizontal ? row - col * slope : col - row * slope,
+             slope,
+             pixel_size * std::hypot(1, slope),
+             0,
+             horizontal ? width_ : height_,
+             horizontal};
     const auto misses = [&, across = static_cast<double>(horizontal ? height_ : width_)](Index k) {
       const double place = line.start + static_cast<double>(k) * slope;
       return !(place > -1 && place < across);

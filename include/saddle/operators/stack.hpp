@@ -3,16 +3,16 @@
 // Operators on top of each other or side by side. A block is an operator or an Eigen matrix; see
 // as_operator for who owns it.
 
-#include <saddle/operators/block_norms.hpp>
-#include <saddle/operators/diagonal.hpp>
-#include <saddle/core/threads.hpp>
 #include <saddle/core/concepts.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/matrix.hpp>
 #include <saddle/core/policy.hpp>
+#include <saddle/core/threads.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/operators/algebra.hpp>
+#include <saddle/operators/block_norms.hpp>
 #include <saddle/operators/checks.hpp>
+#include <saddle/operators/diagonal.hpp>
 #include <saddle/operators/filter.hpp>
 
 #include <cmath>
@@ -217,7 +217,8 @@ template <class M>
 DynamicStackedOperator<OperatorOf<M>> vstack(std::vector<M> blocks) {
   std::vector<OperatorOf<M>> operators;
   for (M& block : blocks) {
-    operators.push_back(detail::operand("vstack", "block " + std::to_string(operators.size() + 1), std::move(block)));
+    operators.push_back(detail::operand("vstack", "block " + std::to_string(operators.size() + 1),
+                                        std::move(block)));
   }
   return DynamicStackedOperator<OperatorOf<M>>(std::move(operators));
 }
@@ -229,7 +230,8 @@ auto hstack(std::vector<M> blocks) {
   for (M& block : blocks) {
     const std::string what = "block " + std::to_string(turned.size() + 1);
     turned.emplace_back(detail::operand("hstack", what, std::move(block)));
-    detail::require_match("hstack", "the number of rows of " + what, turned.back().cols(), "as in block 1", turned.front().cols());
+    detail::require_match("hstack", "the number of rows of " + what, turned.back().cols(),
+                          "as in block 1", turned.front().cols());
   }
   return AdjointOperator(DynamicStackedOperator(std::move(turned)));
 }

@@ -87,7 +87,8 @@ class SymmetrizedGradient {
   }
 
   /// One column of a D_1^T p + b D_2^T q.
-  void adjoints(Scalar a, const Scalar* p, Scalar b, const Scalar* q, Index col, Scalar* out) const {
+  void adjoints(Scalar a, const Scalar* p, Scalar b, const Scalar* q, Index col,
+                Scalar* out) const {
     const Index n = height_;
     const Scalar of_last = col > 0 ? b : 0;
     const Scalar of_this = col + 1 < width_ ? b : 0;

@@ -50,7 +50,9 @@ class ByGroups {
     }
     template <VectorLike V>
     void project_domain(const V& v, VectorLike auto&& out) const {
-      map(v, out, [&](const Group& group, Entries e) { h_.domain_of(group, e, rounding<ScalarOf<V>>(group.size)); });
+      map(v, out, [&](const Group& group, Entries e) {
+        h_.domain_of(group, e, rounding<ScalarOf<V>>(group.size));
+      });
     }
     void project_conjugate_domain(const VectorLike auto& v, VectorLike auto&& out) const {
       map(v, out, [&](const Group& group, Entries e) { h_.conjugate_domain_of(group, e); });
@@ -100,19 +102,32 @@ class ByGroups {
     Index first_, total_;
   };
 
-  Part part(Index first = 0, Index total = 0) const { return {static_cast<const H&>(*this), first, total}; }
+  Part part(Index first = 0, Index total = 0) const {
+    return {static_cast<const H&>(*this), first, total};
+  }
   const Groups& groups() const { return groups_; }
 
-  void prox(const VectorLike auto& v, double step, VectorLike auto&& out) const { part().prox(v, step, out); }
-  void conjugate_prox(const VectorLike auto& v, double step, VectorLike auto&& out) const { part().conjugate_prox(v, step, out); }
-  void project_domain(const VectorLike auto& v, VectorLike auto&& out) const { part().project_domain(v, out); }
-  void project_conjugate_domain(const VectorLike auto& v, VectorLike auto&& out) const { part().project_conjugate_domain(v, out); }
+  void prox(const VectorLike auto& v, double step, VectorLike auto&& out) const {
+    part().prox(v, step, out);
+  }
+  void conjugate_prox(const VectorLike auto& v, double step, VectorLike auto&& out) const {
+    part().conjugate_prox(v, step, out);
+  }
+  void project_domain(const VectorLike auto& v, VectorLike auto&& out) const {
+    part().project_domain(v, out);
+  }
+  void project_conjugate_domain(const VectorLike auto& v, VectorLike auto&& out) const {
+    part().project_conjugate_domain(v, out);
+  }
   double value(const VectorLike auto& x) const { return part().value(x); }
   double conjugate_value(const VectorLike auto& y) const { return part().conjugate_value(y); }
 
   template <VectorLike V>
-  void tie_steps(V&& steps) const { tie_groups<ScalarOf<V>>(groups_, steps); }
-  void prox_with_steps(const VectorLike auto& v, const VectorLike auto& steps, VectorLike auto&& out) const {
+  void tie_steps(V&& steps) const {
+    tie_groups<ScalarOf<V>>(groups_, steps);
+  }
+  void prox_with_steps(const VectorLike auto& v, const VectorLike auto& steps,
+                       VectorLike auto&& out) const {
     part().prox_with_steps(v, steps, out);
   }
 
@@ -126,7 +141,8 @@ class ByGroups {
   Group group(Index g, Index count) const {
     const Groups& all = groups_;
     if (all.layout_ == Groups::Layout::strided) return {g, all.size_, nullptr, g, count};
-    if (all.layout_ == Groups::Layout::consecutive) return {g, all.size_, nullptr, g * all.size_, 1};
+    if (all.layout_ == Groups::Layout::consecutive)
+      return {g, all.size_, nullptr, g * all.size_, 1};
     const Index* const start = all.starts_.data() + g;
     return {g, start[1] - start[0], all.entries_.data() + start[0], 0, 0};
   }
