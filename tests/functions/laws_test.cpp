@@ -147,6 +147,24 @@ TEST_CASE("sets obey the laws of convex analysis") {
   obeys_laws("SpectralNormBall", SpectralNormBall(5, 5, 0.7), 25);
 }
 
+TEST_CASE("functions of each group obey the laws of convex analysis in every layout") {
+  const auto each = [](const std::string& name, const Groups& groups, Index size) {
+    const Vector<double> a = some_matrix(size, 1);
+    const Vector<double> b = some_matrix(groups.count(size), 1);
+    obeys_laws("GroupSimplex, " + name, GroupSimplex(groups, 1.7), size);
+    obeys_laws("GroupResidual, " + name, GroupResidual(groups, a, b, b.cwiseMax(0)), size);
+    obeys_laws("GroupResidual with zeros, " + name, GroupResidual(groups, a.cwiseMax(0), b, 0.7),
+               size);
+    obeys_laws("GroupResidual of sums, " + name, GroupResidual(groups, 1, 0.5), size);
+  };
+  each("consecutive", Groups::consecutive(3), 6);
+  each("strided", Groups::strided(2), 6);
+  each("single entries", Groups::strided(1), 3);
+  each("long and strided", Groups::strided(35), 70);
+  each("uneven", Groups::of_sizes({1, 3, 2}), 6);
+  each("labelled", Groups::of_labels({1, 0, 2, 1, 1, 0}), 6);
+}
+
 // Each rule meets a separable function with a domain, a smooth one and one that has blocks.
 TEST_CASE("rules obey the laws of convex analysis") {
   const auto each = [](const std::string& name, auto rule) {
