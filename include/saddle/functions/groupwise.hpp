@@ -40,6 +40,39 @@ class GroupSimplex : public detail::ByGroups<GroupSimplex> {
     const auto [top, level] = threshold(v, total_);
     for (double& e : v) e = std::max(e - top - level, 0.0);
   }
+  /// The passes of simplex_threshold, in which a group that has its support waits for the others.
+  template <class V>
+  void prox_across(const Tile here, const Tile& /*whole*/, const V& v, double /*step*/,
+                   auto& out) const {
+    Tile::Numbers top{};
+    Tile::Numbers level{};
+    Tile::Numbers next{};
+    Tile::Numbers support{};
+    top.fill(-infinity);
+    level.fill(-total_);
+    support.fill(infinity);
+    here.for_each([&](Index g, Index i) { top[g] = std::max<double>(v[i], top[g]); });
+    for (Index moving = 1; moving > 0;) {
+      Tile::Numbers sum{};
+      Tile::Numbers count{};
+      here.for_each([&](Index g, Index i) {
+        const double excess = v[i] - top[g] - level[g];
+        sum[g] += std::max(excess, 0.0);
+        count[g] += excess > 0 ? 1 : 0;
+      });
+      moving = 0;
+      for (Index g = 0; g < here.count; ++g) {
+        const bool shrinks = count[g] < support[g];
+        next[g] = level[g] + (sum[g] - total_) / count[g];
+        level[g] = shrinks ? next[g] : level[g];
+        support[g] = shrinks ? count[g] : support[g];
+        moving += shrinks ? 1 : 0;
+      }
+    }
+    here.for_each([&](Index g, Index i) {
+      out[i] = static_cast<ScalarOf<V>>(std::max(v[i] - top[g] - next[g], 0.0));
+    });
+  }
   void conjugate_prox_of(const detail::Group& /*group*/, Entries v, double step) const {
     const auto [top, level] = threshold(v, step * total_);
     for (double& e : v) e = std::min(e, top + level);
@@ -124,6 +157,28 @@ class GroupResidual : public detail::ByGroups<GroupResidual> {
 
   void prox_of(const detail::Group& group, Entries v, double step) const {
     move(group, 1, -step * slope(group, dot(group, v) - b_[group.number], step), v);
+  }
+  template <class V>
+  void prox_across(const Tile here, const Tile whole, const V& v, double step, auto& out) const {
+    Tile::Numbers t{};
+    Tile::Numbers curvature{};
+    const auto for_each = [&](auto visit) {
+      for (Index p = 0; p < here.planes; ++p) {
+        for (Index g = 0; g < here.count; ++g) visit(g, here(p, g), a_[whole(p, g)]);
+      }
+    };
+    for_each([&](Index g, Index i, double a) {
+      t[g] += a * v[i];
+      curvature[g] += step * a * a;
+    });
+    for (Index g = 0; g < here.count; ++g) {
+      const double excess = t[g] - b_[whole.first + g];
+      const double most = weight_[whole.first + g];
+      t[g] = detail::clamp(excess / (excess == 0 ? 1 : curvature[g]), -most, most);
+    }
+    for_each([&](Index g, Index i, double a) {
+      out[i] = static_cast<ScalarOf<V>>(v[i] - step * t[g] * a);
+    });
   }
   void conjugate_prox_of(const detail::Group& group, Entries v, double step) const {
     move(group, 0, slope(group, dot(group, v) - step * b_[group.number], 1), v);

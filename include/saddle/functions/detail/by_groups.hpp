@@ -4,6 +4,7 @@
 #include <saddle/functions/detail/arithmetic.hpp>
 #include <saddle/functions/groups.hpp>
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <span>
@@ -22,15 +23,37 @@ struct Group {
   Index operator[](Index k) const { return listed != nullptr ? listed[k] : first + k * stride; }
 };
 
+/// Neighbouring strided groups. Loops across them vectorise, and loops along one do not.
+struct GroupTile {
+  static constexpr Index most = 64;
+  /// A number for each group.
+  using Numbers = std::array<double, most>;
+
+  Index first, count, planes, stride;
+
+  /// Where entry p of group g of the tile lies.
+  Index operator()(Index p, Index g) const { return p * stride + first + g; }
+
+  /// Calls visit(group in the tile, where its entry lies), plane by plane.
+  void for_each(auto visit) const {
+    for (Index p = 0; p < planes; ++p) {
+      for (Index g = 0; g < count; ++g) visit(g, (*this)(p, g));
+    }
+  }
+};
+
 /// Gives a sum over groups its vector interface. H describes one group, whose entries it gets side
 /// by side in double, and changes in place:
 ///   prox_of(group, v, step), conjugate_prox_of(group, v, step)
 ///   domain_of(group, v, rounding), conjugate_domain_of(group, v)    the whole space by default
 ///   value_of(group, v, rounding), conjugate_value_of(group, v, rounding)
+/// It also has the prox for a tile of strided groups, which lies `here` in v and out:
+///   prox_across(here, the same in the whole vector, v, step, out)
 template <class H>
 class ByGroups {
  public:
   using Entries = std::span<double>;
+  using Tile = GroupTile;
 
   /// The function on `count` strided groups of `total`, from `first` on, in a vector of their own.
   /// With a total of 0 it is the whole function.
@@ -39,7 +62,15 @@ class ByGroups {
     Part(const H& h, Index first, Index total) : h_(h), first_(first), total_(total) {}
 
     void prox(const VectorLike auto& v, double step, VectorLike auto&& out) const {
-      map(v, out, [&](const Group& group, Entries e) { h_.prox_of(group, e, step); });
+      const Index planes = h_.groups_.planes();
+      if (planes == 0)
+        return map(v, out, [&](const Group& group, Entries e) { h_.prox_of(group, e, step); });
+      const Index groups = v.size() / planes;
+      for (Index g = 0; g < groups; g += GroupTile::most) {
+        const Index count = std::min(GroupTile::most, groups - g);
+        h_.prox_across({g, count, planes, groups},
+                       {first_ + g, count, planes, total_ > 0 ? total_ : groups}, v, step, out);
+      }
     }
     void conjugate_prox(const VectorLike auto& v, double step, VectorLike auto&& out) const {
       map(v, out, [&](const Group& group, Entries e) { h_.conjugate_prox_of(group, e, step); });
