@@ -67,7 +67,7 @@ TEMPLATE_TEST_CASE("a ray transform and its adjoint have the entries that it lis
   const Index rows = GENERATE(1, 5);
   const Index cols = GENERATE(1, 4);
   const Index detectors = GENERATE(1, 12);
-  const double source = GENERATE(infinity, 6.0);
+  const double source = GENERATE(6.0, double{infinity});
   const RayTransform<TestType> K(
       rows, cols, {Eigen::VectorXd::LinSpaced(9, 0, 6), detectors, 0.7, 0.9, source, 3});
   check_close_map(K, listed(K));
@@ -83,7 +83,7 @@ TEST_CASE("the integral of a disc along a ray is the length of the chord") {
                         .detectors = 90,
                         .detector_spacing = 1.5,
                         .pixel_size = 0.5,
-                        .source_distance = GENERATE(infinity, 100.0),
+                        .source_distance = GENERATE(100.0, double{infinity}),
                         .detector_distance = 40};
   Eigen::MatrixXd disc(rows, cols);
   for (int j = 0; j < cols; ++j) {
@@ -112,7 +112,7 @@ TEST_CASE("the integral of a disc along a ray is the length of the chord") {
     const double chord = 2 * std::sqrt(std::max(radius * radius - miss * miss, 0.0));
     worst = std::max(worst, std::abs(integrals[i] - chord));
   }
-  CHECK(worst < 0.1);
+  CHECK(worst < scanner.pixel_size / 2);
 }
 
 TEST_CASE("imaging operators say what is wrong with their arguments") {

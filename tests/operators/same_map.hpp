@@ -87,7 +87,7 @@ void check_erased(const ErasedOperator<Scalar>& K, const Eigen::MatrixXd& expect
 template <class Operator, class Scalar = ScalarOf<Operator>>
 ErasedOperator<Scalar> erased(const Operator& K) {
   using Input = const ConstVectorRef<Scalar>&;
-  return {K.rows(), K.cols(), K.norm_bound(),
+  return {K.rows(), K.cols(), detail::norm_bound(K),
           [&](Input x, VectorRef<Scalar> out) { K.apply(x, out); },
           [&](Input y, VectorRef<Scalar> out) { K.apply_adjoint(y, out); }};
 }

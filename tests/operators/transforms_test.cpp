@@ -57,6 +57,15 @@ TEST_CASE("a complex matrix acts on pairs as it does on complex numbers") {
   CHECK_THROWS_WITH(as_complex(pairs.head(3)), ContainsSubstring("must be even"));
 }
 
+TEST_CASE("the Fourier transform matches its definition for every mix of factors") {
+  const Index rows = GENERATE(8, 9, 25, 46, 60);
+  const Index cols = GENERATE(1, 3, 11);
+  const Eigen::VectorXd x = whole_matrix(2 * rows * cols, 1, 1);
+  Eigen::VectorXd out(x.size());
+  FourierTransform({rows, cols}, Signal::complex).apply(x, out);
+  CHECK(as_complex(out).isApprox(fourier_matrix(rows, cols).lazyProduct(as_complex(x)), 1e-14));
+}
+
 TEMPLATE_TEST_CASE("the Fourier transform matches its definition, at prime sizes too", "", float,
                    double) {
   for (const auto& [rows, cols] : {std::pair<Index, Index>{1, 1}, {8, 1}, {1, 7}, {6, 5}}) {

@@ -11,6 +11,7 @@
 #include <saddle/operators/block_norms.hpp>
 #include <saddle/operators/checks.hpp>
 #include <saddle/operators/filter.hpp>
+#include <saddle/operators/shares.hpp>
 
 #include <cmath>
 #include <utility>
@@ -47,12 +48,12 @@ class ScaledOperator {
   void apply(const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) const {
     detail::check_apply(name, *this, x, out);
     K_.apply(x, out);
-    out *= factor_;
+    detail::assign_shared(out, factor_ * out);
   }
   void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
     detail::check_apply_adjoint(name, *this, y, out);
     K_.apply_adjoint(y, out);
-    out *= factor_;
+    detail::assign_shared(out, factor_ * out);
   }
 
   void for_each_entry(auto visit) const
@@ -148,14 +149,14 @@ class SumOperator {
     VectorRef<Scalar> term = image_.get<Scalar>(rows());
     A_.apply(x, out);
     B_.apply(x, term);
-    out += term;
+    detail::assign_shared(out, out + term);
   }
   void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
     detail::check_apply_adjoint(name, *this, y, out);
     VectorRef<Scalar> term = adjoint_image_.get<Scalar>(cols());
     A_.apply_adjoint(y, out);
     B_.apply_adjoint(y, term);
-    out += term;
+    detail::assign_shared(out, out + term);
   }
 
   void for_each_entry(auto visit) const

@@ -8,9 +8,12 @@
 #include <saddle/core/policy.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/operators/checks.hpp>
+#include <saddle/operators/shares.hpp>
 
 #include <Eigen/SparseCore>
 
+#include <algorithm>
+#include <cmath>
 #include <complex>
 #include <concepts>
 #include <utility>
@@ -89,11 +92,14 @@ class ComplexDiagonal {
 
   void apply(const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) const {
     detail::check_apply(name, *this, x, out);
-    multiply(x.data(), 1, out.data());
+    detail::share_entries(
+        rows(), [&](Index first, Index count) { multiply(x.data(), 1, out.data(), first, count); });
   }
   void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
     detail::check_apply_adjoint(name, *this, y, out);
-    multiply(y.data(), -1, out.data());
+    detail::share_entries(rows(), [&](Index first, Index count) {
+      multiply(y.data(), -1, out.data(), first, count);
+    });
   }
 
   void for_each_entry(auto visit) const {
@@ -109,9 +115,10 @@ class ComplexDiagonal {
   static constexpr const char* name = "ComplexDiagonal";
 
   /// A `sign` of -1 takes the conjugate.
-  void multiply(const Scalar* __restrict v, Scalar sign, Scalar* __restrict out) const {
+  void multiply(const Scalar* __restrict v, Scalar sign, Scalar* __restrict out, Index first,
+                Index count) const {
     const Scalar* const d = pairs_.data();
-    for (Index i = 0, size = rows(); i < size; i += 2) {
+    for (Index i = first; i < first + count; i += 2) {
       out[i] = d[i] * v[i] - sign * d[i + 1] * v[i + 1];
       out[i + 1] = d[i] * v[i + 1] + sign * d[i + 1] * v[i];
     }
@@ -160,9 +167,13 @@ class OnPairs {
     const ConstVectorRef<Scalar> argument(from);
     VectorRef<Scalar> image(to);
     for (const Index part : {0, 1}) {
-      for (Index i = 0; i < from.size(); ++i) from[i] = v[2 * i + part];
+      detail::share_entries(from.size(), [&](Index first, Index count) {
+        for (Index i = first; i < first + count; ++i) from[i] = v[2 * i + part];
+      });
       adjoint ? K_.apply_adjoint(argument, image) : K_.apply(argument, image);
-      for (Index i = 0; i < to.size(); ++i) out[2 * i + part] = to[i];
+      detail::share_entries(to.size(), [&](Index first, Index count) {
+        for (Index i = first; i < first + count; ++i) out[2 * i + part] = to[i];
+      });
     }
   }
 

@@ -2,6 +2,7 @@
 
 #include <saddle/core/errors.hpp>
 #include <saddle/core/matrix.hpp>
+#include <saddle/core/threads.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/operators/boundary.hpp>
 #include <saddle/operators/checks.hpp>
@@ -45,10 +46,15 @@ class Convolution2D {
   void apply(const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) const {
     detail::check_apply(name, *this, x, out);
     Vector<Scalar>& padded = padded_.get<Scalar>(padded_size());
-    for_each_padded([&](Index at, Index pixel) { padded[at] = pixel < 0 ? 0 : x[pixel]; });
-    out.setZero();
-    for_each_tap([&](Index column, Index window, Scalar weight) {
-      out.segment(column, height_) += weight * padded.segment(window, height_);
+    if (boundary_ == Boundary::zero) padded.setZero();
+    detail::share_out(width_, static_cast<double>(size_), [&](detail::Rows mine) {
+      for_each_copy(mine, [&](Index at, Index pixel) { padded[at] = x[pixel]; });
+    });
+    detail::share_out(width_, work(), [&](detail::Rows mine) {
+      out.segment(mine.first * height_, mine.count * height_).setZero();
+      for_each_tap(mine, padded_columns(), [&](Index column, Index window, Scalar weight) {
+        out.segment(column, height_) += weight * padded.segment(window, height_);
+      });
     });
   }
 
@@ -56,20 +62,23 @@ class Convolution2D {
   void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
     detail::check_apply_adjoint(name, *this, y, out);
     Vector<Scalar>& padded = padded_.get<Scalar>(padded_size());
-    padded.setZero();
-    for_each_tap([&](Index column, Index window, Scalar weight) {
-      padded.segment(window, height_) += weight * y.segment(column, height_);
+    const Index length = std::ssize(row_sources_);
+    detail::share_out(padded_columns().count, work(), [&](detail::Rows mine) {
+      padded.segment(mine.first * length, mine.count * length).setZero();
+      for_each_tap({0, width_}, mine, [&](Index column, Index window, Scalar weight) {
+        padded.segment(window, height_) += weight * y.segment(column, height_);
+      });
     });
-    out.setZero();
-    for_each_padded([&](Index at, Index pixel) {
-      if (pixel >= 0) out[pixel] += padded[at];
+    detail::share_out(width_, static_cast<double>(size_), [&](detail::Rows mine) {
+      out.segment(mine.first * height_, mine.count * height_).setZero();
+      for_each_copy(mine, [&](Index at, Index pixel) { out[pixel] += padded[at]; });
     });
   }
 
   void for_each_entry(auto visit) const {
-    std::vector<Index> pixels(padded_size());
-    for_each_padded([&](Index at, Index pixel) { pixels[at] = pixel; });
-    for_each_tap([&](Index column, Index window, Scalar weight) {
+    std::vector<Index> pixels(padded_size(), -1);
+    for_each_copy({0, width_}, [&](Index at, Index pixel) { pixels[at] = pixel; });
+    for_each_tap({0, width_}, padded_columns(), [&](Index column, Index window, Scalar weight) {
       for (Index i = 0; i < height_; ++i) {
         if (pixels[window + i] >= 0) visit(column + i, pixels[window + i], weight);
       }
@@ -84,20 +93,29 @@ class Convolution2D {
   static constexpr const char* name = "Convolution2D";
 
   Index padded_size() const { return std::ssize(row_sources_) * std::ssize(col_sources_); }
+  detail::Rows padded_columns() const { return {0, std::ssize(col_sources_)}; }
+  double work() const { return static_cast<double>(size_) * static_cast<double>(kernel_.size()); }
 
-  /// Calls visit(position in the padded picture, pixel that it copies or -1).
-  void for_each_padded(auto visit) const {
-    Index at = 0;
-    for (const Index j : col_sources_) {
-      for (const Index i : row_sources_) visit(at++, i < 0 || j < 0 ? -1 : j * height_ + i);
+  /// Calls visit(position in the padded picture, pixel) for each copy of a pixel in these columns.
+  void for_each_copy(detail::Rows columns, auto visit) const {
+    const Index length = std::ssize(row_sources_);
+    for (Index col = 0; col < std::ssize(col_sources_); ++col) {
+      const Index j = col_sources_[col];
+      if (j < columns.first || j >= columns.end()) continue;
+      for (Index row = 0; row < length; ++row) {
+        if (row_sources_[row] >= 0) visit(col * length + row, j * height_ + row_sources_[row]);
+      }
     }
   }
 
-  /// Calls visit(start of a column of K x, start of a padded run that adds to it, its weight).
-  void for_each_tap(auto visit) const {
-    for (Index j = 0; j < width_; ++j) {
+  /// Calls visit(start of a column of K x, start of a padded run that adds to it, its weight), for
+  /// these columns of K x and of the padded picture.
+  void for_each_tap(detail::Rows columns, detail::Rows padded, auto visit) const {
+    for (Index j = columns.first; j < columns.end(); ++j) {
       for (Index b = 0; b < kernel_.cols(); ++b) {
-        const Index last = (j + kernel_.cols() - 1 - b) * std::ssize(row_sources_);
+        const Index col = j + kernel_.cols() - 1 - b;
+        if (col < padded.first || col >= padded.end()) continue;
+        const Index last = col * std::ssize(row_sources_);
         for (Index a = 0; a < kernel_.rows(); ++a) {
           if (kernel_(a, b) != 0) visit(j * height_, last + kernel_.rows() - 1 - a, kernel_(a, b));
         }
@@ -108,13 +126,11 @@ class Convolution2D {
   /// |K|^2 is at most the largest absolute row sum times the largest absolute column sum.
   double schur_bound() const {
     std::vector<double> uses(padded_size());
-    for_each_tap([&](Index /*column*/, Index window, double weight) {
+    for_each_tap({0, width_}, padded_columns(), [&](Index /*column*/, Index window, double weight) {
       for (Index i = 0; i < height_; ++i) uses[window + i] += std::abs(weight);
     });
     std::vector<double> column_sums(size_);
-    for_each_padded([&](Index at, Index pixel) {
-      if (pixel >= 0) column_sums[pixel] += uses[at];
-    });
+    for_each_copy({0, width_}, [&](Index at, Index pixel) { column_sums[pixel] += uses[at]; });
     double row_sum = 0;
     for (Index e = 0; e < kernel_.size(); ++e) row_sum += std::abs(kernel_(e));
     return std::sqrt(row_sum) * std::sqrt(std::ranges::max(column_sums)) *

@@ -6,7 +6,9 @@
 #include <saddle/core/types.hpp>
 #include <saddle/operators/checks.hpp>
 #include <saddle/operators/filter.hpp>
+#include <saddle/operators/shares.hpp>
 
+#include <algorithm>
 #include <concepts>
 #include <vector>
 
@@ -57,11 +59,11 @@ class IdentityOperator {
 
   void apply(const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) const {
     detail::check_apply(name, *this, x, out);
-    out = x;
+    detail::assign_shared(out, x);
   }
   void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
     detail::check_apply_adjoint(name, *this, y, out);
-    out = y;
+    detail::assign_shared(out, y);
   }
 
   void for_each_entry(auto visit) const {
@@ -91,11 +93,11 @@ class DiagonalOperator {
 
   void apply(const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) const {
     detail::check_apply(name, *this, x, out);
-    out = diagonal_.cwiseProduct(x);
+    detail::assign_shared(out, diagonal_.cwiseProduct(x));
   }
   void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
     detail::check_apply_adjoint(name, *this, y, out);
-    out = diagonal_.cwiseProduct(y);
+    detail::assign_shared(out, diagonal_.cwiseProduct(y));
   }
 
   void for_each_entry(auto visit) const {
@@ -137,14 +139,20 @@ class MaskOperator {
 
   void apply(const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) const {
     detail::check_apply(name, *this, x, out);
-    Index row = 0;
-    for (const Index i : kept_) out[row++] = x[i];
+    detail::share_entries(rows(), [&](Index first, Index count) {
+      for (Index row = first; row < first + count; ++row) out[row] = x[kept_[row]];
+    });
   }
   void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
     detail::check_apply_adjoint(name, *this, y, out);
-    out.setZero();
-    Index row = 0;
-    for (const Index i : kept_) out[i] = y[row++];
+    const auto row_from = [&](Index i) {
+      return std::ranges::lower_bound(kept_, i) - kept_.begin();
+    };
+    detail::share_entries(size_, [&](Index first, Index count) {
+      out.segment(first, count).setZero();
+      for (Index row = row_from(first), end = row_from(first + count); row < end; ++row)
+        out[kept_[row]] = y[row];
+    });
   }
 
   void for_each_entry(auto visit) const {

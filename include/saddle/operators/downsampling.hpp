@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
+#include <type_traits>
 
 namespace saddle {
 
@@ -32,25 +33,25 @@ class Downsampling {
 
   void apply(const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) const {
     detail::check_apply(name, *this, x, out);
-    out.setZero();
-    in_parallel([&, entry = share()](Index i, Index first, Index end) {
-      Scalar sum = 0;
-      for (Index j = first; j < end; ++j) sum += x[j];
-      out[i] += entry * sum;
+    for_each_column([&](Index col, Index squares, auto factor) {
+      Scalar* const means = out.data() + squares;
+      if (col % factor == 0) std::fill_n(means, coarse(height_), Scalar{0});
+      add_runs(x.data() + col * height_, factor, means);
     });
   }
   void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
     detail::check_apply_adjoint(name, *this, y, out);
-    in_parallel([&, entry = share()](Index i, Index first, Index end) {
-      const Scalar value = entry * y[i];
-      for (Index j = first; j < end; ++j) out[j] = value;
+    for_each_column([&](Index col, Index squares, auto factor) {
+      Scalar* const column = out.data() + col * height_;
+      if (col % factor == 0) return fill_runs(y.data() + squares, factor, column);
+      std::copy_n(column - height_, height_, column);
     });
   }
 
   void for_each_entry(auto visit) const {
-    for_each_run({0, coarse(width_)}, [&](Index i, Index first, Index end) {
-      for (Index j = first; j < end; ++j) visit(i, j, share());
-    });
+    for (Index j = 0; j < size_; ++j) {
+      visit(j % height_ / factor_ + j / height_ / factor_ * coarse(height_), j, share());
+    }
   }
   double entry_count() const { return static_cast<double>(size_); }
 
@@ -60,20 +61,39 @@ class Downsampling {
   Index coarse(Index extent) const { return (extent - 1) / factor_ + 1; }
   Scalar share() const { return 1 / (static_cast<Scalar>(factor_) * static_cast<Scalar>(factor_)); }
 
-  /// Calls visit(square, first pixel, end) for each column of each square in these columns of
-  /// squares.
-  void for_each_run(detail::Rows columns, auto visit) const {
-    for (Index col = columns.first * factor_; col < std::min(columns.end() * factor_, width_);
-         ++col) {
-      Index square = col / factor_ * coarse(height_);
-      for (Index first = col * height_, end = first + height_; first < end; first += factor_) {
-        visit(square++, first, std::min(first + factor_, end));
-      }
-    }
+  /// Calls visit(column, its first square, factor) on several threads. A small factor comes as a
+  /// constant, so that loops over it vectorise.
+  void for_each_column(auto visit) const {
+    detail::share_out(coarse(width_), static_cast<double>(size_) / 2, [&](detail::Rows mine) {
+      const auto with = [&](auto factor) {
+        for (Index col = mine.first * factor; col < std::min(mine.end() * factor, width_); ++col) {
+          visit(col, col / factor * coarse(height_), factor);
+        }
+      };
+      if (factor_ == 2) return with(std::integral_constant<Index, 2>());
+      if (factor_ == 3) return with(std::integral_constant<Index, 3>());
+      if (factor_ == 4) return with(std::integral_constant<Index, 4>());
+      with(factor_);
+    });
   }
-  void in_parallel(auto visit) const {
-    detail::share_out(coarse(width_), static_cast<double>(size_),
-                      [&](detail::Rows columns) { for_each_run(columns, visit); });
+
+  void add_runs(const Scalar* __restrict column, auto factor, Scalar* __restrict means) const {
+    const Index whole = height_ / factor;
+    const Scalar entry = share();
+    for (Index i = 0; i < whole; ++i) {
+      Scalar sum = column[i * factor];
+      for (Index k = 1; k < factor; ++k) sum += column[i * factor + k];
+      means[i] += entry * sum;
+    }
+    for (Index j = whole * factor; j < height_; ++j) means[whole] += entry * column[j];
+  }
+  void fill_runs(const Scalar* __restrict means, auto factor, Scalar* __restrict column) const {
+    const Index whole = height_ / factor;
+    const Scalar entry = share();
+    for (Index i = 0; i < whole; ++i) {
+      for (Index k = 0; k < factor; ++k) column[i * factor + k] = entry * means[i];
+    }
+    for (Index j = whole * factor; j < height_; ++j) column[j] = entry * means[whole];
   }
 
   Index height_, width_, factor_, size_;

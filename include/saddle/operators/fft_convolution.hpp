@@ -2,16 +2,16 @@
 
 #include <saddle/core/errors.hpp>
 #include <saddle/core/matrix.hpp>
+#include <saddle/core/threads.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/operators/boundary.hpp>
 #include <saddle/operators/checks.hpp>
 #include <saddle/operators/grid_fft.hpp>
 #include <saddle/operators/lines.hpp>
+#include <saddle/operators/shares.hpp>
 
-#include <algorithm>
 #include <complex>
 #include <concepts>
-#include <cstddef>
 #include <vector>
 
 namespace saddle {
@@ -41,8 +41,7 @@ class FftConvolution {
       total += std::abs(taps(e));
     }
     fft_.transform(false);
-    gains_ = fft_.values;
-    for (auto& gain : gains_) gain /= static_cast<Scalar>(gains_.size());
+    gains_ = fft_.values / static_cast<Scalar>(fft_.values.size());
     // A reflection may count a pixel more often than the kernel's entries add up to.
     if (boundary != Boundary::reflect)
       norm_bound_ = total * (1 + detail::rounding_tolerance<Scalar>);
@@ -54,7 +53,7 @@ class FftConvolution {
 
   void apply(const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) const {
     detail::check_apply(name, *this, x, out);
-    std::ranges::fill(fft_.values, Scalar{0});
+    detail::assign_shared(fft_.values, Spectrum::Zero(gains_.size()));
     for_each_padded([&](auto& value, Index pixel) { value = x[pixel]; });
     filter(false);
     for_each_result([&](auto& value, Index pixel) { out[pixel] = value.real(); });
@@ -62,7 +61,7 @@ class FftConvolution {
 
   void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
     detail::check_apply_adjoint(name, *this, y, out);
-    std::ranges::fill(fft_.values, Scalar{0});
+    detail::assign_shared(fft_.values, Spectrum::Zero(gains_.size()));
     for_each_result([&](auto& value, Index pixel) { value = y[pixel]; });
     filter(true);
     out.setZero();
@@ -71,6 +70,8 @@ class FftConvolution {
 
  private:
   static constexpr const char* name = "FftConvolution";
+
+  using Spectrum = Vector<std::complex<Scalar>>;
 
   struct Axis {
     Axis(Index extent, Index taps, Boundary boundary)
@@ -87,31 +88,38 @@ class FftConvolution {
     Index length;
   };
 
-  /// Calls visit(value in the grid, pixel that it copies).
+  /// Calls visit(value in the grid, pixel that it copies). One thread has all copies of a pixel.
   void for_each_padded(auto visit) const {
-    for (Index j = 0; j < std::ssize(across_.sources); ++j) {
-      for (Index i = 0; i < std::ssize(down_.sources) && across_.sources[j] >= 0; ++i) {
-        if (down_.sources[i] < 0) continue;
-        visit(fft_.values[i + j * down_.length],
-              down_.sources[i] + across_.sources[j] * down_.pixels);
+    detail::share_out(across_.pixels, static_cast<double>(size_), [&](detail::Rows mine) {
+      for (Index j = 0; j < std::ssize(across_.sources); ++j) {
+        if (across_.sources[j] < mine.first || across_.sources[j] >= mine.end()) continue;
+        for (Index i = 0; i < std::ssize(down_.sources); ++i) {
+          if (down_.sources[i] < 0) continue;
+          visit(fft_.values[i + j * down_.length],
+                down_.sources[i] + across_.sources[j] * down_.pixels);
+        }
       }
-    }
+    });
   }
 
   /// Calls visit(value in the grid, pixel of K x that it is).
   void for_each_result(auto visit) const {
-    for (Index j = 0; j < across_.pixels; ++j) {
-      for (Index i = 0; i < down_.pixels; ++i) {
-        visit(fft_.values[i + down_.delay + (j + across_.delay) * down_.length],
-              i + j * down_.pixels);
+    detail::share_out(across_.pixels, static_cast<double>(size_), [&](detail::Rows mine) {
+      for (Index j = mine.first; j < mine.end(); ++j) {
+        for (Index i = 0; i < down_.pixels; ++i) {
+          visit(fft_.values[i + down_.delay + (j + across_.delay) * down_.length],
+                i + j * down_.pixels);
+        }
       }
-    }
+    });
   }
 
   void filter(bool adjoint) const {
     fft_.transform(false);
-    for (std::size_t k = 0; k < gains_.size(); ++k) {
-      fft_.values[k] *= adjoint ? std::conj(gains_[k]) : gains_[k];
+    if (adjoint) {
+      detail::assign_shared(fft_.values, fft_.values.cwiseProduct(gains_.conjugate()));
+    } else {
+      detail::assign_shared(fft_.values, fft_.values.cwiseProduct(gains_));
     }
     fft_.transform(true);
   }
@@ -119,7 +127,7 @@ class FftConvolution {
   Index size_;
   Axis down_, across_;
   mutable detail::GridFft<Scalar> fft_;
-  std::vector<std::complex<Scalar>> gains_;
+  Spectrum gains_;
   double norm_bound_ = infinity;
 };
 

@@ -4,8 +4,10 @@
 #include <saddle/operators/checks.hpp>
 #include <saddle/operators/grid_fft.hpp>
 #include <saddle/operators/lines.hpp>
+#include <saddle/operators/shares.hpp>
 
 #include <cmath>
+#include <complex>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -40,28 +42,31 @@ class FourierTransform {
 
   void apply(const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) const {
     detail::check_apply(name, *this, x, out);
-    transform(x.data(), false, out.data());
+    transform(x, false, out);
   }
   void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
     detail::check_apply_adjoint(name, *this, y, out);
-    transform(y.data(), true, out.data());
+    transform(y, true, out);
   }
 
  private:
   static constexpr const char* name = "FourierTransform";
 
-  Index points() const { return std::ssize(fft_.values); }
+  Index points() const { return fft_.values.size(); }
 
-  void transform(const Scalar* in, bool adjoint, Scalar* out) const {
-    for (auto& z : fft_.values) {
-      z.real(*in++);
-      z.imag(pairs_ || adjoint ? *in++ : 0);
+  void transform(const ConstVectorRef<Scalar>& in, bool adjoint, VectorRef<Scalar>& out) const {
+    Eigen::Map<Vector<Scalar>> pairs(&Eigen::numext::real_ref(fft_.values[0]), rows());
+    if (in.size() == rows()) {
+      detail::assign_shared(pairs, in);
+    } else {
+      detail::assign_shared(fft_.values, in.template cast<std::complex<Scalar>>());
     }
     fft_.transform(adjoint);
     const auto unit = static_cast<Scalar>(1 / std::sqrt(static_cast<double>(points())));
-    for (const auto& z : fft_.values) {
-      *out++ = unit * z.real();
-      if (pairs_ || !adjoint) *out++ = unit * z.imag();
+    if (out.size() == rows()) {
+      detail::assign_shared(out, unit * pairs);
+    } else {
+      detail::assign_shared(out, unit * fft_.values.real());
     }
   }
 

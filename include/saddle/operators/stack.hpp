@@ -7,13 +7,13 @@
 #include <saddle/core/errors.hpp>
 #include <saddle/core/matrix.hpp>
 #include <saddle/core/policy.hpp>
-#include <saddle/core/threads.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/operators/algebra.hpp>
 #include <saddle/operators/block_norms.hpp>
 #include <saddle/operators/checks.hpp>
 #include <saddle/operators/diagonal.hpp>
 #include <saddle/operators/filter.hpp>
+#include <saddle/operators/shares.hpp>
 
 #include <cmath>
 #include <string>
@@ -71,9 +71,7 @@ class Stack {
       if (!std::exchange(written, true)) return block.apply_adjoint(part, out);
       VectorRef<Scalar> term = term_.get<Scalar>(cols_);
       block.apply_adjoint(part, term);
-      share_out(cols_, static_cast<double>(cols_), [&](Rows mine) {
-        out.segment(mine.first, mine.count) += term.segment(mine.first, mine.count);
-      });
+      assign_shared(out, out + term);
     });
     if (!written) out.setZero();
   }

@@ -4,6 +4,7 @@
 #include <saddle/core/types.hpp>
 #include <saddle/operators/checks.hpp>
 #include <saddle/operators/lines.hpp>
+#include <saddle/operators/shares.hpp>
 
 #include <algorithm>
 #include <array>
@@ -88,12 +89,12 @@ class WaveletTransform {
 
   void apply(const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) const {
     detail::check_apply(name, *this, x, out);
-    out = x;
+    detail::assign_shared(out, x);
     for (const Split& split : splits_) on_lines(split, false, out.data());
   }
   void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
     detail::check_apply_adjoint(name, *this, y, out);
-    out = y;
+    detail::assign_shared(out, y);
     for (std::size_t k = splits_.size(); k-- > 0;) on_lines(splits_[k], true, out.data());
   }
 
@@ -107,50 +108,57 @@ class WaveletTransform {
   };
 
   void on_lines(const Split& split, bool adjoint, Scalar* values) const {
-    Scalar* const work = work_.get<Scalar>(std::ranges::max(grid_.extents) + taps_).data();
-    grid_.for_each_line(split.axis, split.corner, [&](Index first, Index stride) {
-      const auto line = [=](Index i) -> Scalar& { return values[first + i * stride]; };
-      const Index n = split.corner[split.axis];
-      adjoint ? synthesise(line, n, work) : analyse(line, n, work);
-    });
+    const Index n = split.corner[split.axis];
+    const auto work = static_cast<double>(taps_);
+    grid_.share_lines(split.axis, split.corner, work,
+                      [&]<int Width>(const detail::Lines<Width> lines) {
+                        auto* const from =
+                            detail::room_of_thread<Eigen::Array<Scalar, Width, 1>>(2 * (n + taps_));
+                        auto* const to = from + n + taps_;
+                        for (Index i = 0; i < n; ++i) {
+                          for (int k = 0; k < Width; ++k) from[i][k] = values[lines(k, i)];
+                        }
+                        adjoint ? synthesise(from, n, to) : analyse(from, n, to);
+                        for (Index i = 0; i < n; ++i) {
+                          for (int k = 0; k < Width; ++k) values[lines(k, i)] = to[i][k];
+                        }
+                      });
   }
 
-  /// `work` holds the line's even part, continued periodically.
-  void analyse(auto line, Index n, Scalar* work) const {
+  /// A point has a number from each of several lines. The even part of x continues periodically.
+  template <class Point>
+  void analyse(Point* x, Index n, Point* out) const {
     const Index half = n / 2;
-    for (Index i = 0; i < 2 * half + taps_; ++i)
-      work[i] = i < 2 * half ? line(i) : work[i - 2 * half];
-    if (n % 2 == 1) line(half) = line(n - 1);
+    if (n % 2 == 1) out[half] = x[n - 1];
+    for (Index i = 0; i < taps_; ++i) x[2 * half + i] = x[i];
     for (Index i = 0; i < half; ++i) {
-      Scalar average = 0;
-      Scalar change = 0;
+      Point average = Point::Zero();
+      Point change = Point::Zero();
       for (Index k = 0; k < taps_; ++k) {
-        average += low_[k] * work[2 * i + k];
-        change += high_[k] * work[2 * i + k];
+        average += low_[k] * x[2 * i + k];
+        change += high_[k] * x[2 * i + k];
       }
-      line(i) = average;
-      line(n - half + i) = change;
+      out[i] = average;
+      out[n - half + i] = change;
     }
   }
 
-  void synthesise(auto line, Index n, Scalar* work) const {
+  template <class Point>
+  void synthesise(const Point* y, Index n, Point* out) const {
     const Index half = n / 2;
-    std::fill_n(work, 2 * half + taps_, Scalar{0});
+    std::fill_n(out, 2 * half + taps_, Point::Zero());
     for (Index i = 0; i < half; ++i) {
-      const Scalar average = line(i);
-      const Scalar change = line(n - half + i);
-      for (Index k = 0; k < taps_; ++k) work[2 * i + k] += low_[k] * average + high_[k] * change;
+      for (Index k = 0; k < taps_; ++k)
+        out[2 * i + k] += low_[k] * y[i] + high_[k] * y[n - half + i];
     }
-    if (n % 2 == 1) line(n - 1) = line(half);
-    for (Index i = taps_ - 1; i >= 0; --i) work[i] += work[i + 2 * half];
-    for (Index i = 0; i < 2 * half; ++i) line(i) = work[i];
+    for (Index i = taps_ - 1; i >= 0; --i) out[i] += out[i + 2 * half];
+    if (n % 2 == 1) out[n - 1] = y[half];
   }
 
   detail::GridLines grid_;
   Index taps_ = 0;
   std::array<Scalar, 12> low_{}, high_{};
   std::vector<Split> splits_;
-  detail::Scratch work_;
 };
 
 }  // namespace saddle
