@@ -1,7 +1,9 @@
 # NAME.cpp is the program NAME. A program that includes nothing from support/ needs only Eigen.
 
 set(linear_program_libraries saddle_mps)
-set(tv_denoise_libraries saddle_image)
+foreach(name ct mri tv_denoise)
+  set(${name}_libraries saddle_image)
+endforeach()
 set(lad_mpi_libraries saddle::mpi)
 
 # These are built sooner, as they wait only for the plans that they call.

@@ -16,3 +16,20 @@ class ShortExamples(ProgramTest):
                 run = self.call()
                 self.assertEqual(run.returncode, 0, run.stdout + run.stderr)
                 self.assertTrue(run.stdout)
+
+    def test_each_scanner_writes_a_picture_of_a_generated_scan(self) -> None:
+        for name in ("ct", "mri"):
+            with self.subTest(name):
+                self.program = name
+                run = self.call()
+                self.assertEqual(run.returncode, 0, run.stdout + run.stderr)
+                picture = (self.folder / f"{self.program}.png").read_bytes()
+                self.assertTrue(picture.startswith(b"\x89PNG"))
+
+    def test_each_scanner_refuses_another_table(self) -> None:
+        for name in ("ct", "mri"):
+            with self.subTest(name):
+                self.program = name
+                run = self.call(self.write("scan.csv", "1,2,3\n4,5,6\n"))
+                self.assertEqual(run.returncode, 2)
+                self.assertIn("must have", run.stderr)
