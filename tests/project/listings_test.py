@@ -26,7 +26,8 @@ PREAMBLE = """
 using In = Eigen::Ref<const Eigen::VectorXd>;
 using Out = Eigen::Ref<Eigen::VectorXd>;
 extern Eigen::MatrixXd K, K1, K2, A, X;
-extern Eigen::VectorXd b, c, x, y, x0, weights;
+extern Eigen::VectorXd b, c, x, y, x0, weights, keep, I1, I2;
+extern std::vector<Eigen::VectorXcd> sensitivities;
 extern Eigen::Index n, p, rows, cols;
 extern saddle::L1Norm f, g;
 extern decltype(saddle::composite_problem(f, g, K)) problem;
