@@ -214,6 +214,7 @@ auto hstack(Ms&&... blocks) {
 template <class M>
 DynamicStackedOperator<OperatorOf<M>> vstack(std::vector<M> blocks) {
   std::vector<OperatorOf<M>> operators;
+  operators.reserve(blocks.size());
   for (M& block : blocks) {
     operators.push_back(detail::operand("vstack", "block " + std::to_string(operators.size() + 1),
                                         std::move(block)));
