@@ -10,9 +10,9 @@
 #include <saddle/functions/parameter.hpp>
 #include <saddle/functions/simplex.hpp>
 
-#include <numeric>
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 namespace saddle {
@@ -21,7 +21,8 @@ namespace saddle {
 class GroupSimplex : public detail::ByGroups<GroupSimplex> {
  public:
   explicit GroupSimplex(Groups groups, double total = 1.0)
-      : ByGroups(std::move(groups)), total_(detail::positive_number("GroupSimplex", "total", total)) {}
+      : ByGroups(std::move(groups)),
+        total_(detail::positive_number("GroupSimplex", "total", total)) {}
 
   void check_size(Index size) const { groups_.check_size("GroupSimplex", size); }
 
@@ -38,6 +39,39 @@ class GroupSimplex : public detail::ByGroups<GroupSimplex> {
   void prox_of(const detail::Group& /*group*/, Entries v, double /*step*/) const {
     const auto [top, level] = threshold(v, total_);
     for (double& e : v) e = std::max(e - top - level, 0.0);
+  }
+  /// The passes of simplex_threshold, in which a group that has its support waits for the others.
+  template <class V>
+  void prox_across(const Tile here, const Tile& /*whole*/, const V& v, double /*step*/,
+                   auto& out) const {
+    Tile::Numbers top{};
+    Tile::Numbers level{};
+    Tile::Numbers next{};
+    Tile::Numbers support{};
+    top.fill(-infinity);
+    level.fill(-total_);
+    support.fill(infinity);
+    here.for_each([&](Index g, Index i) { top[g] = std::max<double>(v[i], top[g]); });
+    for (Index moving = 1; moving > 0;) {
+      Tile::Numbers sum{};
+      Tile::Numbers count{};
+      here.for_each([&](Index g, Index i) {
+        const double excess = v[i] - top[g] - level[g];
+        sum[g] += std::max(excess, 0.0);
+        count[g] += excess > 0 ? 1 : 0;
+      });
+      moving = 0;
+      for (Index g = 0; g < here.count; ++g) {
+        const bool shrinks = count[g] < support[g];
+        next[g] = level[g] + (sum[g] - total_) / count[g];
+        level[g] = shrinks ? next[g] : level[g];
+        support[g] = shrinks ? count[g] : support[g];
+        moving += shrinks ? 1 : 0;
+      }
+    }
+    here.for_each([&](Index g, Index i) {
+      out[i] = static_cast<ScalarOf<V>>(std::max(v[i] - top[g] - next[g], 0.0));
+    });
   }
   void conjugate_prox_of(const detail::Group& /*group*/, Entries v, double step) const {
     const auto [top, level] = threshold(v, step * total_);
@@ -61,17 +95,19 @@ class GroupSimplex : public detail::ByGroups<GroupSimplex> {
   /// The largest entry, and the threshold from there. That keeps the sum exact for a distant point.
   static std::pair<double, double> threshold(Entries v, double total) {
     const double top = std::ranges::max(v);
-    return {top, detail::simplex_threshold(std::ssize(v), total, [&](Index k) { return v.data()[k] - top; })};
+    return {top, detail::simplex_threshold(std::ssize(v), total,
+                                           [&](Index k) { return v.data()[k] - top; })};
   }
 
   double total_;
 };
 
-/// h(x) = sum weight_g |<a_g, x_g> - b_g| over the groups g, as in optical flow. The vector a is laid
-/// out like x.
+/// h(x) = sum weight_g |<a_g, x_g> - b_g| over the groups g, as in optical flow. The vector a is
+/// laid out like x.
 class GroupResidual : public detail::ByGroups<GroupResidual> {
  public:
-  GroupResidual(Groups groups, const Parameter& a, const Parameter& b, const Parameter& weight = 1.0)
+  GroupResidual(Groups groups, const Parameter& a, const Parameter& b,
+                const Parameter& weight = 1.0)
       : ByGroups(std::move(groups)),
         a_(detail::finite(name, "a", a)),
         b_(detail::finite(name, "b", b)),
@@ -122,10 +158,34 @@ class GroupResidual : public detail::ByGroups<GroupResidual> {
   void prox_of(const detail::Group& group, Entries v, double step) const {
     move(group, 1, -step * slope(group, dot(group, v) - b_[group.number], step), v);
   }
+  template <class V>
+  void prox_across(const Tile here, const Tile whole, const V& v, double step, auto& out) const {
+    Tile::Numbers t{};
+    Tile::Numbers curvature{};
+    const auto for_each = [&](auto visit) {
+      for (Index p = 0; p < here.planes; ++p) {
+        for (Index g = 0; g < here.count; ++g) visit(g, here(p, g), a_[whole(p, g)]);
+      }
+    };
+    for_each([&](Index g, Index i, double a) {
+      t[g] += a * v[i];
+      curvature[g] += step * a * a;
+    });
+    for (Index g = 0; g < here.count; ++g) {
+      const double excess = t[g] - b_[whole.first + g];
+      const double most = weight_[whole.first + g];
+      t[g] = detail::clamp(excess / (excess == 0 ? 1 : curvature[g]), -most, most);
+    }
+    for_each([&](Index g, Index i, double a) {
+      out[i] = static_cast<ScalarOf<V>>(v[i] - step * t[g] * a);
+    });
+  }
   void conjugate_prox_of(const detail::Group& group, Entries v, double step) const {
     move(group, 0, slope(group, dot(group, v) - step * b_[group.number], 1), v);
   }
-  void conjugate_domain_of(const detail::Group& group, Entries v) const { conjugate_prox_of(group, v, 0); }
+  void conjugate_domain_of(const detail::Group& group, Entries v) const {
+    conjugate_prox_of(group, v, 0);
+  }
 
   double value_of(const detail::Group& group, Entries x, double /*rounding*/) const {
     return weight_[group.number] * std::abs(dot(group, x) - b_[group.number]);
@@ -134,9 +194,11 @@ class GroupResidual : public detail::ByGroups<GroupResidual> {
   double conjugate_value_of(const detail::Group& group, Entries y, double rounding) const {
     const double b = b_[group.number];
     const double length = std::sqrt(squares(group));
-    const double t = length > 0 ? slope(group, dot(group, y), 1) : std::copysign(weight_[group.number], -b);
+    const double t =
+        length > 0 ? slope(group, dot(group, y), 1) : std::copysign(weight_[group.number], -b);
     move(group, 1, -t, y);
-    const double miss = detail::largest_of(group.size, 0, [&](Index k) { return std::abs(y.data()[k]); });
+    const double miss =
+        detail::largest_of(group.size, 0, [&](Index k) { return std::abs(y.data()[k]); });
     return miss <= rounding * std::abs(t) * length ? t * b : infinity;
   }
 

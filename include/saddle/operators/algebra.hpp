@@ -3,14 +3,15 @@
 // Multiples, adjoints, sums and products. An operand is an operator or an Eigen matrix; see
 // as_operator for who owns it.
 
-#include <saddle/operators/block_norms.hpp>
 #include <saddle/core/concepts.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/matrix.hpp>
 #include <saddle/core/policy.hpp>
 #include <saddle/core/types.hpp>
+#include <saddle/operators/block_norms.hpp>
 #include <saddle/operators/checks.hpp>
 #include <saddle/operators/filter.hpp>
+#include <saddle/operators/shares.hpp>
 
 #include <cmath>
 #include <utility>
@@ -47,12 +48,12 @@ class ScaledOperator {
   void apply(const ConstVectorRef<Scalar>& x, VectorRef<Scalar> out) const {
     detail::check_apply(name, *this, x, out);
     K_.apply(x, out);
-    out *= factor_;
+    detail::assign_shared(out, factor_ * out);
   }
   void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
     detail::check_apply_adjoint(name, *this, y, out);
     K_.apply_adjoint(y, out);
-    out *= factor_;
+    detail::assign_shared(out, factor_ * out);
   }
 
   void for_each_entry(auto visit) const
@@ -148,14 +149,14 @@ class SumOperator {
     VectorRef<Scalar> term = image_.get<Scalar>(rows());
     A_.apply(x, out);
     B_.apply(x, term);
-    out += term;
+    detail::assign_shared(out, out + term);
   }
   void apply_adjoint(const ConstVectorRef<Scalar>& y, VectorRef<Scalar> out) const {
     detail::check_apply_adjoint(name, *this, y, out);
     VectorRef<Scalar> term = adjoint_image_.get<Scalar>(cols());
     A_.apply_adjoint(y, out);
     B_.apply_adjoint(y, term);
-    out += term;
+    detail::assign_shared(out, out + term);
   }
 
   void for_each_entry(auto visit) const
@@ -171,7 +172,9 @@ class SumOperator {
   }
 
   /// The bound may be far too high.
-  std::vector<detail::BlockNorm> block_norms() const { return {{{0, rows()}, {0, cols()}, infinity}}; }
+  std::vector<detail::BlockNorm> block_norms() const {
+    return {{{0, rows()}, {0, cols()}, infinity}};
+  }
 
  private:
   static constexpr const char* name = "sum_operator";
@@ -234,7 +237,9 @@ class ProductOperator {
   }
 
   /// The bound may be far too high.
-  std::vector<detail::BlockNorm> block_norms() const { return {{{0, rows()}, {0, cols()}, infinity}}; }
+  std::vector<detail::BlockNorm> block_norms() const {
+    return {{{0, rows()}, {0, cols()}, infinity}};
+  }
 
  private:
   static constexpr const char* name = "product_operator";
