@@ -195,7 +195,7 @@ double resident_bytes(const std::string& name) {
   return 1024 * kilobytes;
 }
 
-/// Both include the problem's data in their peak, and neither includes the other's sums.
+/// Both have the problem's data in their peak, and neither has the sums that the steps come from.
 Json cost(Member& member, bool of_loop) {
   constexpr Index iterations = 100;
   if (!of_loop) member.plain = {};
@@ -213,7 +213,10 @@ Json cost(Member& member, bool of_loop) {
   });
   // A loose proof, for the memory of a repair and of the test.
   if (!of_loop && member.solve({.tolerance = 0.1}).status != Status::optimal) return {};
-  return {{"seconds", seconds / iterations}, {"bytes", resident_bytes("VmHWM:")}};
+  const auto sums =
+      static_cast<double>(member.plain.row_sums.size() + member.plain.column_sums.size());
+  return {{"seconds", seconds / iterations},
+          {"bytes", resident_bytes("VmHWM:") - sizeof(double) * sums}};
 }
 
 Json terms_of(const std::vector<Term>& terms) {

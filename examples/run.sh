@@ -29,7 +29,7 @@ fi
 
 command=("$root/build/examples/$name")
 case $name in
-  tv_denoise) packages+=("${image_packages[@]}") ;;
+  ct | mri | tv_denoise) packages+=("${image_packages[@]}") ;;
   lad_mpi)
     packages+=("${mpi_packages[@]}")
     ranks=2

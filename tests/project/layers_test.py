@@ -79,7 +79,7 @@ class Layers(unittest.TestCase):
         self.assertEqual(missed, [])
 
     def test_only_the_certifier_makes_a_claim(self) -> None:
-        claim = r"Status::(optimal|infeasible|unbounded)\b"
+        claim = r"Status::(optimal|converged|infeasible|unbounded)\b"
         # Any other use compares a status, or starts the search for the worst of several.
         harmless = rf"[=!]= {claim}|(Status status = |statuses\(count, ){claim}"
         folds = {"tasks.hpp", "fit.hpp"}

@@ -229,7 +229,8 @@ void in_place_plan(const BlockProblem<Scalar>& problem,
                    Vector<Scalar> guess = {}) {
   const Context<Scalar> context = context_of(run);
   problem.K.set_deadline(context.deadline);
-  const bool fused = grid && run.options.method == Method::automatic;
+  const bool automatic = run.options.method == Method::automatic;
+  const bool fused = grid && automatic;
   const Blocks<Scalar> blocks =
       fused ? blocks_of(*grid) : measure_blocks(problem, run.options.scale);
   if (!blocks.norms.allFinite()) return;
@@ -244,7 +245,6 @@ void in_place_plan(const BlockProblem<Scalar>& problem,
   const UserProblem<Scalar>& user = run.certifier.problem();
   const Untransformed<Scalar> plain({user.f().h, user.g().h, problem.K}, user);
   InPlaceSearch<Scalar> search(plain.problem(), blocks, *method, steps, run, std::move(guess));
-  const bool automatic = run.options.method == Method::automatic;
   run_stages(search,
              {stage<InteriorHandOver<Scalar>, interior_point>(plain, context),
               automatic ? stage<BlockFirstOrder<Scalar>>(problem, blocks, *method, steps, context)
@@ -267,20 +267,16 @@ void block_plan([[maybe_unused]] const Problem<F, GStar, Operator>& given,
                 [[maybe_unused]] Run<Scalar>& run) {
   if constexpr (has_blocks<F, GStar, Operator>) {
     const auto& [f, g_star, K] = given;
-    const Index size = K.rows() + K.cols();
-    if (!suits_blocks(run.options, strong_convexity(f)) || size < tuning::least_block_size ||
-        run.certifier.problem().game() || K.rows() == 0 || K.cols() == 0)
+    const bool large =
+        K.rows() > 0 && K.cols() > 0 && K.rows() + K.cols() >= tuning::least_block_size;
+    if (!large || !suits_blocks(run.options, strong_convexity(f)) || run.certifier.problem().game())
       return;
     // A matrix with constraints is a cone program, for which equilibration and restarts do more.
     constexpr bool matrix = DenseMatrix<Operator> || SparseMatrix<Operator>;
     if (matrix && !has_full_domain(run.certifier.problem().g(), K.rows())) return;
     std::optional<GridProblem<Scalar>> grid;
     if constexpr (OnGrid<F, GStar, Operator>) grid = as_grid_problem(f, g_star, K);
-    const BlockProblem<Scalar> problem(f, g_star, K, run.budget.threads);
-    const bool simple =
-        problem.f.separable() && problem.g_star.separable() && problem.g_star.blocks().size() == 1;
-    if (grid || !simple || size >= tuning::least_simple_size)
-      in_place_plan<interior_point>(problem, grid, run);
+    in_place_plan<interior_point, Scalar>({f, g_star, K, run.budget.threads}, grid, run);
   }
 }
 

@@ -45,10 +45,8 @@ inline constexpr Index least_feasibility_trial = 10'000;
 
 // From benchmarks/factorisation and benchmarks/imaging.
 
-/// With fewer rows and columns, the interior-point method finishes whatever is slow. With only one
-/// separable term each, a problem has no use for blocks until the time of its checks matters.
+/// With fewer rows and columns, the interior-point method finishes whatever is slow.
 inline constexpr Index least_block_size = 2000;
-inline constexpr Index least_simple_size = 40'000;
 
 // From benchmarks/imaging, whose proofs come within a tenth of this.
 

@@ -168,7 +168,7 @@ CrossValidation cross_validate_l1(M&& matrix, const V& target, const RegressionS
       path.set_penalties((1 - shares[k]) * result.penalties[l], (1 - shares[k]) * model.l2);
       const LinearFit fit = path.fit(tasks.options());
       if (fit.status == Status::time_limit || fit.status == Status::interrupted) return fit.status;
-      status = detail::worst_of({status, fit.status});
+      status = detail::worse_of(status, fit.status);
       losses(k, l) = detail::quantile_loss<Real>(b - fit.predict(X), held_out, model.quantile) /
                      held_out.sum();
       tasks.count_one(member);

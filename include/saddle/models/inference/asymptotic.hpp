@@ -115,7 +115,7 @@ class AsymptoticCovariance {
     options.tolerance = 1e-10;
     options.absolute_tolerance = 0;
     const LinearFit rest = fit_regression(x, rise, {}, options);
-    status = worst_of({status, rest.status});
+    status = worse_of(status, rest.status);
     const bool better = rest.objective < (1 - 1e-9) * rise.cwiseAbs().sum();
     return line.slope + (better ? rest.coefficients[0] : 0);
   }

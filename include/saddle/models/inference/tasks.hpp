@@ -7,24 +7,19 @@
 #include <saddle/core/options.hpp>
 #include <saddle/core/result.hpp>
 #include <saddle/core/split_mix.hpp>
+#include <saddle/core/threads.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/models/inference/results.hpp>
 #include <saddle/models/linear/linear_model.hpp>
-#include <saddle/core/threads.hpp>
 
 #include <algorithm>
 #include <atomic>
 #include <cstdint>
+#include <numeric>
 #include <utility>
 #include <vector>
 
 namespace saddle::detail {
-
-/// The first that is not `optimal`, if any.
-inline Status worst_of(const std::vector<Status>& statuses) {
-  const auto other = std::ranges::find_if(statuses, [](Status s) { return s != Status::optimal; });
-  return other == statuses.end() ? Status::optimal : *other;
-}
 
 /// Runs independent fits side by side, each on one thread and unwatched.
 template <class Real>
@@ -38,6 +33,7 @@ class Tasks {
         total_(fits),
         counter_(std::move(counter)) {
     options_.threads = 1;
+    options_.stop = Stop::proof;
     options_.x0 = options_.y0 = Vector<Real>();
     options_.callback = nullptr;
     options_.keep_history = options_.verbose = false;
@@ -60,7 +56,7 @@ class Tasks {
                                                : task(k, member);
       }
     });
-    return worst_of(statuses);
+    return std::accumulate(statuses.begin(), statuses.end(), Status::optimal, worse_of);
   }
 
   void count_one(int member) {

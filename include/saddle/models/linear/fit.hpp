@@ -49,12 +49,17 @@ Eigen::MatrixXd predict_each(const std::vector<LinearFit>& fits, M&& matrix) {
   return fitted;
 }
 
-/// That of the first fit that is not `optimal`, if any.
+/// The first that is neither `optimal` nor `converged`; or else `converged`, if either is.
+inline Status worse_of(Status first, Status second) {
+  return first == Status::optimal || (first == Status::converged && second != Status::optimal)
+             ? second
+             : first;
+}
+
 inline Status worst_status(const std::vector<LinearFit>& fits) {
-  for (const LinearFit& fit : fits) {
-    if (fit.status != Status::optimal) return fit.status;
-  }
-  return Status::optimal;
+  Status status = Status::optimal;
+  for (const LinearFit& fit : fits) status = worse_of(status, fit.status);
+  return status;
 }
 
 }  // namespace detail
