@@ -95,7 +95,7 @@ Report joint_report(const Samples& samples, const std::vector<LinearFit>& fits, 
 Summary joint_summary(const std::vector<LinearFit>& fits) {
   Summary sum = static_cast<const Summary&>(fits.front());
   for (const LinearFit& fit : std::span(fits).subspan(1)) {
-    if (sum.status == Status::optimal) {
+    if (succeeded(sum.status) && fit.status != Status::optimal) {
       sum.status = fit.status;
       sum.hint = fit.hint;
     }

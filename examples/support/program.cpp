@@ -21,7 +21,7 @@
 namespace saddle::cli {
 namespace {
 
-constexpr int exit_optimal = 0, exit_not_optimal = 1, exit_bad_input = 2;
+constexpr int exit_solved = 0, exit_not_solved = 1, exit_bad_input = 2;
 
 void tell(const std::string& program, const std::string& message) {
   std::fprintf(stderr, "%s: %s\n", program.c_str(), message.c_str());
@@ -149,6 +149,8 @@ void Program::add_solver_flags() {
          non_negative);
   number({"--absolute-tol", "T", "A gap that counts as optimal whatever the objective"},
          options_.absolute_tolerance, non_negative);
+  choice({"--stop", "proof|estimate", "What ends a run (default proof)"},
+         [this](std::size_t position) { options_.stop = static_cast<Stop>(position); });
   count({"--max-iterations", "N",
          "Stop after N iterations (default " + std::to_string(options_.max_iterations) + ')'},
         std::int64_t{1'000'000'000'000'000'000},
@@ -221,7 +223,7 @@ std::function<void(Index, Index)> Program::counter(const std::string& what) {
 }
 
 int Program::finish(const Summary& summary, const Report& report) {
-  const int status = summary.status == Status::optimal ? exit_optimal : exit_not_optimal;
+  const int status = succeeded(summary.status) ? exit_solved : exit_not_solved;
   if (!speaks()) return status;
   progress_.erase();
   if (*history_) history_->write(history_csv(summary.history));
@@ -231,7 +233,7 @@ int Program::finish(const Summary& summary, const Report& report) {
 }
 
 int Program::finish(const std::string& text, const Fields& fields) {
-  return conclude(json_ ? to_json(joined(fields, {{"notices", notices_}})) : text, exit_optimal);
+  return conclude(json_ ? to_json(joined(fields, {{"notices", notices_}})) : text, exit_solved);
 }
 
 int Program::conclude(const std::string& report, int status) {

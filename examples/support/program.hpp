@@ -58,6 +58,7 @@ class Program : public CommandLine {
   void parse_without_solver();
 
   [[nodiscard]] bool prints_json() const { return json_; }
+  [[nodiscard]] Stop stop() const { return options_.stop; }
   [[nodiscard]] int threads() const { return options_.threads; }
 
   /// Tells the user what was dropped or assumed.

@@ -9,6 +9,7 @@
 #include <cmath>
 #include <cstddef>
 #include <functional>
+#include <stdexcept>
 #include <string>
 #include <type_traits>
 #include <utility>
@@ -126,6 +127,10 @@ int run_regression(Program& program, AsBlock as_block, auto join) {
   auto& save = program.output({"--save", "MODEL.json", "Write the model, for predict"});
   program.parse();
   flags.check(program);
+  if (flags.infers && program.stop() == Stop::estimate) {
+    throw std::invalid_argument(
+        "--se needs a fit that is proved optimal; leave out --stop estimate");
+  }
 
   const Samples samples = file.given() ? file.read() : paper_samples(program, flags);
   flags.check(program);  // The paper's instance has a penalty.

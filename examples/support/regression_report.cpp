@@ -110,7 +110,7 @@ Names cross_validation_notices(const CrossValidation& found) {
     return {"the cross-validation ended as " + status +
             " before it chose anything, so l1 is the largest"};
   }
-  if (found.status != Status::optimal) {
+  if (!succeeded(found.status)) {
     return {"a fit of the cross-validation ended as " + status + ", so l1 may not be the best"};
   }
   const bool falling = losses.size() > 1 && losses.back() < 0.999 * losses[losses.size() - 2];

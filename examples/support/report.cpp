@@ -31,7 +31,7 @@ std::string padded(std::string text, std::size_t width) {
 }
 
 std::string_view meaning(Status status) {
-  constexpr std::array<std::string_view, 9> meanings{
+  constexpr std::array<std::string_view, 10> meanings{
       "",
       " (the best point so far; --max-iterations allows more)",
       " (the best point so far; --time-limit allows more)",
@@ -40,7 +40,8 @@ std::string_view meaning(Status status) {
       " (the objective improves without end)",
       " (there is no optimum)",
       " (the numbers cannot be trusted)",
-      " (the best point found; progress ended short of the tolerance)"};
+      " (the best point found; progress ended short of the tolerance)",
+      " (estimates meet the tolerance, but there is no proof)"};
   return meanings[static_cast<std::size_t>(status)];
 }
 
@@ -49,6 +50,10 @@ std::string_view meaning(Status status) {
 std::string accuracy(const Summary& summary, const Report& report, const Options& options) {
   const std::string tolerance = io::format_number(options.tolerance);
   const bool by_gap = summary.test == OptimalityTest::gap;
+  if (summary.status == Status::converged) {
+    return fact("Estimated gap", rounded(summary.gap, 2) + " (absolute; the tolerance is " +
+                                     tolerance + ' ' + report.gap_unit + ')');
+  }
   if (summary.rounding > 0) {
     return fact("Gap", rounded(summary.gap, 2) + " (absolute; rounding of up to " +
                            rounded(summary.rounding, 2) + " decided, and not the tolerance of " +
@@ -85,6 +90,8 @@ std::string work(const Summary& summary) {
 }
 
 }  // namespace
+
+bool succeeded(Status status) { return status == Status::optimal || status == Status::converged; }
 
 bool has_point(Status status) {
   return status != Status::infeasible && status != Status::unbounded &&

@@ -21,6 +21,9 @@ struct Report {
   std::string violation = {};  ///< The largest, and where it is, if there are constraints.
 };
 
+/// Whether a run that ends so has met its tolerance, by a proof or by an estimate.
+bool succeeded(Status status);
+
 /// Whether a run that ends so has a point worth showing.
 bool has_point(Status status);
 

@@ -82,7 +82,7 @@ class ProgramTest(unittest.TestCase):
         run = self.call(*arguments, "--json", stdin=stdin)
         self.assertIn(run.returncode, (0, 1), run.stderr)
         result = strict_json(run.stdout)
-        self.assertEqual(run.returncode == 0, result["status"] == "optimal")
+        self.assertEqual(run.returncode == 0, result["status"] in ("optimal", "converged"))
         return result
 
     def solve(self, *arguments: object, stdin: str = "") -> Any:
