@@ -3,7 +3,8 @@
     benchmarks/run.sh plot HISTORY.csv... [--output FILE.png]
     benchmarks/run.sh plot FITS.json [--output FILE.png]
 
-Each CSV file is the --history of an example program, and becomes one curve. A JSON file is the
+Each CSV file is the --history of an example program, and becomes one curve; or else it is from
+--compare or saddle::compare, and has a curve for each method, against products. A JSON file is the
 --json of lad, and gives its coefficients against the quantile and any cross-validation curve.
 """
 
@@ -37,13 +38,17 @@ def drawable(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def draw(
-    panels: Mapping[str, Sequence[Curve]], measure: str, output: Path, floor: float | None = None
+    panels: Mapping[str, Sequence[Curve]],
+    measure: str,
+    output: Path,
+    floor: float | None = None,
+    work: str = "iterations",
 ) -> None:
     """One row of two plots for each panel. The legend is that of the first."""
     figure = Figure(figsize=(11, 0.4 + 3.6 * len(panels)), layout="constrained")
     grid = figure.subplots(len(panels), 2, sharey="row", squeeze=False)
     for row, (title, curves) in zip(grid, panels.items(), strict=True):
-        for axes, across in zip(row, ["iterations", "seconds"], strict=True):
+        for axes, across in zip(row, [work, "seconds"], strict=True):
             for curve in curves:
                 points = drawable(curve.table)
                 axes.loglog(
@@ -73,7 +78,7 @@ def save(figure: Figure, output: Path) -> None:
         small.save(output, optimize=True)
 
 
-def read_history(file: Path) -> Curve:
+def read_curves(file: Path) -> list[Curve]:
     try:
         table = pd.read_csv(file)
         if missing := [column for column in COLUMNS if column not in table]:
@@ -82,7 +87,9 @@ def read_history(file: Path) -> Curve:
             raise ValueError("no check after the start has a positive, finite error to draw")
     except ValueError as error:
         raise ValueError(f"{file}: {error}") from error
-    return Curve(str(file.with_suffix("")), table)
+    if "method" in table:
+        return [Curve(str(method), rows) for method, rows in table.groupby("method", sort=False)]
+    return [Curve(str(file.with_suffix("")), table)]
 
 
 def main() -> None:
@@ -98,7 +105,9 @@ def main() -> None:
         if len(files) == 1 and files[0].read_bytes().lstrip().startswith(b"{"):
             save(regression_figure(files[0]), output)
         else:
-            draw({"": [read_history(file) for file in files]}, "relative error", output)
+            curves = [curve for file in files for curve in read_curves(file)]
+            work = "products" if all("products" in c.table for c in curves) else "iterations"
+            draw({"": curves}, "relative error", output, work=work)
     except (OSError, ValueError) as error:
         parser.exit(2, f"plot: {error}\n")
     print(output)

@@ -1,5 +1,6 @@
 // A linear or quadratic program from an MPS or QPS file.
 
+#include <saddle/driver/comparison_run.hpp>
 #include <saddle/models/quadratic_program.hpp>
 
 #include <algorithm>
@@ -102,6 +103,19 @@ std::string solution_csv(const io::MpsModel& mps, const saddle::LinearProgramSol
                       {"dual", duals}});
 }
 
+/// A maximum is compared as the minimum of its negative.
+saddle::Comparison compare(const saddle::LinearProgram& given, const saddle::Options& options) {
+  namespace detail = saddle::detail;
+  const saddle::LinearProgram lp = detail::without_round_off_crossings(given);
+  if (detail::check_program("LinearProgram", lp)) return {.status = saddle::Status::infeasible};
+  const auto solve = [&](const saddle::Options& chosen) {
+    const saddle::LinearProgramSolution found = saddle::solve_linear_program(lp, chosen);
+    return saddle::Result{found, found.x, found.y, {}};
+  };
+  return detail::compare_with(detail::minimum_over(lp, detail::objective_of(lp)).without_psi, solve,
+                              options);
+}
+
 int run(cli::Program& program) {
   std::string path;
   std::string encoding;
@@ -113,6 +127,7 @@ int run(cli::Program& program) {
   bool presolve = true;
   program.toggle("--no-presolve", "Solve the program as it stands", [&] { presolve = false; });
   auto& output = program.output({"--output", "FILE.csv", "Write the solution and its duals"});
+  const auto& comparison = program.comparison_output();
   program.parse();
   if (path.empty()) throw std::invalid_argument("FILE is missing (--help lists the flags)");
 
@@ -120,11 +135,16 @@ int run(cli::Program& program) {
   const io::MpsModel mps = io::read_mps(source, maximise);
   program.notify(mps.notices);
   program.notify(crossed_bounds(mps));
+  if (comparison && mps.quadratic.nonZeros() > 0) {
+    throw std::invalid_argument(
+        "--compare needs a linear objective: the plain methods take no smooth term");
+  }
 
   saddle::Options options = program.start();
   options.presolve = presolve;
   auto solution = saddle::solve_quadratic_program(program_of(mps), options);
   solution.hint = with_names(solution.hint, mps);
+  if (comparison) program.record(compare(program_of(mps), options));
 
   if (output) output.write(solution_csv(mps, solution));
   return program.finish(solution, report_of(source.name(), mps, solution));

@@ -1,5 +1,6 @@
 // The value and the optimal strategies of a zero-sum game.
 
+#include <saddle/driver/compare.hpp>
 #include <saddle/models/matrix_game.hpp>
 
 #include <string>
@@ -48,12 +49,19 @@ std::string strategies_csv(const cli::Game& game, const saddle::GameSolution& so
 int run(cli::Program& program) {
   cli::MatrixFile file(program, "The payoffs, as a table or a MatrixMarket file");
   auto& output = program.output({"--output", "FILE.csv", "Write both strategies"});
+  const auto& comparison = program.comparison_output();
   program.parse();
 
   const cli::Game game = file.given(program) ? cli::read_game(program, file) : paper_game();
   const saddle::GameSolution solution = std::visit(
       [&](const auto& payoffs) { return saddle::solve_matrix_game(payoffs, program.start()); },
       game.payoffs);
+  const auto compare = [&](const auto& payoffs) {
+    const saddle::Simplex strategies;
+    return saddle::compare(saddle::min_max_problem(strategies, strategies, payoffs),
+                           program.start());
+  };
+  if (comparison) program.record(std::visit(compare, game.payoffs));
 
   if (output) output.write(strategies_csv(game, solution));
   return program.finish(solution, report_of(game, solution));

@@ -6,11 +6,13 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <stdexcept>
 #include <string>
 #include <utility>
 #include <variant>
 #include <vector>
 
+#include "support/compare_fit.hpp"
 #include "support/io/cell.hpp"
 #include "support/io/classes.hpp"
 #include "support/io/text.hpp"
@@ -101,6 +103,33 @@ std::string coefficients_csv(const cli::Samples& samples, const Fits& fits) {
   return cli::stacked_csv("class", samples.classes, tables);
 }
 
+/// Two classes, with the hinge losses or, at an infinite cost, the margins as g.
+saddle::Comparison compare(const auto& X, const Eigen::VectorXd& signs,
+                           const saddle::SvmSettings& settings, const saddle::SvmWeights& weights,
+                           const saddle::Options& options) {
+  namespace detail = saddle::detail;
+  using saddle::Index, saddle::infinity;
+  const auto with = [&](const auto& g_star) {
+    const auto fit = [&](const saddle::Options& chosen) {
+      return saddle::fit_weighted_svm(X, signs, settings, weights, chosen);
+    };
+    return cli::compare_fit(detail::penalty_on<double>(X.cols(), true, 0, 1), g_star,
+                            cli::with_intercept(X, true), fit, options);
+  };
+  const Eigen::VectorXd sides = signs.cwiseProduct(detail::hinge_weights<double>(
+      "svm", weights, X.rows(), 2, [&](Index i) { return signs[i] > 0 ? 1 : 0; }));
+  if (settings.cost == infinity) {
+    return with(saddle::conjugate(
+        saddle::Box(Eigen::VectorXd((sides.array() > 0).select(signs, -infinity)),
+                    Eigen::VectorXd((sides.array() < 0).select(signs, infinity)))));
+  }
+  const detail::Piecewise<double> hinges(X.rows(), [&](Index i) {
+    const double slope = -settings.cost * sides[i];
+    return saddle::Pieces{signs[i], std::min(slope, 0.0), std::max(slope, 0.0)};
+  });
+  return with(detail::PiecewiseConjugate(hinges));
+}
+
 int run(cli::Program& program) {
   saddle::SvmSettings settings;
   cli::Names class_words;
@@ -112,9 +141,14 @@ int run(cli::Program& program) {
   auto& output = program.output({"--output", "FILE.csv", "Write the coefficients"});
   auto& predictions = program.output({"--predictions", "FILE.csv", "Write each row's class"});
   auto& save = program.output({"--save", "MODEL.json", "Write the model, for predict"});
+  const auto& comparison = program.comparison_output();
   program.parse();
 
   const cli::Samples samples = file.read();
+  if (comparison && samples.classes.size() > 2) {
+    throw std::invalid_argument("--compare needs a single problem, but each of the " +
+                                std::to_string(samples.classes.size()) + " classes has its own");
+  }
   const saddle::SvmWeights weights{samples.weights, class_weights(samples, class_words)};
   const auto fit = [&](const auto& X) -> Fits {
     if (samples.classes.size() == 2) {
@@ -123,6 +157,10 @@ int run(cli::Program& program) {
     return saddle::fit_multiclass_svm(X, samples.target, settings, weights, program.start()).fits;
   };
   const Fits fits = std::visit(fit, samples.X);
+  const auto measure = [&](const auto& X) {
+    return compare(X, samples.target, settings, weights, program.start());
+  };
+  if (comparison) program.record(std::visit(measure, samples.X));
 
   const saddle::Summary summary = cli::joint_summary(fits);
   const cli::Model model = cli::model_of(samples, fits);

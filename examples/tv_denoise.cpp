@@ -1,11 +1,13 @@
 // Total-variation denoising of a grey or colour picture.
 
+#include <saddle/driver/comparison_run.hpp>
 #include <saddle/models/total_variation.hpp>
 
 #include <cstddef>
 #include <cstdint>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "support/image/picture.hpp"
 #include "support/io/text.hpp"
@@ -39,12 +41,35 @@ cli::Report report_of(const std::string& source, const io::Picture& picture,
                      {"channels", std::int64_t{std::ssize(picture.channels)}}}};
 }
 
+saddle::Comparison compare(const std::vector<Eigen::MatrixXd>& channels,
+                           const saddle::DenoiseSettings& settings,
+                           const saddle::Options& options) {
+  namespace detail = saddle::detail;
+  const saddle::Index rows = channels[0].rows();
+  const saddle::Index cols = channels[0].cols();
+  const saddle::Index count = std::ssize(channels);
+  Eigen::VectorXd pixels(rows * cols * count);
+  for (double* to = pixels.data(); const Eigen::MatrixXd& channel : channels) {
+    to = detail::copy_channel("the picture", channel, rows, cols, to);
+  }
+  const auto problem = saddle::min_max_problem(
+      detail::PixelLoss(pixels, settings.loss == saddle::DenoiseLoss::l2),
+      saddle::GroupBall(saddle::Groups::strided(settings.couple_channels ? 2 * count : 2),
+                        settings.weight),
+      saddle::FiniteDifferences<double>({rows, cols}, count));
+  const auto solve = [&](const saddle::Options& chosen) {
+    return detail::denoise_pixels(pixels, rows, cols, settings, chosen, {});
+  };
+  return detail::compare_with(problem, solve, options);
+}
+
 int run(cli::Program& program) {
   std::string in;
   saddle::DenoiseSettings settings;
   program.input({"IN", "", "A PNG, JPEG, TIFF, PGM or PPM picture; - is standard input"}, in);
   auto& out =
       program.output({"OUT,--output", "FILE", "Write the result: .png, .jpg, .tif, .pgm or .ppm"});
+  const auto& comparison = program.comparison_output();
   add_model_flags(program, settings);
   program.parse();
 
@@ -57,6 +82,7 @@ int run(cli::Program& program) {
   if (!out) program.notify({"the result is not saved; name a file as OUT or with --output"});
 
   auto result = saddle::denoise(picture.channels, settings, program.start());
+  if (comparison) program.record(compare(picture.channels, settings, program.start()));
 
   picture.channels = std::move(result.image);
   if (out) out.write(io::encode_picture(picture, format));

@@ -3,4 +3,5 @@
 #define SADDLE_INSTANCE(...) template __VA_ARGS__
 
 #include <saddle/core/linkage_impl.hpp>
+#include <saddle/driver/comparison_run.hpp>
 #include <saddle/models/inference.hpp>

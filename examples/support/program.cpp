@@ -139,6 +139,13 @@ Output& Program::output(const Flag& flag) {
   return added;
 }
 
+const Output& Program::comparison_output() {
+  comparison_ =
+      &output({"--compare", "FILE.csv",
+               "Time the paper's methods against Chambolle-Pock, and write their errors"});
+  return *comparison_;
+}
+
 void Program::add_solver_flags() {
   history_ = &output({"--history", "FILE.csv", "Write the objective and its bound at each check"});
   group("Solver");
@@ -222,13 +229,18 @@ std::function<void(Index, Index)> Program::counter(const std::string& what) {
   return [this, what](Index done, Index total) { progress_.show(what, done, total); };
 }
 
+void Program::record(const Comparison& comparison) {
+  comparison_->write(comparison.csv());
+  comparison_table_ = '\n' + comparison.table();
+}
+
 int Program::finish(const Summary& summary, const Report& report) {
   const int status = succeeded(summary.status) ? exit_solved : exit_not_solved;
   if (!speaks()) return status;
   progress_.erase();
   if (*history_) history_->write(history_csv(summary.history));
   return conclude(json_ ? json_report(summary, report, joined(notices_, failures_))
-                        : text_report(summary, report, options_),
+                        : text_report(summary, report, options_) + comparison_table_,
                   status);
 }
 

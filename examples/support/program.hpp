@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saddle/core/comparison.hpp>
 #include <saddle/core/options.hpp>
 
 #include <functional>
@@ -51,6 +52,8 @@ class Program : public CommandLine {
   /// How the ranks share the file that an input names.
   [[nodiscard]] io::Partition partition(const std::string& input_name) const;
   Output& output(const Flag& flag);
+  /// Declares --compare, which a program answers by calling `record`.
+  const Output& comparison_output();
 
   /// Reads the command line, and makes sure that each output can be written.
   void parse();
@@ -73,6 +76,9 @@ class Program : public CommandLine {
   /// Notes that part of what was asked for is missing. That is told after the report, so that the
   /// rest is not lost, and makes the exit status 2.
   void fall_short(const std::string& why) { failures_.push_back(why); }
+
+  /// Writes the file of --compare, and keeps the table to follow the report.
+  void record(const Comparison& comparison);
 
   /// Prints the report and writes the history. Returns the exit status.
   int finish(const Summary& summary, const Report& report);
@@ -97,6 +103,8 @@ class Program : public CommandLine {
   Names paths_, inputs_per_rank_;
   std::list<Output> outputs_;
   Output* history_ = nullptr;
+  Output* comparison_ = nullptr;
+  std::string comparison_table_;
   Names notices_, failures_;
   ProgressLine progress_;
 };

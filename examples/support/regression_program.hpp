@@ -15,6 +15,7 @@
 #include <utility>
 #include <variant>
 
+#include "support/compare_fit.hpp"
 #include "support/instances.hpp"
 #include "support/io/error.hpp"
 #include "support/io/text.hpp"
@@ -103,6 +104,20 @@ class RegressionRun {
     }
   }
 
+  void compare(const auto& X) {
+    model_.quantile = flags_.quantiles[0];
+    const Eigen::VectorXd weights = detail::all_weights(model_.weights, X.rows());
+    const detail::Piecewise<double> loss(X.rows(), [&](Index i) {
+      return detail::quantile_term(samples_.target[i], model_.quantile, weights[i]);
+    });
+    const auto model = [&](const Options& chosen) {
+      return fit_regression(X, samples_.target, model_, chosen);
+    };
+    program_.record(compare_fit(
+        detail::penalty_on<double>(X.cols(), model_.intercept, model_.l1, model_.l2),
+        detail::PiecewiseConjugate(loss), with_intercept(X, model_.intercept), model, options_));
+  }
+
  private:
   [[nodiscard]] Options options() const { return detail::with_time_left(options_, stopwatch_); }
 
@@ -125,11 +140,17 @@ int run_regression(Program& program, AsBlock as_block, auto join) {
   auto& output = program.output({"--output", "FILE.csv", "Write the coefficients"});
   auto& predictions = program.output({"--predictions", "FILE.csv", "Write each row's fit"});
   auto& save = program.output({"--save", "MODEL.json", "Write the model, for predict"});
+  if (alone) program.comparison_output();
   program.parse();
+  const bool compares = alone && program.given("--compare");
   flags.check(program);
   if (flags.infers && program.stop() == Stop::estimate) {
     throw std::invalid_argument(
         "--se needs a fit that is proved optimal; leave out --stop estimate");
+  }
+  if (compares && (flags.cross_validates || flags.quantiles.size() > 1)) {
+    throw std::invalid_argument(
+        "--compare needs a single problem; give one --quantile, and a number as --l1");
   }
 
   const Samples samples = file.given() ? file.read() : paper_samples(program, flags);
@@ -147,6 +168,7 @@ int run_regression(Program& program, AsBlock as_block, auto join) {
     if constexpr (alone) {
       flags.cross_validates ? run.cross_validate_and_fit(X) : run.fit(X);
       if (flags.infers) run.infer(X);
+      if (compares) run.compare(X);
     } else {
       run.fit(as_block(X));
     }

@@ -2,8 +2,10 @@
 
 // The whole library, apart from <saddle/mpi/mpi.hpp>.
 
+#include <saddle/driver/compare.hpp>
 #include <saddle/driver/constrained_run.hpp>
 #include <saddle/driver/solver.hpp>
+#include <saddle/driver/suggested_schedule.hpp>
 #include <saddle/first_order.hpp>
 #include <saddle/models/cross_validation.hpp>
 #include <saddle/models/inference.hpp>
