@@ -54,8 +54,8 @@ class Algorithm1
     this->check_start(x0, y0);
     schedule_.reset(this->norm());
     this->fill(x0, {&x_previous_, &x_hat_, &Kty_, &x_});
-    this->fill(y0, {&y_, &y_tilde_, &y_bar_});
-    this->fill(this->dual_zero(), {&r_, &s_, &v_, &Kx_, &Kx_previous_});
+    this->fill(y0, {&y_, &v_, &y_ahead_, &y_bar_});
+    this->fill(this->dual_zero(), {&Kx_, &Kx_previous_});
   }
 
   /// One iteration. It begins with steps 5c and 6 of the one before, which need this one's tau and
@@ -68,21 +68,9 @@ class Algorithm1
     const Scalar momentum = now.tau * (1 - last.tau) / last.tau;
     x_hat_ = x_ + momentum * (x_ - x_previous_);  // 5c
 
-    const auto dual_steps = [&](detail::Rows rows) {
-      auto [Kx, Kx_previous, r, s, v] = rows.of(Kx_, Kx_previous_, r_, s_, v_);
-      auto [y, y_tilde, y_bar] = rows.of(y_, y_tilde_, y_bar_);
-      if (now.k > 0) {
-        y_tilde += last.eta * (Kx - r - (1 - last.tau) * s);  // 6
-        s = Kx - r;
-      }
-      const auto Kx_hat = Kx + momentum * (Kx - Kx_previous);  // 5c, times K
-      v = y_tilde + now.rho * Kx_hat;
-      this->prox_g_star(rows, v, now.rho, y);  // 5a
-      r = (1 / now.rho) * (v - y);
-      y_bar = (1 - now.tau) * y_bar + now.tau * y;  // 7
-    };
+    const auto update = [&](detail::Rows rows) { dual_steps(rows, last, now, momentum); };
     Kx_previous_.swap(Kx_);
-    this->sweep({detail::product(x_, Kx_)}, dual_steps, detail::product(y_, Kty_));
+    this->sweep({detail::product(x_, Kx_)}, update, detail::product(y_, Kty_));
 
     x_previous_.swap(x_);
     x_hat_ -= now.beta * Kty_;
@@ -98,9 +86,30 @@ class Algorithm1
   Schedule& schedule() { return schedule_.schedule(); }
 
  private:
+  using Step = typename detail::RunningSchedule<Schedule, Scalar>::Step;
+
+  /// On a picture the time goes in moving vectors, so one loop does all that precedes the prox.
+  void dual_steps(detail::Rows rows, Step last, Step now, Scalar momentum) {
+    auto [Kx, Kx_previous, v] = rows.of(Kx_, Kx_previous_, v_);
+    auto [y, y_ahead, y_bar] = rows.of(y_, y_ahead_, y_bar_);
+    const Scalar carried = now.k > 0 ? now.eta * (1 - now.tau) : 0;  // s starts at 0.
+    for (Index i = 0; i < rows.count; ++i) {
+      const Scalar r = (1 / last.rho) * (v[i] - y[i]);
+      const Scalar s = Kx[i] - r;
+      const Scalar y_tilde = y_ahead[i] + last.eta * s;                   // 6
+      const Scalar Kx_hat = Kx[i] + momentum * (Kx[i] - Kx_previous[i]);  // 5c, times K
+      v[i] = y_tilde + now.rho * Kx_hat;
+      y_ahead[i] = y_tilde - carried * s;
+    }
+    this->prox_g_star(rows, v, now.rho, y);       // 5a
+    y_bar = (1 - now.tau) * y_bar + now.tau * y;  // 7
+  }
+
   detail::RunningSchedule<Schedule, Scalar> schedule_;
   Vector<Scalar> x_, x_previous_, x_hat_, Kty_;
-  Vector<Scalar> y_, y_tilde_, y_bar_, r_, s_, Kx_, Kx_previous_;
+  Vector<Scalar> y_, y_bar_, Kx_, Kx_previous_;
+  /// y_tilde - eta (1 - tau) s, which is all that the next y_tilde needs of the two.
+  Vector<Scalar> y_ahead_;
   Vector<Scalar> v_;  ///< The argument of the prox of g*.
 };
 

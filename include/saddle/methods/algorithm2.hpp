@@ -72,8 +72,8 @@ class Algorithm2
     this->check_start(x0, y0);
     schedule_.reset(this->norm());
     this->fill(x0, {&x_tilde_, &x_hat_, &u_, &Kty_, &x_});
-    this->fill(y0, {&y_, &y_tilde_, &y_bar_});
-    this->fill(this->dual_zero(), {&r_, &s_, &v_, &Kx_, &Kx_hat_});
+    this->fill(y0, {&y_, &v_, &y_ahead_, &y_bar_});
+    this->fill(this->dual_zero(), {&Kx_, &Kx_hat_});
   }
 
   /// One iteration. It begins with steps 7d and 8 of the one before, which need this one's tau and
@@ -85,19 +85,8 @@ class Algorithm2
 
     x_hat_ = (1 - now.tau) * x_ + now.tau * x_tilde_;  // 7d
 
-    const auto dual_steps = [&](detail::Rows rows) {
-      auto [Kx, Kx_hat, r, s, v] = rows.of(Kx_, Kx_hat_, r_, s_, v_);
-      auto [y, y_tilde, y_bar] = rows.of(y_, y_tilde_, y_bar_);
-      if (now.k > 0) {
-        y_tilde += last.eta * (Kx - r - (1 - last.tau) * s);  // 8
-        s = Kx - r;
-      }
-      v = y_tilde + now.rho * Kx_hat;
-      this->prox_g_star(rows, v, now.rho, y);  // 7a
-      r = (1 / now.rho) * (v - y);
-      y_bar = (1 - now.tau) * y_bar + now.tau * y;  // 9
-    };
-    this->sweep({detail::product(x_, Kx_), detail::product(x_hat_, Kx_hat_)}, dual_steps,
+    const auto update = [&](detail::Rows rows) { dual_steps(rows, last, now); };
+    this->sweep({detail::product(x_, Kx_), detail::product(x_hat_, Kx_hat_)}, update,
                 detail::product(y_, Kty_));
 
     const Scalar long_step = now.beta / now.tau;
@@ -121,10 +110,30 @@ class Algorithm2
   Schedule& schedule() { return schedule_.schedule(); }
 
  private:
+  using Step = typename detail::RunningSchedule<Schedule, Scalar>::Step;
+
+  /// On a picture the time goes in moving vectors, so one loop does all that precedes the prox.
+  void dual_steps(detail::Rows rows, Step last, Step now) {
+    auto [Kx, Kx_hat, v] = rows.of(Kx_, Kx_hat_, v_);
+    auto [y, y_ahead, y_bar] = rows.of(y_, y_ahead_, y_bar_);
+    const Scalar carried = now.k > 0 ? now.eta * (1 - now.tau) : 0;  // s starts at 0.
+    for (Index i = 0; i < rows.count; ++i) {
+      const Scalar r = (1 / last.rho) * (v[i] - y[i]);
+      const Scalar s = Kx[i] - r;
+      const Scalar y_tilde = y_ahead[i] + last.eta * s;  // 8
+      v[i] = y_tilde + now.rho * Kx_hat[i];
+      y_ahead[i] = y_tilde - carried * s;
+    }
+    this->prox_g_star(rows, v, now.rho, y);       // 7a
+    y_bar = (1 - now.tau) * y_bar + now.tau * y;  // 9
+  }
+
   detail::RunningSchedule<Schedule, Scalar> schedule_;
   bool one_prox_;
   Vector<Scalar> x_, x_tilde_, x_hat_, Kty_;
-  Vector<Scalar> y_, y_tilde_, y_bar_, r_, s_, Kx_, Kx_hat_;
+  Vector<Scalar> y_, y_bar_, Kx_, Kx_hat_;
+  /// y_tilde - eta (1 - tau) s, which is all that the next y_tilde needs of the two.
+  Vector<Scalar> y_ahead_;
   Vector<Scalar> u_, v_;  ///< The arguments of the prox of f and of g*.
 };
 
