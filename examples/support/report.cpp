@@ -41,7 +41,7 @@ std::string_view meaning(Status status) {
       " (there is no optimum)",
       " (the numbers cannot be trusted)",
       " (the best point found; progress ended short of the tolerance)",
-      " (estimates meet the tolerance, but there is no proof)"};
+      " (by an estimate, with no proof)"};
   return meanings[static_cast<std::size_t>(status)];
 }
 
@@ -50,10 +50,6 @@ std::string_view meaning(Status status) {
 std::string accuracy(const Summary& summary, const Report& report, const Options& options) {
   const std::string tolerance = io::format_number(options.tolerance);
   const bool by_gap = summary.test == OptimalityTest::gap;
-  if (summary.status == Status::converged) {
-    return fact("Estimated gap", rounded(summary.gap, 2) + " (absolute; the tolerance is " +
-                                     tolerance + ' ' + report.gap_unit + ')');
-  }
   if (summary.rounding > 0) {
     return fact("Gap", rounded(summary.gap, 2) + " (absolute; rounding of up to " +
                            rounded(summary.rounding, 2) + " decided, and not the tolerance of " +
@@ -77,7 +73,8 @@ std::string certificate(const Summary& summary, const Report& report, const Opti
   if (report.upper_bound < infinity) {
     text += fact("Upper bound", rounded(report.upper_bound, 10));
   }
-  text += accuracy(summary, report, options);
+  // The error is that of a proof, which is not what a converged run was held to.
+  if (summary.status != Status::converged) text += accuracy(summary, report, options);
   return report.violation.empty() ? text : text + fact("Violation", report.violation);
 }
 

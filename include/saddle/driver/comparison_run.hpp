@@ -141,8 +141,11 @@ class ComparisonRun {
     if (options_.max_iterations != BasicOptions<Scalar>().max_iterations) {
       return options_.max_iterations;
     }
-    const auto entries_of_vectors = static_cast<double>(K_.rows() + K_.cols());
-    const double each = K_.sum(K_.listing().count + 10 * entries_of_vectors);
+    const auto rows = static_cast<double>(K_.rows());
+    const auto cols = static_cast<double>(K_.cols());
+    const Listing entries = K_.listing();
+    const double product = entries.kind == Listing::Kind::hidden ? rows * cols : entries.count;
+    const double each = K_.sum(product + 10 * (rows + cols));
     const auto least = static_cast<Index>(std::clamp(1e10 / each, 1e3, 1e5));
     return std::min(std::max(10 * of_solve, least), options_.max_iterations);
   }

@@ -30,7 +30,9 @@ Schedule suggested_schedule(const Problem<F, GStar, Operator>& problem,
   if constexpr (accelerated) {
     return detail::balanced_schedule(weight, K.norm(), mu);
   } else {
-    return detail::balanced_schedule(weight, K.norm());
+    // The bound on the objective at x has all of the domain of g* in place of y*. Without restarts,
+    // LAD, games and deblurring took the fewest iterations at 3 to 27 times the weight.
+    return detail::balanced_schedule(4 * weight, K.norm());
   }
 }
 
