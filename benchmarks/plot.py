@@ -34,7 +34,7 @@ class Curve:
 def drawable(table: pd.DataFrame) -> pd.DataFrame:
     """The rows that have a place on logarithmic axes."""
     values = table[COLUMNS].astype(float)
-    return values[(np.isfinite(values) & (values > 0)).all(axis=1)]
+    return table[(np.isfinite(values) & (values > 0)).all(axis=1)]
 
 
 def draw(
