@@ -21,7 +21,7 @@
 namespace saddle::cli {
 namespace {
 
-constexpr int exit_optimal = 0, exit_not_optimal = 1, exit_bad_input = 2;
+constexpr int exit_solved = 0, exit_not_solved = 1, exit_bad_input = 2;
 
 void tell(const std::string& program, const std::string& message) {
   std::fprintf(stderr, "%s: %s\n", program.c_str(), message.c_str());
@@ -139,6 +139,13 @@ Output& Program::output(const Flag& flag) {
   return added;
 }
 
+const Output& Program::comparison_output() {
+  comparison_ =
+      &output({"--compare", "FILE.csv",
+               "Time the paper's methods against Chambolle-Pock, and write their errors"});
+  return *comparison_;
+}
+
 void Program::add_solver_flags() {
   history_ = &output({"--history", "FILE.csv", "Write the objective and its bound at each check"});
   group("Solver");
@@ -149,6 +156,8 @@ void Program::add_solver_flags() {
          non_negative);
   number({"--absolute-tol", "T", "A gap that counts as optimal whatever the objective"},
          options_.absolute_tolerance, non_negative);
+  choice({"--stop", "proof|estimate", "What ends a run (default proof)"},
+         [this](std::size_t position) { options_.stop = static_cast<Stop>(position); });
   count({"--max-iterations", "N",
          "Stop after N iterations (default " + std::to_string(options_.max_iterations) + ')'},
         std::int64_t{1'000'000'000'000'000'000},
@@ -220,18 +229,23 @@ std::function<void(Index, Index)> Program::counter(const std::string& what) {
   return [this, what](Index done, Index total) { progress_.show(what, done, total); };
 }
 
+void Program::record(const Comparison& comparison) {
+  comparison_->write(comparison.csv());
+  comparison_table_ = '\n' + comparison.table();
+}
+
 int Program::finish(const Summary& summary, const Report& report) {
-  const int status = summary.status == Status::optimal ? exit_optimal : exit_not_optimal;
+  const int status = succeeded(summary.status) ? exit_solved : exit_not_solved;
   if (!speaks()) return status;
   progress_.erase();
   if (*history_) history_->write(history_csv(summary.history));
   return conclude(json_ ? json_report(summary, report, joined(notices_, failures_))
-                        : text_report(summary, report, options_),
+                        : text_report(summary, report, options_) + comparison_table_,
                   status);
 }
 
 int Program::finish(const std::string& text, const Fields& fields) {
-  return conclude(json_ ? to_json(joined(fields, {{"notices", notices_}})) : text, exit_optimal);
+  return conclude(json_ ? to_json(joined(fields, {{"notices", notices_}})) : text, exit_solved);
 }
 
 int Program::conclude(const std::string& report, int status) {

@@ -31,7 +31,7 @@ std::string padded(std::string text, std::size_t width) {
 }
 
 std::string_view meaning(Status status) {
-  constexpr std::array<std::string_view, 9> meanings{
+  constexpr std::array<std::string_view, 10> meanings{
       "",
       " (the best point so far; --max-iterations allows more)",
       " (the best point so far; --time-limit allows more)",
@@ -40,7 +40,8 @@ std::string_view meaning(Status status) {
       " (the objective improves without end)",
       " (there is no optimum)",
       " (the numbers cannot be trusted)",
-      " (the best point found; progress ended short of the tolerance)"};
+      " (the best point found; progress ended short of the tolerance)",
+      " (by an estimate, with no proof)"};
   return meanings[static_cast<std::size_t>(status)];
 }
 
@@ -72,7 +73,8 @@ std::string certificate(const Summary& summary, const Report& report, const Opti
   if (report.upper_bound < infinity) {
     text += fact("Upper bound", rounded(report.upper_bound, 10));
   }
-  text += accuracy(summary, report, options);
+  // The error is that of a proof, which is not what a converged run was held to.
+  if (summary.status != Status::converged) text += accuracy(summary, report, options);
   return report.violation.empty() ? text : text + fact("Violation", report.violation);
 }
 
@@ -85,6 +87,8 @@ std::string work(const Summary& summary) {
 }
 
 }  // namespace
+
+bool succeeded(Status status) { return status == Status::optimal || status == Status::converged; }
 
 bool has_point(Status status) {
   return status != Status::infeasible && status != Status::unbounded &&
