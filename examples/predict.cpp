@@ -139,8 +139,9 @@ int run(cli::Program& program) {
   }
 
   const cli::Model model = cli::read_model(io::Source::open(model_path));
-  const auto unfinished =
-      std::ranges::find_if(model.fits, [](const auto& fit) { return fit.status != "optimal"; });
+  const auto unfinished = std::ranges::find_if(model.fits, [](const auto& fit) {
+    return fit.status != "optimal" && fit.status != "converged";
+  });
   if (unfinished != model.fits.end()) {
     program.notify({"the model is from a fit that ended as " + io::in_quotes(unfinished->status)});
   }

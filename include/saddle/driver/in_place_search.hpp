@@ -29,7 +29,7 @@ class InPlaceSearch final : public Search<Scalar> {
 
  public:
   /// Borrows all but the `guess`, which is empty or may be the answer, and takes the run's point.
-  InPlaceSearch(const AnyProblem<Scalar>& problem, const Blocks<Scalar>& blocks,
+  InPlaceSearch(const AnyProblem<Scalar>& problem, const BlockLayout<Scalar>& blocks,
                 InPlaceMethod<Scalar>& method, const PdhgSteps& steps, Run<Scalar>& whole_run,
                 Vec guess)
       : Search<Scalar>(whole_run,
@@ -60,8 +60,11 @@ class InPlaceSearch final : public Search<Scalar> {
 
   bool solved() override {
     const bool needs_proof = run.options.stop == Stop::proof;
-    if (needs_proof && !values_.y_feasible() && repairs_.due(now))
-      repair(repairs_.work(now.iterations));
+    if (needs_proof && !values_.y_feasible() && repairs_.due(now)) {
+      if (!repair(repairs_.work(now.iterations)) && repairs_.try_harder())
+        repair(repairs_.work(now.iterations));
+      if (run.certifier.answered()) return true;
+    }
     if (error_of(now.best_objective - now.best_bound, now.best_objective) <= now.goal.tolerance &&
         offer_best())
       return true;
@@ -101,9 +104,7 @@ class InPlaceSearch final : public Search<Scalar> {
       if (best_.y.size() > 0 && !has_gap()) run.certifier.offer_bound(iterate.x, best_.y);
       if (runs_off()) return;
     } else {
-      const bool thorough =
-          reason == Ending::iteration_limit && now.iterations >= RepairSchedule::long_run;
-      if (!values_.y_feasible()) repair(thorough ? repairs_.work(now.iterations) : RepairWork{});
+      if (!values_.y_feasible() && !repairs_.done_at(now)) repair({});
       if (best_.x.size() == 0) best_.x = user().f().project(iterate.x);
       if (best_.y.size() == 0) best_.y = user().g().conjugate().project(iterate.y);
       run.certifier.offer_in_place(method_, best_.x, best_.y, true);
@@ -156,15 +157,24 @@ class InPlaceSearch final : public Search<Scalar> {
     return better;
   }
 
-  void repair(RepairWork work) {
-    const Metric<Scalar> metric{blocks_.row_steps(steps_), blocks_.column_steps(steps_)};
+  /// Returns false if it has found a bound that the certifier refuses.
+  bool repair(RepairWork work) {
     Point<Scalar> point{std::move(iterate.x), iterate.y, {}, {}};
-    const double bound = repair_dual(problem_, metric, work, point);
+    double bound = repair_dual(problem_, {blocks_.row_steps(steps_), blocks_.column_steps(steps_)},
+                               work, point);
     iterate.x = std::move(point.x);
+    point.Kty = Vec();
     repairs_.note(now, (values_.objective() - bound) / std::abs(values_.objective()), work);
-    if (!(bound > now.best_bound)) return;
-    now.best_bound = bound;
-    best_.y = std::move(point.y);
+    if (!(bound > now.best_bound)) return true;
+    // Columns that hold only to rounding take the whole test.
+    if (!method_.values(iterate.x, point.y).y_feasible()) {
+      bound = run.certifier.offer(best_.x.size() > 0 ? best_.x : iterate.x, point.y).lower_bound;
+    }
+    if (bound > now.best_bound) {
+      now.best_bound = bound;
+      best_.y = std::move(point.y);
+    }
+    return bound > -infinity;
   }
 
   /// The whole test costs some twenty iterations.
@@ -181,15 +191,10 @@ class InPlaceSearch final : public Search<Scalar> {
     return best_.x.size() == 0 && now.error <= now.goal.tolerance;
   }
 
-  /// A repaired y may hold its columns only to rounding, which takes the whole test.
   bool offer_best() {
     if (run.certifier.offer_in_place(method_, best_.x, best_.y, false)) return true;
     refused_ = has_gap();
-    if (refused_ || !may_offer()) return false;
-    const Finding finding = run.certifier.offer(best_.x, best_.y);
-    now.best_bound = std::min(now.best_bound, finding.lower_bound);
-    if (!finding.dual_feasible) repairs_.note_refusal();
-    return static_cast<bool>(finding);
+    return !refused_ && may_offer() && run.certifier.offer(best_.x, best_.y);
   }
 
   /// A norm that is too low makes the iterates grow, and so does the lack of a feasible point.
@@ -201,7 +206,7 @@ class InPlaceSearch final : public Search<Scalar> {
   }
 
   const AnyProblem<Scalar>& problem_;
-  const Blocks<Scalar>& blocks_;
+  const BlockLayout<Scalar>& blocks_;
   InPlaceMethod<Scalar>& method_;
   const PdhgSteps& steps_;
   /// Of the iterate.

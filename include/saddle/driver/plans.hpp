@@ -231,7 +231,7 @@ void in_place_plan(const BlockProblem<Scalar>& problem,
   problem.K.set_deadline(context.deadline);
   const bool automatic = run.options.method == Method::automatic;
   const bool fused = grid && automatic;
-  const Blocks<Scalar> blocks =
+  const BlockLayout<Scalar> blocks =
       fused ? blocks_of(*grid) : measure_blocks(problem, run.options.scale);
   if (!blocks.norms.allFinite()) return;
   problem.K.set_norm(blocks.norms.norm());

@@ -21,7 +21,7 @@ class BlockPdhg final : public InPlaceMethod<Scalar> {
 
  public:
   /// Borrows both.
-  BlockPdhg(const BlockProblem<Scalar>& problem, const Blocks<Scalar>& blocks, int threads)
+  BlockPdhg(const BlockProblem<Scalar>& problem, const BlockLayout<Scalar>& blocks, int threads)
       : problem_(problem), blocks_(blocks), threads_(problem.team(threads)), room_(threads_) {}
 
   void step(const PdhgSteps& steps, Vec& x, Vec& y, const Vec& x_anchor,
@@ -112,7 +112,7 @@ class BlockPdhg final : public InPlaceMethod<Scalar> {
   }
 
   const BlockProblem<Scalar>& problem_;
-  const Blocks<Scalar>& blocks_;
+  const BlockLayout<Scalar>& blocks_;
   int threads_;
   /// K^T y and then x_bar; and K x_bar.
   Vec columns_ = Vec(problem_.K.cols()), rows_ = Vec(problem_.K.rows());

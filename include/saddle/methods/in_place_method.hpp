@@ -20,7 +20,7 @@ struct PdhgSteps {
 
 /// K as a grid of blocks, each with a step of its own.
 template <class Scalar>
-struct Blocks {
+struct BlockLayout {
   std::vector<Rows> rows, cols;
   /// For each block of rows: a factor for the step of each row, or none if they are all 1.
   std::vector<Vector<Scalar>> factors;

@@ -24,7 +24,7 @@ class BlockFirstOrder final : public Stage<ScalarType> {
   using Scalar = ScalarType;
 
   /// Borrows all, and keeps the `steps` up to date.
-  BlockFirstOrder(const BlockProblem<Scalar>& problem, const Blocks<Scalar>& blocks,
+  BlockFirstOrder(const BlockProblem<Scalar>& problem, const BlockLayout<Scalar>& blocks,
                   InPlaceMethod<Scalar>& method, PdhgSteps& steps, const Context<Scalar>& context)
       : blocks_(blocks),
         method_(method),
@@ -96,7 +96,7 @@ class BlockFirstOrder final : public Stage<ScalarType> {
     next_epoch_ = std::max<Index>(10, long_epochs ? k * 25 / 16 : k * 23 / 20 + 3);
   }
 
-  const Blocks<Scalar>& blocks_;
+  const BlockLayout<Scalar>& blocks_;
   InPlaceMethod<Scalar>& method_;
   PdhgSteps& steps_;
   const Context<Scalar>& context_;

@@ -64,8 +64,8 @@ class BlockRestarts final : public Stage<ScalarType> {
   using Scalar = ScalarType;
 
   /// Borrows all, and keeps the `steps` up to date.
-  BlockRestarts(const BlockProblem<Scalar>& problem, const Blocks<Scalar>& blocks, PdhgSteps& steps,
-                const Context<Scalar>& context)
+  BlockRestarts(const BlockProblem<Scalar>& problem, const BlockLayout<Scalar>& blocks,
+                PdhgSteps& steps, const Context<Scalar>& context)
       : K_(problem.K),
         blocks_(blocks),
         steps_(steps),
@@ -113,7 +113,7 @@ class BlockRestarts final : public Stage<ScalarType> {
   }
 
   const Sweep<Scalar>& K_;
-  const Blocks<Scalar>& blocks_;
+  const BlockLayout<Scalar>& blocks_;
   PdhgSteps& steps_;
   const BasicOptions<Scalar>& options_;
   BlockWeights<Scalar> weights_;

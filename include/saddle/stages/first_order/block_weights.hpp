@@ -63,7 +63,7 @@ class BlockWeights {
  public:
   /// Borrows the blocks. The first weights come from a sample of the problem in which each block of
   /// rows has norm 1.
-  BlockWeights(const BlockProblem<Scalar>& problem, const Blocks<Scalar>& blocks)
+  BlockWeights(const BlockProblem<Scalar>& problem, const BlockLayout<Scalar>& blocks)
       : blocks_(blocks), w_(blocks.norms.rows()), u_(Eigen::VectorXd::Ones(blocks.norms.cols())) {
     SampledFunction<Scalar> f;
     SampledFunction<Scalar> g_star;
@@ -120,7 +120,7 @@ class BlockWeights {
  private:
   static constexpr double max_change = 8;
 
-  const Blocks<Scalar>& blocks_;
+  const BlockLayout<Scalar>& blocks_;
   Eigen::VectorXd w_, u_;
 };
 

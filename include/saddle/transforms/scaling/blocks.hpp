@@ -109,8 +109,8 @@ double estimated_norm(const Sweep<Scalar>& K, Rows rows, Rows cols, const Vector
 
 /// Only if it may `scale` do the rows of a block get steps of their own.
 template <class Scalar>
-Blocks<Scalar> measure_blocks(const BlockProblem<Scalar>& problem, bool scale) {
-  Blocks<Scalar> blocks{problem.g_star.blocks(), problem.f.blocks(), {}, {}};
+BlockLayout<Scalar> measure_blocks(const BlockProblem<Scalar>& problem, bool scale) {
+  BlockLayout<Scalar> blocks{problem.g_star.blocks(), problem.f.blocks(), {}, {}};
   if (scale) blocks.factors = row_factors(problem);
   blocks.factors.resize(blocks.rows.size());
   Eigen::MatrixXd& norms = blocks.norms;
@@ -137,8 +137,8 @@ Blocks<Scalar> measure_blocks(const BlockProblem<Scalar>& problem, bool scale) {
 
 /// A stencil knows its own.
 template <class Scalar>
-Blocks<Scalar> blocks_of(const GridProblem<Scalar>& grid) {
-  Blocks<Scalar> blocks{{}, {{0, grid.K.cols()}}, {}, Eigen::MatrixXd(grid.blocks.size(), 1)};
+BlockLayout<Scalar> blocks_of(const GridProblem<Scalar>& grid) {
+  BlockLayout<Scalar> blocks{{}, {{0, grid.K.cols()}}, {}, Eigen::MatrixXd(grid.blocks.size(), 1)};
   for (const auto& [rows, norm] : grid.blocks) {
     blocks.norms(std::ssize(blocks.rows), 0) = norm;
     blocks.rows.push_back(rows);
@@ -149,7 +149,7 @@ Blocks<Scalar> blocks_of(const GridProblem<Scalar>& grid) {
 
 /// Whether the columns of some block differ so much in length that equilibration should do better.
 template <class Scalar>
-bool has_uneven_columns(const Sweep<Scalar>& K, const Blocks<Scalar>& blocks) {
+bool has_uneven_columns(const Sweep<Scalar>& K, const BlockLayout<Scalar>& blocks) {
   PdhgSteps even;
   for (const auto& row : blocks.norms.rowwise()) even.sigma.push_back(1 / row.squaredNorm());
   const Vector<Scalar> weights = blocks.row_steps(even).cwiseSqrt();
