@@ -128,27 +128,24 @@ double seconds_of_loop(const PlainProblem& plain, double ratio, Index iterations
   return stopwatch.seconds();
 }
 
-/// The least of as many times as fit in half a second.
-double least_of(const std::function<double()>& seconds) {
-  double least = infinity;
-  for (const detail::Stopwatch all; all.seconds() < 0.5;) least = std::min(least, seconds());
+/// The least time of each run, over as many turns as fit in two seconds.
+std::vector<double> least_times(const std::vector<std::function<double()>>& runs) {
+  std::vector<double> least(runs.size(), infinity);
+  for (const detail::Stopwatch all; all.seconds() < 2;) {
+    for (std::size_t k = 0; k < runs.size(); ++k) least[k] = std::min(least[k], runs[k]());
+  }
   return least;
 }
 
 /// The first check at which the objective is at most the target, with all the time until then.
-Json first_at(const Member& member, Method method, double target, Index most) {
+Record first_at(const Member& member, Method method, double target, Index most) {
   Record first;
   const auto go_on = [&](const Progress& now) {
     first = now;
     return !(now.objective <= target);
   };
-  const double seconds = least_of([&] {
-    member.solve({.max_iterations = most, .method = method, .callback = go_on});
-    return first.seconds;
-  });
-  return {{"iterations", first.iterations},
-          {"seconds", seconds},
-          {"reached", first.objective <= target}};
+  member.solve({.max_iterations = most, .method = method, .callback = go_on});
+  return first;
 }
 
 Json race(const Member& member) {
@@ -172,15 +169,21 @@ Json race(const Member& member) {
       errors.push_back((rough.objective / answer.objective - 1) / tolerance);
   }
 
-  const Json automatic = first_at(member, Method::automatic, target(1e-5), 20'000);
-  const Index most = 10 * automatic["iterations"].get<Index>();
-  const Tuned tuned = tune(member, target(1e-5), most);
-  const double seconds =
-      least_of([&] { return seconds_of_loop(member.plain, tuned.ratio, tuned.iterations); });
-  return {{"solve", automatic},
-          {"algorithm1", first_at(member, Method::algorithm1, target(1e-5), most)},
-          {"loop",
-           {{"iterations", tuned.iterations}, {"seconds", seconds}, {"reached", tuned.reached}}},
+  const double goal = target(1e-5);
+  const Record automatic = first_at(member, Method::automatic, goal, 20'000);
+  const Index most = 10 * automatic.iterations;
+  const Tuned tuned = tune(member, goal, most);
+  Record paper;
+  const std::vector<double> seconds = least_times(
+      {[&] { return seconds_of_loop(member.plain, tuned.ratio, tuned.iterations); },
+       [&] { return first_at(member, Method::automatic, goal, most).seconds; },
+       [&] { return (paper = first_at(member, Method::algorithm1, goal, most)).seconds; }});
+  const auto run = [](Index iterations, double time, bool reached) -> Json {
+    return {{"iterations", iterations}, {"seconds", time}, {"reached", reached}};
+  };
+  return {{"loop", run(tuned.iterations, seconds[0], tuned.reached)},
+          {"solve", run(automatic.iterations, seconds[1], automatic.objective <= goal)},
+          {"algorithm1", run(paper.iterations, seconds[2], paper.objective <= goal)},
           {"1e-3", proof(member.solve({.tolerance = 1e-3}), 1e-3)},
           {"1e-6", proof(answer, 1e-6)},
           {"converged", errors}};
@@ -196,6 +199,7 @@ double resident_bytes(const std::string& name) {
 }
 
 /// Both have the problem's data in their peak, and neither has the sums that the steps come from.
+/// The peak of `solve` is in the repair of y and the test at its end.
 Json cost(Member& member, bool of_loop) {
   constexpr Index iterations = 100;
   if (!of_loop) member.plain = {};
@@ -206,13 +210,11 @@ Json cost(Member& member, bool of_loop) {
     (now.iterations == 0 ? first : last) = now;
     return true;
   };
-  const double seconds = least_of([&] {
+  const double seconds = least_times({[&] {
     if (of_loop) return seconds_of_loop(member.plain, 1, iterations);
     member.solve({.tolerance = 0, .max_iterations = iterations, .callback = note});
     return last.seconds - first.seconds;
-  });
-  // A loose proof, for the memory of a repair and of the test.
-  if (!of_loop && member.solve({.tolerance = 0.1}).status != Status::optimal) return {};
+  }})[0];
   const auto sums =
       static_cast<double>(member.plain.row_sums.size() + member.plain.column_sums.size());
   return {{"seconds", seconds / iterations},

@@ -5,6 +5,8 @@
 #include <saddle/operators/all.hpp>
 
 #include <atomic>
+#include <optional>
+#include <utility>
 
 #include "support/catch.hpp"
 #include "support/numbers.hpp"
@@ -23,14 +25,18 @@ Vec two_shades(double left, double right) {
   return picture;
 }
 
-/// Runs block_plan alone, which must finish, and has the whole test confirm its certificate.
+/// Runs in_place_plan alone, on the grid if there is one. It must finish, and has the whole test
+/// confirm its certificate.
 template <class Problem, class Scalar = typename Problem::Scalar>
 BasicResult<Scalar> solve_in_place(const Problem& p, double tolerance,
                                    Method method = Method::automatic) {
   const BasicOptions<Scalar> options{.tolerance = tolerance, .method = method};
   const detail::ProblemView user(p.f, p.g_star, p.K);
   detail::Run<Scalar> run(user.erased(), options, p.K.cols(), p.K.rows());
-  detail::block_plan<true>(p, run);
+  std::optional<detail::GridProblem<Scalar>> grid;
+  if constexpr (detail::OnGrid<decltype(p.f), decltype(p.g_star), decltype(p.K)>)
+    grid = detail::as_grid_problem(p.f, p.g_star, p.K);
+  detail::in_place_plan<true, Scalar>({p.f, p.g_star, p.K, 0}, grid, run);
   REQUIRE(run.ending == detail::Ending::done);
   BasicResult<Scalar> result = run.finish();
   const Verdict whole = detail::verify(user.erased(), result.x, result.y, options);

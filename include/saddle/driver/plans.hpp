@@ -275,7 +275,9 @@ void block_plan([[maybe_unused]] const Problem<F, GStar, Operator>& given,
     constexpr bool matrix = DenseMatrix<Operator> || SparseMatrix<Operator>;
     if (matrix && !has_full_domain(run.certifier.problem().g(), K.rows())) return;
     std::optional<GridProblem<Scalar>> grid;
-    if constexpr (OnGrid<F, GStar, Operator>) grid = as_grid_problem(f, g_star, K);
+    if constexpr (OnGrid<F, GStar, Operator>) {
+      if (K.cols() >= tuning::least_fused_size) grid = as_grid_problem(f, g_star, K);
+    }
     in_place_plan<interior_point, Scalar>({f, g_star, K, run.budget.threads}, grid, run);
   }
 }

@@ -47,6 +47,8 @@ inline constexpr Index least_feasibility_trial = 10'000;
 
 /// With fewer rows and columns, the interior-point method finishes whatever is slow.
 inline constexpr Index least_block_size = 2000;
+/// A smaller grid stays in cache, and gains nothing from the fused kernel.
+inline constexpr Index least_fused_size = 50'000;
 
 // From benchmarks/imaging, whose proofs come within a tenth of this.
 

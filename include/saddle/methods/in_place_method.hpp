@@ -26,6 +26,8 @@ struct BlockLayout {
   std::vector<Vector<Scalar>> factors;
   /// About |diag(factors_b)^(1/2) K_bc|, and seldom less.
   Eigen::MatrixXd norms;
+  /// Whether the columns of each block are known to be about equally long.
+  bool even_columns = false;
 
   /// The step of each row, and of each column.
   Vector<Scalar> row_steps(const PdhgSteps& steps) const {

@@ -184,7 +184,7 @@ struct detail::Filters<StackedOperator<Blocks...>> {
 /// The blocks on top of each other: x maps to (K_1 x, K_2 x, ...).
 template <class... Ms>
   requires(sizeof...(Ms) > 0 && !(detail::is_list<std::remove_cvref_t<Ms>> || ...))
-StackedOperator<OperatorOf<Ms>...> vstack(Ms&&... blocks) {
+auto vstack(Ms&&... blocks) {
   Index number = 0;
   const auto next_name = [&] { return "block " + std::to_string(++number); };
   // Braces evaluate the blocks from left to right.

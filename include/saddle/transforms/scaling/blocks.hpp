@@ -138,7 +138,8 @@ BlockLayout<Scalar> measure_blocks(const BlockProblem<Scalar>& problem, bool sca
 /// A stencil knows its own.
 template <class Scalar>
 BlockLayout<Scalar> blocks_of(const GridProblem<Scalar>& grid) {
-  BlockLayout<Scalar> blocks{{}, {{0, grid.K.cols()}}, {}, Eigen::MatrixXd(grid.blocks.size(), 1)};
+  BlockLayout<Scalar> blocks{
+      {}, {{0, grid.K.cols()}}, {}, Eigen::MatrixXd(grid.blocks.size(), 1), true};
   for (const auto& [rows, norm] : grid.blocks) {
     blocks.norms(std::ssize(blocks.rows), 0) = norm;
     blocks.rows.push_back(rows);
@@ -150,6 +151,7 @@ BlockLayout<Scalar> blocks_of(const GridProblem<Scalar>& grid) {
 /// Whether the columns of some block differ so much in length that equilibration should do better.
 template <class Scalar>
 bool has_uneven_columns(const Sweep<Scalar>& K, const BlockLayout<Scalar>& blocks) {
+  if (blocks.even_columns) return false;
   PdhgSteps even;
   for (const auto& row : blocks.norms.rowwise()) even.sigma.push_back(1 / row.squaredNorm());
   const Vector<Scalar> weights = blocks.row_steps(even).cwiseSqrt();
