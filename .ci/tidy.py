@@ -57,7 +57,11 @@ def units() -> dict[str, str]:
     mains = files("examples/*.cpp", "benchmarks/*.cpp", "tests/package/*.cpp", "tests/fuzz/*.cpp")
     # These define what the others only declare.
     once = files("include/saddle/implementation.hpp", "cmake/precompiled/*.cpp")
-    headers = [file for file in files("include/**/*.hpp") if file not in once and not file.stem.endswith("_impl")]
+    headers = [
+        file
+        for file in files("include/**/*.hpp")
+        if file not in once and not file.stem.endswith("_impl")
+    ]
     shared = headers + files("examples/support/**/*.cpp")
     result = {"programs": PRECOMPILED + programs(mains) + joined(shared)}
     result["precompiled"] = PRECOMPILED + joined(once)

@@ -37,9 +37,15 @@ def measure(folder: Path) -> None:
     header.write_text("#include <saddle/saddle.hpp>\n")
     seconds_to_compile(header, folder / "saddle.hpp.gch", PRECOMPILED)
     quickstart = ROOT / "examples/quickstart.cpp"
+    first_order, method = folder / "first_order.cpp", folder / "method.cpp"
+    light = quickstart.read_text().replace("saddle.hpp", "first_order.hpp")
+    first_order.write_text(light.replace("solve(problem)", "solve_first_order(problem)"))
+    method.write_text(light.replace("solve(problem)", "Algorithm1(problem).solve()"))
     cases = {
         "Two products with `<Eigen/Dense>`": (products, [], 3),
         "The quickstart, header-only": (quickstart, [], 1),
+        "With `solve_first_order`": (first_order, [], 2),
+        "With `Algorithm1` and its own `solve`": (method, [], 2),
         "With `saddle::precompiled`": (quickstart, [PRECOMPILED], 3),
         "And a precompiled header": (quickstart, [PRECOMPILED, "-include", str(header)], 3),
     }

@@ -53,12 +53,23 @@ def proofs(races: list[Any], tolerance: str) -> str:
     if not proved:
         return "none"
     ratios = (times(max(proof[count] for proof in proved)) for count in ("iterations", "products"))
-    return ", ".join(ratios) + ("" if len(proved) == len(races) else f" ({len(proved)} of {len(races)})")
+    return ", ".join(ratios) + (
+        "" if len(proved) == len(races) else f" ({len(proved)} of {len(races)})"
+    )
 
 
 def race_all(program: str, members: range) -> None:
-    heading("Family", "Loop's iterations", "`solve`'s", "Loop / `solve`", "Least", "Loop / `algorithm1`",
-            "PyProximal / `solve`", "Proof of 1e-3", "Of 1e-6")
+    heading(
+        "Family",
+        "Loop's iterations",
+        "`solve`'s",
+        "Loop / `solve`",
+        "Least",
+        "Loop / `algorithm1`",
+        "PyProximal / `solve`",
+        "Proof of 1e-3",
+        "Of 1e-6",
+    )
     everything = []
     for family, name in FAMILIES.items():
         races = [run(program, "race", family, member, SIDE) for member in members]
@@ -67,33 +78,70 @@ def race_all(program: str, members: range) -> None:
         if family != "mri":  # Its K is too large as a matrix.
             seconds = pyproximal_iteration(run(program, "export", family, members[0], SIDE))
             peer = times(seconds * races[0]["loop"]["iterations"] / races[0]["solve"]["seconds"])
-        counts = (round(median(race[solver]["iterations"] for race in races)) for solver in ("loop", "solve"))
-        row(name, *counts, speed(races, "solve"), speed(races, "solve", min), speed(races, "algorithm1"), peer,
-            proofs(races, "1e-3"), proofs(races, "1e-6"))
+        counts = (
+            round(median(race[solver]["iterations"] for race in races))
+            for solver in ("loop", "solve")
+        )
+        row(
+            name,
+            *counts,
+            speed(races, "solve"),
+            speed(races, "solve", min),
+            speed(races, "algorithm1"),
+            peer,
+            proofs(races, "1e-3"),
+            proofs(races, "1e-6"),
+        )
     row("All", "", "", speed(everything, "solve"), "", speed(everything, "algorithm1"), "", "", "")
     for solver in ("loop", "solve", "algorithm1"):
-        print(f"{solver} reaches 1e-5 in {sum(race[solver]['reached'] for race in everything)} of {len(everything)}")
+        print(
+            f"{solver} reaches 1e-5 in {sum(race[solver]['reached'] for race in everything)} of {len(everything)}"
+        )
     errors = [error for race in everything for error in race["converged"] or []]
-    print(f"{len(errors)} runs end converged, {sum(error > 10 for error in errors)} of them over ten "
-          f"tolerances off; the worst is {max(errors):.2g}")
+    far = sum(error > 10 for error in errors)
+    print(f"{len(errors)} runs end converged, and {far} are over ten tolerances off")
+    print(f"the worst is {max(errors):.2g} tolerances off")
 
 
 def cost_all(program: str, members: range) -> None:
-    heading("Family", "An iteration / the loop's", "One thread / two", "Memory / the loop's", "Time and memory / a tenth of the pixels")
+    heading(
+        "Family",
+        "An iteration / the loop's",
+        "One thread / two",
+        "Memory / the loop's",
+        "Time and memory / a tenth of the pixels",
+    )
     for family, name in FAMILIES.items():
         loop, one, two, tenth = (
             run(program, task, family, members[0], side, threads)
-            for task, side, threads in [("loop", LARGE, 1), ("solve", LARGE, 1), ("solve", LARGE, 2), ("solve", TENTH, 1)]
+            for task, side, threads in [
+                ("loop", LARGE, 1),
+                ("solve", LARGE, 1),
+                ("solve", LARGE, 2),
+                ("solve", TENTH, 1),
+            ]
         )
-        row(name, times(one["seconds"] / loop["seconds"]), times(one["seconds"] / two["seconds"]),
-            times(one["bytes"] / loop["bytes"]), ", ".join(times(one[key] / tenth[key]) for key in ("seconds", "bytes")))
+        row(
+            name,
+            times(one["seconds"] / loop["seconds"]),
+            times(one["seconds"] / two["seconds"]),
+            times(one["bytes"] / loop["bytes"]),
+            ", ".join(times(one[key] / tenth[key]) for key in ("seconds", "bytes")),
+        )
 
 
 def judge_all(program: str, members: range) -> None:
     heading("Family", "Optimal", "Largest difference from Clarabel")
     for family, name in FAMILIES.items():
-        small = [run(program, "export", family, member, 20 if family == "mri" else 32) for member in members]
-        row(name, sum(member["status"] == "optimal" for member in small), f"{max(map(disagreement, small)):.1e}")
+        small = [
+            run(program, "export", family, member, 20 if family == "mri" else 32)
+            for member in members
+        ]
+        row(
+            name,
+            sum(member["status"] == "optimal" for member in small),
+            f"{max(map(disagreement, small)):.1e}",
+        )
 
 
 def main() -> None:
@@ -101,7 +149,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program")
     parser.add_argument("--only", choices=parts)
-    parser.add_argument("--first", type=int, default=HELD_OUT, help="the first member of each family")
+    parser.add_argument(
+        "--first", type=int, default=HELD_OUT, help="the first member of each family"
+    )
     parser.add_argument("--members", type=int, default=3)
     arguments = parser.parse_args()
     for name, part in parts.items():

@@ -64,7 +64,8 @@ def disagreement(member: dict[str, Any]) -> float:
     objective, constraints = model(member, np.abs(answer).max() * x)
     problem = cp.Problem(cp.Minimize(objective / member["objective"]), constraints)
     problem.solve(cp.CLARABEL)
-    return float(max(abs(problem.value - 1), member["lower_bound"] / member["objective"] - problem.value))
+    bound = member["lower_bound"] / member["objective"]
+    return float(max(abs(problem.value - 1), bound - problem.value))
 
 
 class Poisson(pyproximal.ProxOperator):  # type: ignore[misc]
@@ -86,7 +87,8 @@ class Simplices(pyproximal.ProxOperator):  # type: ignore[misc]
 
     def prox(self, v: Any, step: float) -> Any:
         v = (v - step * self.costs).reshape(self.planes, -1)
-        levels = (np.cumsum(-np.sort(-v, axis=0), axis=0) - 1) / np.arange(1, self.planes + 1)[:, None]
+        counts = np.arange(1, self.planes + 1)[:, None]
+        levels = (np.cumsum(-np.sort(-v, axis=0), axis=0) - 1) / counts
         return np.maximum(v - levels.max(axis=0), 0).ravel()
 
 
@@ -96,7 +98,9 @@ def operator(term: Term) -> Any:
         case "positive":
             return pyproximal.Box(lower=0)
         case "fixed":
-            return pyproximal.Box(np.nan_to_num(data[:size], nan=-np.inf), np.nan_to_num(data[size:], nan=np.inf))
+            return pyproximal.Box(
+                np.nan_to_num(data[:size], nan=-np.inf), np.nan_to_num(data[size:], nan=np.inf)
+            )
         case "simplex":
             return Simplices(data, term["planes"])
         case "squares":
@@ -118,7 +122,9 @@ def pyproximal_iteration(member: dict[str, Any]) -> float:
     prox_f = f[0] if len(f) == 1 else pyproximal.VStack(f, nn=sizes["f"])
     prox_g = g[0] if len(g) == 1 else Stacked(g, [at for _, at in blocks(member["g"])])
     start = time.perf_counter()
-    pyproximal.optimization.primaldual.PrimalDual(prox_f, prox_g, K, np.array(member["x"]), 1e-3, 1e-3, niter=100)
+    pyproximal.optimization.primaldual.PrimalDual(
+        prox_f, prox_g, K, np.array(member["x"]), 1e-3, 1e-3, niter=100
+    )
     return (time.perf_counter() - start) / 100
 
 

@@ -14,7 +14,8 @@ namespace saddle::detail {
 /// The values on one line of a grid. It works in `point` and `slope`.
 template <class Scalar>
 PairValues<Scalar> values_on_line(const GridProblem<Scalar>& problem, const Vector<Scalar>& x,
-                                  const Vector<Scalar>& y, Index line, Scalar* point, Scalar* slope) {
+                                  const Vector<Scalar>& y, Index line, Scalar* point,
+                                  Scalar* slope) {
   const Stencil<Scalar>& K = problem.K;
   PairValues<Scalar> sums;
   for (Index channel = 0; channel < K.channels(); ++channel) {
@@ -28,8 +29,8 @@ PairValues<Scalar> values_on_line(const GridProblem<Scalar>& problem, const Vect
       K.apply(planes[p], line, {x.data(), K.length(), K.lines()}, 1, nullptr, slope + p * count);
       std::copy_n(y.data() + K.rows_of(planes[p], line).first, count, point + p * count);
     }
-    sums.add_rows(term->values(first - origin, count, point, slope), point, count * std::ssize(planes),
-                  problem.blocks[block].norm);
+    sums.add_rows(term->values(first - origin, count, point, slope), point,
+                  count * std::ssize(planes), problem.blocks[block].norm);
   }
   return sums;
 }

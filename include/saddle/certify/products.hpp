@@ -5,10 +5,10 @@
 #include <saddle/core/linkage.hpp>
 #include <saddle/core/loops.hpp>
 #include <saddle/core/matrix.hpp>
+#include <saddle/core/threads.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/operators/norm.hpp>
 #include <saddle/sweep/sweep.hpp>
-#include <saddle/core/threads.hpp>
 
 #include <algorithm>
 #include <array>

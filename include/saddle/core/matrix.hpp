@@ -2,10 +2,10 @@
 
 // Eigen matrices as operators. A named matrix is borrowed, and a temporary is kept alive.
 
-#include <saddle/core/threads.hpp>
 #include <saddle/core/concepts.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/loops.hpp>
+#include <saddle/core/threads.hpp>
 #include <saddle/core/types.hpp>
 
 #include <Eigen/Core>
@@ -189,10 +189,12 @@ class SparseOperator {
     const auto add = [&](detail::Rows mine, Scalar* sums) {
       for (Index line = mine.first; line < mine.end(); ++line) {
         const Scalar factor = v[line];
-        for (Index e = starts_[line], end = end_of(line); e < end; ++e) sums[indices_[e]] += factor * values_[e];
+        for (Index e = starts_[line], end = end_of(line); e < end; ++e)
+          sums[indices_[e]] += factor * values_[e];
       }
     };
-    detail::share_out_sums<Scalar>(lines(), static_cast<double>(entries_), out, row_major_ ? cols_ : rows_, add);
+    detail::share_out_sums<Scalar>(lines(), static_cast<double>(entries_), out,
+                                   row_major_ ? cols_ : rows_, add);
   }
 
   const StorageIndex *starts_, *counts_, *indices_;

@@ -2,7 +2,6 @@
 
 // Every function, set and rule, and the checker.
 
-#include <saddle/functions/groupwise.hpp>
 #include <saddle/core/conjugate.hpp>
 #include <saddle/functions/affine.hpp>
 #include <saddle/functions/box.hpp>
@@ -12,6 +11,7 @@
 #include <saddle/functions/exponential_cone.hpp>
 #include <saddle/functions/group_norm.hpp>
 #include <saddle/functions/groups.hpp>
+#include <saddle/functions/groupwise.hpp>
 #include <saddle/functions/lambda_function.hpp>
 #include <saddle/functions/logarithmic.hpp>
 #include <saddle/functions/losses.hpp>

@@ -3,8 +3,8 @@
 #include <saddle/core/errors.hpp>
 #include <saddle/core/types.hpp>
 
-#include <cmath>
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <string>
@@ -118,17 +118,17 @@ namespace detail {
 /// Replaces the steps of each group by their geometric mean.
 template <class Scalar>
 void tie_groups(const Groups& all, VectorRef<Scalar> steps) {
-    const Index groups = all.count(steps.size());
-    for (Index g = 0; g < groups; ++g) {
-      double logs = 0;
-      double size = 0;
-      all.for_each_entry(g, groups, [&](Index i) {
-        logs += std::log(static_cast<double>(steps[i]));
-        ++size;
-      });
-      const auto mean = static_cast<Scalar>(std::exp(logs / size));
-      all.for_each_entry(g, groups, [&](Index i) { steps[i] = mean; });
-    }
+  const Index groups = all.count(steps.size());
+  for (Index g = 0; g < groups; ++g) {
+    double logs = 0;
+    double size = 0;
+    all.for_each_entry(g, groups, [&](Index i) {
+      logs += std::log(static_cast<double>(steps[i]));
+      ++size;
+    });
+    const auto mean = static_cast<Scalar>(std::exp(logs / size));
+    all.for_each_entry(g, groups, [&](Index i) { steps[i] = mean; });
+  }
 }
 
 }  // namespace detail

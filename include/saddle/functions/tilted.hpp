@@ -1,12 +1,12 @@
 #pragma once
 
-#include <saddle/functions/detail/local_term.hpp>
 #include <saddle/core/concepts.hpp>
 #include <saddle/core/description.hpp>
 #include <saddle/core/policy.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/functions/detail/arithmetic.hpp>
 #include <saddle/functions/detail/entrywise.hpp>
+#include <saddle/functions/detail/local_term.hpp>
 #include <saddle/functions/detail/rule.hpp>
 #include <saddle/functions/parameter.hpp>
 

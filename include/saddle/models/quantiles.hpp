@@ -3,11 +3,11 @@
 #include <saddle/core/deadline.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/options.hpp>
+#include <saddle/core/threads.hpp>
 #include <saddle/models/in_double.hpp>
 #include <saddle/models/linear/fit.hpp>
 #include <saddle/models/linear/rearrangement.hpp>
 #include <saddle/models/regression.hpp>
-#include <saddle/core/threads.hpp>
 
 #include <algorithm>
 #include <utility>

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <saddle/core/loops.hpp>
+#include <saddle/core/threads.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/sweep/dense_source.hpp>
 #include <saddle/sweep/kernel.hpp>
 #include <saddle/sweep/panels.hpp>
-#include <saddle/core/threads.hpp>
 
 #include <algorithm>
 #include <array>

@@ -2,9 +2,9 @@
 
 #include <saddle/core/loops.hpp>
 #include <saddle/core/matrix.hpp>
+#include <saddle/core/threads.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/sweep/kernel.hpp>
-#include <saddle/core/threads.hpp>
 
 #include <algorithm>
 #include <array>

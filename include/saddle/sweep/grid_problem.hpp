@@ -2,12 +2,12 @@
 
 #include <saddle/core/function_ref.hpp>
 #include <saddle/core/policy.hpp>
+#include <saddle/core/threads.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/functions/detail/local_term.hpp>
 #include <saddle/functions/detail/localised.hpp>
 #include <saddle/operators/filter.hpp>
 #include <saddle/sweep/stencil.hpp>
-#include <saddle/core/threads.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -4,8 +4,8 @@
 #include <saddle/core/deadline.hpp>
 #include <saddle/core/function_ref.hpp>
 #include <saddle/core/policy.hpp>
-#include <saddle/core/types.hpp>
 #include <saddle/core/threads.hpp>
+#include <saddle/core/types.hpp>
 
 #include <array>
 #include <cstdint>

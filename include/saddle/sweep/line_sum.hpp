@@ -1,7 +1,7 @@
 #pragma once
 
-#include <saddle/core/types.hpp>
 #include <saddle/core/threads.hpp>
+#include <saddle/core/types.hpp>
 
 #include <array>
 #include <cstddef>

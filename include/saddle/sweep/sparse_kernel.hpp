@@ -1,10 +1,10 @@
 #pragma once
 
+#include <saddle/core/threads.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/sweep/kernel.hpp>
 #include <saddle/sweep/panels.hpp>
 #include <saddle/sweep/sparse_rows.hpp>
-#include <saddle/core/threads.hpp>
 
 #include <algorithm>
 #include <memory>

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <saddle/core/errors.hpp>
+#include <saddle/core/threads.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/sweep/panels.hpp>
-#include <saddle/core/threads.hpp>
 
 #include <algorithm>
 #include <array>

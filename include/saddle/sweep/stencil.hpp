@@ -1,10 +1,10 @@
 #pragma once
 
+#include <saddle/core/threads.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/operators/boundary.hpp>
 #include <saddle/operators/filter.hpp>
 #include <saddle/sweep/line_sum.hpp>
-#include <saddle/core/threads.hpp>
 
 #include <algorithm>
 #include <cstdlib>

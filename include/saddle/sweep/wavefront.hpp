@@ -1,8 +1,8 @@
 #pragma once
 
 #include <saddle/core/function_ref.hpp>
-#include <saddle/core/types.hpp>
 #include <saddle/core/threads.hpp>
+#include <saddle/core/types.hpp>
 
 #include <algorithm>
 #include <vector>

@@ -2,9 +2,9 @@
 
 #include <saddle/core/deadline.hpp>
 #include <saddle/core/function_ref.hpp>
+#include <saddle/core/threads.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/linalg/cholesky.hpp>
-#include <saddle/core/threads.hpp>
 
 #include <algorithm>
 #include <cstddef>

@@ -2,9 +2,9 @@
 
 #include <saddle/core/deadline.hpp>
 #include <saddle/core/loops.hpp>
+#include <saddle/core/threads.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/linalg/cholesky.hpp>
-#include <saddle/core/threads.hpp>
 
 #include <algorithm>
 #include <cmath>

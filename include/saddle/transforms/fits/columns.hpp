@@ -3,9 +3,9 @@
 // A table column by column, as coordinate descent reads it.
 
 #include <saddle/core/loops.hpp>
+#include <saddle/core/threads.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/sweep/panels.hpp>
-#include <saddle/core/threads.hpp>
 #include <saddle/transforms/fits/table.hpp>
 
 #include <algorithm>
