@@ -94,9 +94,8 @@ def race_all(program: str, members: range) -> None:
         )
     row("All", "", "", speed(everything, "solve"), "", speed(everything, "algorithm1"), "", "", "")
     for solver in ("loop", "solve", "algorithm1"):
-        print(
-            f"{solver} reaches 1e-5 in {sum(race[solver]['reached'] for race in everything)} of {len(everything)}"
-        )
+        reached = sum(race[solver]["reached"] for race in everything)
+        print(f"{solver} reaches 1e-5 in {reached} of {len(everything)}")
     errors = [error for race in everything for error in race["converged"] or []]
     far = sum(error > 10 for error in errors)
     print(f"{len(errors)} runs end converged, and {far} are over ten tolerances off")

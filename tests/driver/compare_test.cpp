@@ -74,7 +74,7 @@ TEST_CASE("a strongly convex f brings in the accelerated methods") {
   const Comparison found = compare(median(1));
   CHECK(found.optimum == Approx(9.5));
   CHECK(found.traces.at(1).method == "algorithm2");
-  CHECK(found.traces.at(1).status == Status::converged);
+  CHECK_FALSE(found.traces.at(1).status);
   CHECK(found.traces.at(4).method == "chambolle-pock-accelerated");
 }
 

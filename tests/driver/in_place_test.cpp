@@ -127,6 +127,22 @@ TEST_CASE("an estimate ends a run as converged, with less work and no claim of a
         Status::iteration_limit);
 }
 
+TEST_CASE("a few short columns that are far from their solution keep a run from converging") {
+  constexpr Index n = 1000;
+  Vec lengths = Vec::Ones(n);
+  lengths.head(50).setConstant(1e-6);
+  Vec b(2 * n);
+  b << Vec::Constant(n, 2), Vec::Zero(n);
+  b.head(50).setConstant(11);
+  b.segment(n, 50).setConstant(9);
+  const auto problem =
+      composite_problem(Zero(), shifted(SquaredL2Norm(), b),
+                        vstack(DiagonalOperator(lengths), DiagonalOperator(lengths)));
+  for (const Stop stop : {Stop::proof, Stop::estimate}) {
+    CHECK(solve(problem, {.tolerance = 1e-4, .stop = stop}).objective == Approx(n).epsilon(1e-3));
+  }
+}
+
 TEST_CASE("a run whose repairs give no bound ends converged, and does not spin", "[long]") {
   Vec a(2 * pixels);
   for (Index i = 0; i < a.size(); ++i) a[i] = detail::scrambled(i);
@@ -143,7 +159,8 @@ TEST_CASE("a run whose repairs give no bound ends converged, and does not spin",
 TEST_CASE("what cannot be settled in place is left to the next attempt") {
   const FiniteDifferences K{side, side};
   const GroupNorm variation(Groups::strided(2), 0.1);
-  CHECK(solve(composite_problem(Linear(1e-3), variation, K)).status == Status::unbounded);
+  const Result falling = solve(composite_problem(Linear(1e-3), variation, K));
+  CHECK((falling.status == Status::unbounded && falling.iterations < 500));
   const auto out_of_range = composite_problem(
       Box(2, 3), separable_sum(block(Point(square(1)), pixels), block(variation, 2 * pixels)),
       vstack(IdentityOperator(pixels), K));

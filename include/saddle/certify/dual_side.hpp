@@ -58,12 +58,28 @@ class DualSide {
   double bound = 0;
   /// The largest violation beyond rounding, relative to its column.
   double residual = 0;
-  /// The norm of the violations over that of the columns' terms.
-  double norm_residual = 0;
   /// The distance of the objective from the primal one; and that plus its distance from the bound.
   double distance = 0, gap = 0;
 
   bool holds() const { return residual == 0; }
+
+  /// Whether the violations are this small in norm beside the columns' terms: both as they stand,
+  /// and with every column at one length, lest a short one go unseen.
+  bool holds_in_norm(double tolerance) const {
+    const Evaluation<Scalar>& e = *e_;
+    if (holds()) return true;
+    Vec miss;
+    combine(1, slope_, -1, u, miss);
+    const Vec terms = own_terms();
+    if (!(e.f.norm(miss) <= tolerance * e.f.norm(terms))) return false;
+    const Vec ones = Vec::Ones(e.y.size());
+    const double mean_y = e.problem.g().weigh(e.y, ones) / e.problem.g().weigh(ones, ones);
+    const Vec lengths = e.problem.multiply(e.x, ones, e.threads).column_terms;
+    const double squares = sum_of(u.size(), [&](Index j) {
+      return miss[j] == 0 ? 0 : std::pow(miss[j] / (terms[j] + mean_y * lengths[j]), 2);
+    });
+    return squares <= tolerance * tolerance * static_cast<double>(u.size());
+  }
 
  private:
   /// |K|^T |y| + |gradient| + |u|
@@ -90,10 +106,9 @@ class DualSide {
     gap = distance + doubt;
     if (std::isnan(gap)) gap = infinity;
 
-    residual = norm_residual = 0;
+    residual = 0;
     if (miss.isZero(0)) return;
     Vec sizes = own_terms();
-    norm_residual = e.f.norm(miss) / e.f.norm(sizes);
     combine(1, sizes, 1, e.gradient_terms, sizes);
     const Vec digits = mixed(e.f, sizes);
     sizes = pooled(e.f, std::move(sizes));

@@ -78,9 +78,9 @@ bool test_gap(const Evaluation<Scalar>& e, DualSide<Scalar> dual,
   v.gap = gap.size;
   v.rounding = gap.rounding;
   v.error = std::max({gap.error, v.primal_residual, dual.residual / column_share});
-  v.converged =
-      v.feasible && dual.distance + hidden <= enough && dual.norm_residual <= options.tolerance;
   if (!dual.holds() && only_a_bound_will_do()) v.error = infinity;
+  v.converged = v.feasible && dual.distance + hidden <= enough &&
+                (v.error <= options.tolerance || dual.holds_in_norm(options.tolerance));
   v.coarse = v.error <= options.tolerance && gap.size > options.tolerance && e.smooth &&
              std::abs(e.h) > 1e3 * e.terms(dual.u);
   if (v.primal_residual == 0 && dual.holds()) {

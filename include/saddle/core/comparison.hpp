@@ -34,8 +34,8 @@ struct Comparison {
 
   struct Trace {
     std::string method;
-    /// Why it ended. A plain method that has reached the tolerance is `converged`.
-    Status status = Status::iteration_limit;
+    /// Why it ended. Nothing judges a plain method, so it has none if it reached the tolerance.
+    std::optional<Status> status = {};
     std::vector<Check> checks = {};
 
     /// The first check whose error is at most `accuracy`, if any.
@@ -102,8 +102,8 @@ inline std::string Comparison::table() const {
         const std::optional<Check> check = trace.reached(accuracy);
         text += right_aligned(check ? cell(*check) : "not reached");
       }
-      text +=
-          right_aligned(cell(trace.checks.back())) + "  " + std::string(to_string(trace.status));
+      text += right_aligned(cell(trace.checks.back()));
+      if (trace.status) text += "  " + std::string(to_string(*trace.status));
     }
     text += '\n';
   };

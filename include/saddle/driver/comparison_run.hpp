@@ -224,7 +224,7 @@ class ComparisonRun {
       work.products += count.total();
       trace.checks.push_back(measure(*x, work));
     }
-    trace.status = Status::converged;
+    trace.status.reset();
     return trace;
   }
 

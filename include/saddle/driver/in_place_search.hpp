@@ -88,9 +88,7 @@ class InPlaceSearch final : public Search<Scalar> {
     const double rounding =
         few_ulps<Scalar> / 2 * (values_.coupling_terms() + std::abs(values_.objective()));
     const bool at_rounding = k > 0 && rounding < infinity && estimate().gap <= rounding;
-    const bool uneven = k >= 128 && !std::exchange(probed_, true) && run.options.scale &&
-                        remaining() > 100 && has_uneven_columns(problem_.K, blocks_);
-    const bool stuck = refused_ || runs_off() || uneven ||
+    const bool stuck = refused_ || runs_off() || suits_equilibration() ||
                        k > tuning::stall_patience + 8 * halving_.at ||
                        (at_rounding && k >= 2 * halving_.at);
     return stuck ? Trouble::stuck : Trouble::none;
@@ -101,8 +99,8 @@ class InPlaceSearch final : public Search<Scalar> {
     run.ending = reason == Ending::not_finite ? Ending::stalled : reason;
     if (reason == Ending::done || reason == Ending::not_finite) return;
     if (reason == Ending::stalled) {
-      if (best_.y.size() > 0 && !has_gap()) run.certifier.offer_bound(iterate.x, best_.y);
       if (runs_off()) return;
+      if (!has_gap()) run.certifier.offer(best_or(best_.x, iterate.x), best_or(best_.y, iterate.y));
     } else {
       if (!values_.y_feasible() && !repairs_.done_at(now)) repair({});
       if (best_.x.size() == 0) best_.x = user().f().project(iterate.x);
@@ -116,11 +114,13 @@ class InPlaceSearch final : public Search<Scalar> {
 
  private:
   const UserProblem<Scalar>& user() const { return run.certifier.problem(); }
+  static const Vec& best_or(const Vec& best, const Vec& other) {
+    return best.size() > 0 ? best : other;
+  }
   bool has_gap() const { return values_.x_feasible() && values_.y_feasible(); }
   double error_of(double gap, double objective) const {
     return gap_error(gap, std::abs(objective), run.options);
   }
-  double remaining() const { return now.forecast.remaining(now.goal.tolerance); }
 
   double distance() const {
     return std::abs(values_.objective() - values_.dual()) + values_.rows.priced;
@@ -168,7 +168,7 @@ class InPlaceSearch final : public Search<Scalar> {
     if (!(bound > now.best_bound)) return true;
     // Columns that hold only to rounding take the whole test.
     if (!method_.values(iterate.x, point.y).y_feasible()) {
-      bound = run.certifier.offer(best_.x.size() > 0 ? best_.x : iterate.x, point.y).lower_bound;
+      bound = run.certifier.offer(best_or(best_.x, iterate.x), point.y).lower_bound;
     }
     if (bound > now.best_bound) {
       now.best_bound = bound;
@@ -197,12 +197,24 @@ class InPlaceSearch final : public Search<Scalar> {
     return !refused_ && may_offer() && run.certifier.offer(best_.x, best_.y);
   }
 
-  /// A norm that is too low makes the iterates grow, and so does the lack of a feasible point.
+  /// A norm that is too low makes the iterates grow. Without a feasible x the dual objective runs
+  /// up, and without a feasible y the primal one runs down.
   bool runs_off() const {
-    const double least_dual = values_.dual() - values_.columns.priced;
-    return (first_terms_ > 0 && values_.coupling_terms() > 1e20 * first_terms_) ||
-           (now.iterations > 20 && best_.x.size() == 0 &&
-            least_dual > 1e3 * std::abs(values_.objective()));
+    const double objective = values_.objective();
+    const double dual = values_.dual();
+    const bool up =
+        best_.x.size() == 0 && dual - values_.columns.priced > 1e3 * std::abs(objective);
+    const bool down =
+        best_.y.size() == 0 && objective + values_.rows.priced < -1e3 * std::abs(dual);
+    const bool grown = few_ulps<Scalar> * values_.coupling_terms() > 1e5 * first_terms_;
+    return now.iterations > 20 && (up || down || (grown && first_terms_ > 0));
+  }
+
+  /// It takes some products, so it is asked once, of a run that looks long.
+  bool suits_equilibration() {
+    if (now.iterations < 128 || std::exchange(probed_, true)) return false;
+    return run.options.scale && now.forecast.remaining(now.goal.tolerance) > 100 &&
+           has_uneven_columns(problem_.K, blocks_);
   }
 
   const AnyProblem<Scalar>& problem_;

@@ -10,8 +10,8 @@
 #include <saddle/sweep/grid_problem.hpp>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <cstddef>
 #include <optional>
 #include <vector>
 
@@ -37,20 +37,24 @@ void add_probes(const Sweep<Scalar>& K, bool adjoint, Rows numbers, const Vector
   }
 }
 
-/// The first decile, the median and the largest of a sample of the positive entries in a block.
-template <class Scalar>
-std::array<double, 3> spread_of(const Vector<Scalar>& v, Rows block) {
-  std::vector<double> sample;
-  for (Index i = block.first; i < block.end(); i += block.count / 1024 * 2 + 1) {
-    if (v[i] > 0) sample.push_back(v[i]);
+/// The quantiles of a sample of the positive entries in a block.
+class Spread {
+ public:
+  template <class Scalar>
+  Spread(const Vector<Scalar>& v, Rows block) {
+    for (Index i = block.first; i < block.end(); i += block.count / 1024 * 2 + 1) {
+      if (v[i] > 0) sample_.push_back(v[i]);
+    }
+    if (sample_.empty()) sample_.push_back(1);
+    std::ranges::sort(sample_);
   }
-  if (sample.empty()) return {1, 1, 1};
-  std::ranges::sort(sample);
-  return {sample[sample.size() / 10], sample[sample.size() / 2], sample.back()};
-}
 
-/// Squared lengths from four probes that differ by more than this are not only noise.
-inline constexpr double uneven_squares = 100;
+  double percentile(std::size_t p) const { return sample_[sample_.size() * p / 100]; }
+  double largest_over_percentile(std::size_t p) const { return sample_.back() / percentile(p); }
+
+ private:
+  std::vector<double> sample_;
+};
 
 /// In each separable block whose rows differ much in length, a step in inverse proportion to the
 /// length, as Pock and Chambolle's (2011), up to ten times the median one.
@@ -64,10 +68,10 @@ std::vector<Vector<Scalar>> row_factors(const BlockProblem<Scalar>& problem) {
     if (!problem.g_star[b].separable()) continue;
     if (squares.size() == 0)
       add_probes(problem.K, false, {0, 4}, {}, squares.setZero(problem.K.rows()));
-    if (const auto spread = spread_of(squares, blocks[b]); spread[2] < uneven_squares * spread[0])
-      continue;
+    // The noise of four probes alone gives a ratio near 20.
+    if (Spread(squares, blocks[b]).largest_over_percentile(10) < 100) continue;
     if (!std::exchange(refined, true)) add_probes(problem.K, false, {4, 8}, {}, squares);
-    const auto median = static_cast<Scalar>(spread_of(squares, blocks[b])[1]);
+    const auto median = static_cast<Scalar>(Spread(squares, blocks[b]).percentile(50));
     factors[b] = (median / blocks[b].of(squares).array().max(median / 100)).sqrt();
   }
   return factors;
@@ -158,8 +162,7 @@ bool has_uneven_columns(const Sweep<Scalar>& K, const BlockLayout<Scalar>& block
   Vector<Scalar> squares = Vector<Scalar>::Zero(K.cols());
   add_probes(K, true, {0, 4}, weights, squares);
   return std::ranges::any_of(blocks.cols, [&](Rows block) {
-    const auto spread = spread_of(squares, block);
-    return spread[2] > 100 * uneven_squares * spread[0];
+    return Spread(squares, block).largest_over_percentile(1) > 4e4;
   });
 }
 
