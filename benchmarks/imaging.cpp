@@ -199,7 +199,7 @@ double resident_bytes(const std::string& name) {
 }
 
 /// Both have the problem's data in their peak, and neither has the sums that the steps come from.
-/// The peak of `solve` is in the repair of y and the test at its end.
+/// The peak of `solve` is in the repair of y and the test at its end, which the time leaves out.
 Json cost(Member& member, bool of_loop) {
   constexpr Index iterations = 100;
   if (!of_loop) member.plain = {};
@@ -207,18 +207,17 @@ Json cost(Member& member, bool of_loop) {
   std::ofstream("/proc/self/clear_refs") << "5";  // Resets the peak.
   Record first, last;
   const auto note = [&](const Progress& now) {
-    (now.iterations == 0 ? first : last) = now;
+    if (now.iterations < iterations) (now.iterations == 0 ? first : last) = now;
     return true;
   };
   const double seconds = least_times({[&] {
-    if (of_loop) return seconds_of_loop(member.plain, 1, iterations);
+    if (of_loop) return seconds_of_loop(member.plain, 1, iterations) / iterations;
     member.solve({.tolerance = 0, .max_iterations = iterations, .callback = note});
-    return last.seconds - first.seconds;
+    return (last.seconds - first.seconds) / static_cast<double>(last.iterations);
   }})[0];
   const auto sums =
       static_cast<double>(member.plain.row_sums.size() + member.plain.column_sums.size());
-  return {{"seconds", seconds / iterations},
-          {"bytes", resident_bytes("VmHWM:") - sizeof(double) * sums}};
+  return {{"seconds", seconds}, {"bytes", resident_bytes("VmHWM:") - sizeof(double) * sums}};
 }
 
 Json terms_of(const std::vector<Term>& terms) {

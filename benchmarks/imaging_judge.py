@@ -68,7 +68,14 @@ def disagreement(member: dict[str, Any]) -> float:
     return float(max(abs(problem.value - 1), bound - problem.value))
 
 
-class Poisson(pyproximal.ProxOperator):  # type: ignore[misc]
+class Unvalued(pyproximal.ProxOperator):  # type: ignore[misc]
+    """PrimalDual asks for a value only to log it."""
+
+    def __call__(self, _: Any) -> float:
+        return 0.0
+
+
+class Poisson(Unvalued):
     def __init__(self, counts: Any, background: float) -> None:
         super().__init__(None, False)
         self.counts, self.background = counts, background
@@ -78,7 +85,7 @@ class Poisson(pyproximal.ProxOperator):  # type: ignore[misc]
         return (1 + w - np.sqrt((w - 1) ** 2 + 4 * step * self.counts)) / 2
 
 
-class Simplices(pyproximal.ProxOperator):  # type: ignore[misc]
+class Simplices(Unvalued):
     """By sorting, which is far faster than the bisection of pyproximal.Simplex."""
 
     def __init__(self, costs: Any, planes: int) -> None:
@@ -90,6 +97,18 @@ class Simplices(pyproximal.ProxOperator):  # type: ignore[misc]
         counts = np.arange(1, self.planes + 1)[:, None]
         levels = (np.cumsum(-np.sort(-v, axis=0), axis=0) - 1) / counts
         return np.maximum(v - levels.max(axis=0), 0).ravel()
+
+
+class Stacked(Unvalued):
+    """pyproximal.VStack would go through Moreau's identity, and not each block's own dual prox."""
+
+    def __init__(self, parts: list[Any], places: list[slice]) -> None:
+        super().__init__(None, False)
+        self.parts, self.places = parts, places
+
+    def proxdual(self, v: Any, step: float) -> Any:
+        pairs = zip(self.parts, self.places, strict=True)
+        return np.concatenate([part.proxdual(v[at], step) for part, at in pairs])
 
 
 def operator(term: Term) -> Any:
@@ -126,15 +145,3 @@ def pyproximal_iteration(member: dict[str, Any]) -> float:
         prox_f, prox_g, K, np.array(member["x"]), 1e-3, 1e-3, niter=100
     )
     return (time.perf_counter() - start) / 100
-
-
-class Stacked(pyproximal.ProxOperator):  # type: ignore[misc]
-    """pyproximal.VStack would go through Moreau's identity, and not each block's own dual prox."""
-
-    def __init__(self, parts: list[Any], places: list[slice]) -> None:
-        super().__init__(None, False)
-        self.parts, self.places = parts, places
-
-    def proxdual(self, v: Any, step: float) -> Any:
-        pairs = zip(self.parts, self.places, strict=True)
-        return np.concatenate([part.proxdual(v[at], step) for part, at in pairs])

@@ -159,6 +159,7 @@ class InPlaceSearch final : public Search<Scalar> {
 
   /// Returns false if it has found a bound that the certifier refuses.
   bool repair(RepairWork work) {
+    method_.make_room();
     Point<Scalar> point{std::move(iterate.x), iterate.y, {}, {}};
     double bound = repair_dual(problem_, {blocks_.row_steps(steps_), blocks_.column_steps(steps_)},
                                work, point);
@@ -166,14 +167,15 @@ class InPlaceSearch final : public Search<Scalar> {
     point.Kty = Vec();
     repairs_.note(now, (values_.objective() - bound) / std::abs(values_.objective()), work);
     if (!(bound > now.best_bound)) return true;
-    // Columns that hold only to rounding take the whole test.
-    if (!method_.values(iterate.x, point.y).y_feasible()) {
-      bound = run.certifier.offer(best_or(best_.x, iterate.x), point.y).lower_bound;
-    }
-    if (bound > now.best_bound) {
-      now.best_bound = bound;
+    if (method_.values(iterate.x, point.y).y_feasible()) {
       best_.y = std::move(point.y);
+    } else {
+      // Columns that hold only to rounding take the whole test.
+      method_.make_room();
+      bound = run.certifier.offer(best_or(best_.x, iterate.x), std::move(point.y)).lower_bound;
+      if (bound > now.best_bound) best_.y = run.certifier.bound_y();
     }
+    now.best_bound = std::max(now.best_bound, bound);
     return bound > -infinity;
   }
 

@@ -29,6 +29,7 @@ class BlockPdhg final : public InPlaceMethod<Scalar> {
     const auto rho = static_cast<Scalar>(steps.rho);
     const auto a = static_cast<Scalar>(steps.anchor_share);
 
+    allocate();
     problem_.K.apply_adjoint(y, columns_);
     problem_.f.for_each_tile(threads_, [&](const Tile& tile, int thread) {
       const double tau = steps.tau[tile.block];
@@ -73,6 +74,7 @@ class BlockPdhg final : public InPlaceMethod<Scalar> {
 
   /// The tiles are summed in order, so the number of threads changes no bit.
   PairValues<Scalar> values(const Vec& x, const Vec& y) override {
+    allocate();
     problem_.K.apply_exactly(x, rows_);
     problem_.K.apply_adjoint_exactly(y, columns_);
     parts_.assign(std::max(problem_.f.tile_count(), problem_.g_star.tile_count()), {});
@@ -93,7 +95,14 @@ class BlockPdhg final : public InPlaceMethod<Scalar> {
     return sums;
   }
 
+  void make_room() override { columns_ = rows_ = Vec(); }
+
  private:
+  void allocate() {
+    columns_.resize(problem_.K.cols());
+    rows_.resize(problem_.K.rows());
+  }
+
   Scalar* room(int thread, Index size) {
     if (room_[thread].size() < size) room_[thread].resize(size);
     return room_[thread].data();
@@ -115,7 +124,7 @@ class BlockPdhg final : public InPlaceMethod<Scalar> {
   const BlockLayout<Scalar>& blocks_;
   int threads_;
   /// K^T y and then x_bar; and K x_bar.
-  Vec columns_ = Vec(problem_.K.cols()), rows_ = Vec(problem_.K.rows());
+  Vec columns_, rows_;
   /// For each thread's tile.
   std::vector<Vec> room_;
   std::vector<PairValues<Scalar>> parts_;

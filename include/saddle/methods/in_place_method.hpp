@@ -58,6 +58,8 @@ class InPlaceMethod : public PairEvaluator<Scalar> {
   /// The anchor is read only if it has a share.
   virtual void step(const PdhgSteps& steps, Vec& x, Vec& y, const Vec& x_anchor,
                     const Vec& y_anchor) = 0;
+  /// Frees its work space until it is next needed.
+  virtual void make_room() {}
 
  protected:
   /// now = (1 - share) now + share other

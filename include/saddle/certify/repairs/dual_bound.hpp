@@ -49,6 +49,7 @@ class DualBound {
   /// makes about `budget` passes over K at most, and subtracts those it made.
   double project(const Point<Scalar>& point, Index& budget, Effort effort) {
     const Sweep<Scalar>& K = problem_.K;
+    if (!weighted_.has_value()) find_one_sided_rows(point.y.size());
     moved_ = point.y;
     rescale(-1, point.Kty, u_);
     pinned_.setZero(u_.size());
@@ -144,26 +145,24 @@ class DualBound {
   }
 
   /// Marks the rows in which the domain of g* ends at 0, as a cone's does.
-  void find_one_sided_rows() {
-    one_sided_.setZero(moved_.size());
-    bool any = false;
+  void find_one_sided_rows(Index rows) {
     for (const double nudge : {-1e-20, 1e-20}) {
-      weights_.setConstant(moved_.size(), static_cast<Scalar>(nudge));
-      problem_.g_star.project_domain(weights_, y_);
-      for (Index i = 0; i < y_.size(); ++i) {
+      moved_.setConstant(rows, static_cast<Scalar>(nudge));
+      problem_.g_star.project_domain(moved_, y_);
+      for (Index i = 0; i < rows; ++i) {
         if (y_[i] != 0) continue;
+        if (one_sided_.size() == 0) one_sided_.setZero(rows);
         one_sided_[i] = 1;
-        any = true;
       }
     }
-    weighted_ = problem_.K.any(any);
-    if (!*weighted_) one_sided_ = weights_ = Vec();
+    weighted_ = problem_.K.any(one_sided_.size() > 0);
+    if (*weighted_ && one_sided_.size() == 0) one_sided_.setZero(rows);
+    weights_.resize(one_sided_.size());
   }
 
   /// Rescaling cannot bring back an entry that crosses an edge at 0, so an entry near such an edge
   /// moves only in proportion to its distance from it.
   void weigh_rows() {
-    if (!weighted_.has_value()) find_one_sided_rows();
     if (!*weighted_) return;
     const double rows = problem_.K.sum(static_cast<double>(moved_.size()));
     const double short_way = 1e-2 * problem_.K.dual_norm(moved_) / std::sqrt(rows);
