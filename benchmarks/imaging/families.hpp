@@ -96,6 +96,7 @@ void mri(Index side, Dice& dice, auto use) {
   const auto sampling =
       product_operator(MaskOperator(keep), FourierTransform({side, side}, Signal::complex));
   std::vector<decltype(product_operator(sampling, ComplexDiagonal(maps[0])))> coils;
+  coils.reserve(maps.size());
   for (const auto& map : maps) {
     coils.push_back(product_operator(
         sampling, ComplexDiagonal((map.array() / energy.array().sqrt()).matrix())));

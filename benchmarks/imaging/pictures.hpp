@@ -85,7 +85,7 @@ class Scene {
 };
 
 /// at(x, y) at the centre of each pixel.
-inline Eigen::VectorXd sampled(Eigen::Index side, auto at) {
+inline Eigen::VectorXd sampled(Eigen::Index side, const auto& at) {
   Eigen::VectorXd pixels(side * side);
   const auto place = [&](Eigen::Index k) {
     return static_cast<double>(2 * k + 1) / static_cast<double>(side) - 1;

@@ -16,6 +16,7 @@ namespace {
 
 std::vector<std::string> names_of_stages(const Summary& result) {
   std::vector<std::string> names;
+  names.reserve(result.stages.size());
   for (const StageWork& stage : result.stages) names.push_back(stage.name);
   return names;
 }

@@ -7,9 +7,7 @@
 
 #include "properties/planting.hpp"
 
-namespace properties {
-
-namespace change {
+namespace properties::change {
 
 inline void forget_ray(Instance& p) {
   for (Entry& e : p.f) e.ray = 0;
@@ -120,6 +118,4 @@ inline bool has_round_off_bounds(const Instance& p) {
   return !gather(p.f, &Entry::round_off).isZero(0) || !gather(p.g, &Entry::round_off).isZero(0);
 }
 
-}  // namespace change
-
-}  // namespace properties
+}  // namespace properties::change

@@ -94,13 +94,13 @@ class InPlaceSearch final : public Search<Scalar> {
     return stuck ? Trouble::stuck : Trouble::none;
   }
 
-  /// At a limit the best points become the answer. The iterate stands in for one that is missing.
+  /// At a limit the best points become the answer.
   void end(Ending reason) override {
     run.ending = reason == Ending::not_finite ? Ending::stalled : reason;
     if (reason == Ending::done || reason == Ending::not_finite) return;
     if (reason == Ending::stalled) {
       if (runs_off()) return;
-      if (!has_gap()) run.certifier.offer(best_or(best_.x, iterate.x), best_or(best_.y, iterate.y));
+      if (!has_gap()) run.certifier.offer(best_x(), best_y());
     } else {
       if (!values_.y_feasible() && !repairs_.done_at(now)) repair({});
       if (best_.x.size() == 0) best_.x = user().f().project(iterate.x);
@@ -114,9 +114,9 @@ class InPlaceSearch final : public Search<Scalar> {
 
  private:
   const UserProblem<Scalar>& user() const { return run.certifier.problem(); }
-  static const Vec& best_or(const Vec& best, const Vec& other) {
-    return best.size() > 0 ? best : other;
-  }
+  /// The iterate stands in for one that is missing.
+  const Vec& best_x() const { return best_.x.size() > 0 ? best_.x : iterate.x; }
+  const Vec& best_y() const { return best_.y.size() > 0 ? best_.y : iterate.y; }
   bool has_gap() const { return values_.x_feasible() && values_.y_feasible(); }
   double error_of(double gap, double objective) const {
     return gap_error(gap, std::abs(objective), run.options);
@@ -172,7 +172,7 @@ class InPlaceSearch final : public Search<Scalar> {
     } else {
       // Columns that hold only to rounding take the whole test.
       method_.make_room();
-      bound = run.certifier.offer(best_or(best_.x, iterate.x), std::move(point.y)).lower_bound;
+      bound = run.certifier.offer(best_x(), std::move(point.y)).lower_bound;
       if (bound > now.best_bound) best_.y = run.certifier.bound_y();
     }
     now.best_bound = std::max(now.best_bound, bound);

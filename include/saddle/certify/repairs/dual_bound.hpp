@@ -76,7 +76,8 @@ class DualBound {
       }
       if (round == max_rounds || budget <= 0 || K.expired()) return -infinity;
       if (!settled) {
-        cancel_error(budget);
+        // The last refinement spreads the rounding of the large columns over the faint ones.
+        cancel_error(effort == Effort::dithered && refinements == 0 ? 1e-9 : 1e-5, budget);
       } else if (!reflect_into_domain()) {
         return -infinity;
       }
@@ -214,9 +215,8 @@ class DualBound {
   }
 
   /// Adds to y the least d whose K^T d is `error_` in the pinned coordinates, by conjugate
-  /// gradients.
-  void cancel_error(Index& budget) {
-    constexpr double reduction = 1e-5;
+  /// gradients that bring the error down to this share.
+  void cancel_error(double reduction, Index& budget) {
     double squares = precondition();
     const double target = reduction * reduction * squares;
     work_ = gram_;
