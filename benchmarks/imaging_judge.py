@@ -63,7 +63,10 @@ def disagreement(member: dict[str, Any]) -> float:
     x = cp.Variable(len(answer))
     objective, constraints = model(member, np.abs(answer).max() * x)
     problem = cp.Problem(cp.Minimize(objective / member["objective"]), constraints)
-    problem.solve(cp.CLARABEL)
+    try:
+        problem.solve(cp.CLARABEL)
+    except cp.SolverError:  # It stalls on some Poisson losses unless its steps are shorter.
+        problem.solve(cp.CLARABEL, max_step_fraction=0.8)
     bound = member["lower_bound"] / member["objective"]
     return float(max(abs(problem.value - 1), bound - problem.value))
 
