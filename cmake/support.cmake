@@ -31,6 +31,7 @@ endif()
 
 saddle_add_support(io support/io ZLIB::ZLIB Iconv::Iconv ${fast_float})
 saddle_add_support(mps support/mps saddle_io)
+saddle_add_support(conic support/conic saddle_io)
 saddle_add_support(image support/image saddle_io PNG::PNG JPEG::JPEG)
 saddle_add_support(support support saddle_io CLI11::CLI11 nlohmann_json::nlohmann_json)
 

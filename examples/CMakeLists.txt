@@ -1,6 +1,7 @@
 # NAME.cpp is the program NAME. A program that includes nothing from support/ needs only Eigen.
 
 set(linear_program_libraries saddle_mps)
+set(cone_program_libraries saddle_conic)
 foreach(name ct mri tv_denoise)
   set(${name}_libraries saddle_image)
 endforeach()

@@ -19,9 +19,10 @@ endif()
 set(io_libraries saddle_io nlohmann_json::nlohmann_json)
 set(io_sources ../examples/support/model.cpp)
 set(mps_libraries saddle_mps)
+set(conic_libraries saddle_conic)
 
 # The readers need no plans, and `allocation` must compile its own, with a hook in Eigen.
-set(standalone allocation io mps)
+set(standalone allocation conic io mps)
 
 file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
 list(TRANSFORM folders REPLACE "/.*" "")

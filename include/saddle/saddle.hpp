@@ -7,6 +7,7 @@
 #include <saddle/driver/solver.hpp>
 #include <saddle/driver/suggested_schedule.hpp>
 #include <saddle/first_order.hpp>
+#include <saddle/models/cone_program.hpp>
 #include <saddle/models/cross_validation.hpp>
 #include <saddle/models/inference.hpp>
 #include <saddle/models/linear_program.hpp>

@@ -122,14 +122,16 @@ ByHand test_by_hand(const Terms& f, const Terms& g, const Mat& K, const Array& x
   if (gap <= tol * std::abs(P)) return end("tolerance", true);
   const double G = std::abs(P) + std::abs(f.value(x0)) + std::abs(g.value(g.nearest(0 * y))) +
                    (y * r).abs().sum() + 1e-3;
-  const double rounding = std::min({rho * T, std::abs(P) / 1e4 + 10 * rho * G, std::abs(P) / 10});
+  const double rounding = std::min({rho * T, std::abs(P) / 1e6 + 10 * rho * G, std::abs(P) / 10});
   if (gap <= tol * std::abs(P) + rounding) return end("rounding", true);
 
   const double T0 =
       std::min(T, 10 * G + (x * u).abs().sum() / std::max(x.abs().maxCoeff() / 1000, 1.0));
   const auto fall = [&](double move) { return f.fall(x, move * x.abs()) + g.fall(r, move * t); };
   const double F = fall(1e-9) / P >= 1 - 1e-6 && fall(1e-9) / P <= 2 ? fall(16 * ulp) : 0;
-  const bool refuted = columns_hold && D > std::max(100 * (D - bound), std::abs(P) / 1e9);
+  const bool inflated = std::min(1e6 * std::abs(P), T / 1e6) > 1e3 * fall(1e-3) + 1e-3;
+  const bool refuted =
+      inflated || (columns_hold && D > std::max(100 * (D - bound), std::abs(P) / 1e9));
   const double allowed = std::min(
       G / 1e6, std::max(tol * std::min(T0 / 1e7, 1.0), refuted ? 0 : 2 * rho * T0 + 4 * F));
   return std::abs(P) <= 1e4 * gap && std::abs(P) + gap <= allowed ? end("zero", true)

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <saddle/core/description.hpp>
-#include <saddle/stages/interior/interior_point.hpp>
+#include <saddle/driver/all_stages.hpp>
 
 #include <cmath>
 #include <functional>
@@ -22,12 +22,13 @@ inline Vector<double> described_prox(const std::function<void(const Description&
   describe(h);
   for (Index i = 0; i < v.size(); ++i) h.square(h[i] - v[i], 1);
 
-  detail::InteriorPoint method({std::move(form), {}, detail::Units::equilibrated}, {});
-  REQUIRE(method.start());
-  for (int steps = 0; steps < 3 || (steps < 60 && method.gap() > 1e-12); ++steps) {
-    if (!method.step()) break;
+  const auto method = detail::make_interior_method(std::move(form), {}, detail::Sought::solution,
+                                                   detail::Units::equilibrated, {}, {}, {});
+  REQUIRE(method->start());
+  for (int steps = 0; steps < 8 || (steps < 60 && method->gap() > 1e-12); ++steps) {
+    if (!method->step()) break;
   }
-  return method.point().head(v.size());
+  return method->point().head(v.size());
 }
 
 /// The descriptions of h and of its conjugate have the proxes that h has.

@@ -81,6 +81,8 @@ TEST_CASE("entrywise functions obey the laws of convex analysis") {
   obeys_laws("KullbackLeibler", KullbackLeibler(weights), 6, Domain::open);
   obeys_laws("NegativeEntropy", NegativeEntropy(positive), 6, Domain::open);
   obeys_laws("LogBarrier", LogBarrier(positive), 6, Domain::open);
+  obeys_laws("PowerSum, p = 1.5", PowerSum(1.5, positive));
+  obeys_laws("PowerSum, p = 3", PowerSum(3));
 }
 
 TEST_CASE("norms and other coupled functions obey the laws of convex analysis") {
@@ -89,6 +91,9 @@ TEST_CASE("norms and other coupled functions obey the laws of convex analysis") 
     obeys_laws("L2Norm" + suffix, L2Norm(0.7), size);
     obeys_laws("LInfNorm" + suffix, LInfNorm(1.3), size);
     obeys_laws("Max" + suffix, Max(0.6), size);
+    obeys_laws("LogSumExp" + suffix, LogSumExp(), size);
+    obeys_laws("SortedL1Norm" + suffix, SortedL1Norm(Vector<double>::LinSpaced(size, 1.5, 0.1)),
+               size);
     obeys_laws("SumOfLargest" + suffix, SumOfLargest((size + 1) / 2, 0.7), size);
     obeys_laws("TotalVariation1D" + suffix, TotalVariation1D(0.3), size);
   }
@@ -103,6 +108,7 @@ TEST_CASE("norms and other coupled functions obey the laws of convex analysis") 
   obeys_laws("SparseGroupNorm",
              SparseGroupNorm(Groups::strided(2), some_weights(), vec({0.5, 1.2, 0})));
   obeys_laws("SortedL1Norm", SortedL1Norm(vec({2, 1.3, 1.3, 0.7, 0.1, 0})));
+  obeys_laws("RelativeEntropy", RelativeEntropy(), 6, Domain::open);
   obeys_laws("NuclearNorm, tall", NuclearNorm(4, 3, 0.7), 12);
   obeys_laws("NuclearNorm, wide", NuclearNorm(2, 3, 0.7));
   obeys_laws("NegativeLogDet", NegativeLogDet(3, 0.7), 9, Domain::open);
@@ -142,6 +148,8 @@ TEST_CASE("sets obey the laws of convex analysis") {
   obeys_laws("AffineSet", AffineSet(some_matrix(3, 6), vec({1, -2, 0.5})));
   obeys_laws("AffineSet, one point", AffineSet(some_matrix(6, 6), 0.0));
   obeys_laws("ExponentialCone", ExponentialCone(), 3);
+  for (const double alpha : {0.05, 0.5, 0.7})
+    obeys_laws("PowerCone " + std::to_string(alpha), PowerCone(alpha), 3);
   obeys_laws("PsdCone", PsdCone(4), 16);
   obeys_laws("PsdCone, order 1", PsdCone(1), 1);
   obeys_laws("SpectralNormBall", SpectralNormBall(5, 5, 0.7), 25);

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Fuzzes the readers under the address and undefined-behaviour sanitizers.
 #
-#   tests/fuzz/run.sh [SECONDS [table|libsvm|matrix_market|mps|picture|model ...]]
+#   tests/fuzz/run.sh [SECONDS [table|libsvm|matrix_market|mps|conic|picture|model ...]]
 #
 # By default each runs for ten minutes. Builds, corpora and findings stay in FUZZ_DIR
 # (build/fuzz), so a later run goes on from the last. It needs Clang with libFuzzer, named by CXX,
@@ -14,7 +14,7 @@ work=${FUZZ_DIR:-$root/build/fuzz}
 compiler=${CXX:-clang++-19}
 seconds=${1:-600}
 targets=("${@:2}")
-((${#targets[@]})) || targets=(table libsvm matrix_market mps picture model)
+((${#targets[@]})) || targets=(table libsvm matrix_market mps conic picture model)
 
 read -ra eigen <<<"$(pkg-config --cflags eigen3 2>/dev/null || echo -I/usr/include/eigen3)"
 flags=(-std=c++20 -O1 -gline-tables-only "-fsanitize=address,undefined,fuzzer"
@@ -53,6 +53,7 @@ seed() {
         ' UP s x 4' ' MI s y' ENDATA >"$2/free"
       printf '%s\n' ROWS ' G  R 1' COLUMNS '    X 1       R 1                1.5' ENDATA >"$2/fixed"
       ;;
+    conic) cp "$root"/examples/data/*.{cbf,dat-s} "$2" ;;
     model) cp "$root"/tests/programs/models/*.json "$2" ;;
     picture)
       cp "$root"/tests/programs/cases/*.jpg "$root"/tests/fuzz/pictures/* "$2"
@@ -69,6 +70,7 @@ for target in "${targets[@]}"; do
   compile io "$support"/io/*.cpp
   case $target in
     mps) compile mps "$support"/mps/*.cpp ;;
+    conic) compile conic "$support"/conic/*.cpp ;;
     model) compile model "$support/model.cpp" ;;
     picture) compile image "$support"/image/*.cpp ;;
   esac

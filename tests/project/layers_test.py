@@ -10,6 +10,7 @@ LIBRARY = ROOT / "include/saddle"
 # Each rank uses only those before it.
 RANKS = [
     {"core", "version.hpp"},
+    {"cones"},
     {"functions", "operators", "schedules"},
     {"sweep", "linalg"},
     {"certify"},

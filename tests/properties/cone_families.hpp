@@ -1,6 +1,6 @@
 #pragma once
 
-// Planted second-order cone programs.
+// Planted cone programs.
 
 #include <utility>
 
@@ -71,6 +71,44 @@ inline Instance unbounded_cone_program(Random& random) {
   move_rows_to_product(p);
   p.optimum = -infinity;
   return p;
+}
+
+/// With exponential, power or semidefinite cones. The rows of a matrix mirror each other.
+inline Instance curved_cone_program(Random& random, Kind kind) {
+  Side g;
+  for (Index k = 0, count = random.integer(2, 6); k < count; ++k) {
+    const Side cone = draw::curved_cone(random, kind, draw::has_slope(random, k));
+    g.insert(g.end(), cone.begin(), cone.end());
+  }
+  Side f = draw::unconstrained(random, random.integer(2, 6));
+  Instance p = with_random_matrix(random, std::move(f), std::move(g));
+  for (const Block block : blocks(p.g)) {
+    for (Index k = 0, n = order_of(block.size); kind == Kind::semidefinite && k < block.size; ++k)
+      p.K.row(block.first + k) = p.K.row(block.first + k / n + k % n * n);
+  }
+  return plant_costs(std::move(p));
+}
+
+/// Along the ray, the rows of a cone stay put or move into it.
+inline Instance unbounded_curved_cone_program(Random& random, Kind kind) {
+  Instance p = without_multipliers(curved_cone_program(random, kind));
+  draw_falling_ray(p.f, random);
+  for (const Block block : blocks(p.g)) {
+    const double rate = random.chance(0.2) ? 0 : random.uniform(0.25, 2);
+    for (Index i = block.first; const Real entry : axis(kind, block.size))
+      p.g[i++].ray = rate * static_cast<double>(entry);
+  }
+  plant_image(p.K, gather(p.f, &Entry::ray), gather(p.g, &Entry::ray));
+  move_rows_to_product(p);
+  p.optimum = -infinity;
+  return p;
+}
+
+/// Half have a solution.
+inline Instance any_curved_cone_program(Random& random, Kind kind) {
+  if (random.chance(0.25)) return unbounded_curved_cone_program(random, kind);
+  Instance p = curved_cone_program(random, kind);
+  return random.chance(1.0 / 3) ? contradicted(std::move(p), random) : p;
 }
 
 }  // namespace properties

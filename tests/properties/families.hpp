@@ -128,6 +128,11 @@ inline std::vector<Family> families() {
       {"solve: cones, optimum 0 by F x = 0", vanishing_cone_program},
       {"solve: cones, infeasible", infeasible_cone_program},
       {"solve: cones, unbounded", unbounded_cone_program},
+      {"solve: exponential cones",
+       [](Random& r) { return any_curved_cone_program(r, Kind::exponential); }},
+      {"solve: power cones", [](Random& r) { return any_curved_cone_program(r, Kind::power); }},
+      {"solve: semidefinite cones",
+       [](Random& r) { return any_curved_cone_program(r, Kind::semidefinite); }},
 
       edge_program("LP, no columns", false, &Shape::cols, 0),
       edge_program("LP, no rows", false, &Shape::rows, 0),

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <span>
 
+#include "properties/cone_formulas.hpp"
 #include "properties/instance.hpp"
 
 namespace properties {
@@ -13,10 +14,10 @@ namespace properties {
 using Term = std::span<const Entry>;
 using Argument = std::span<const Real>;
 
-/// |v - shift|_2, from entry `first` on.
-inline Real length(Term term, Argument v, Index first = 0) {
+/// |v - shift|_2
+inline Real length(Term term, Argument v) {
   Real squares = 0;
-  for (Index i = first; i < std::ssize(term); ++i) {
+  for (Index i = 0; i < std::ssize(term); ++i) {
     squares += (v[i] - term[i].shift) * (v[i] - term[i].shift);
   }
   return std::sqrt(squares);
@@ -48,8 +49,7 @@ inline Real term_value(Term term, Argument v) {
       }
       return e.weight * largest;
     }
-    case Kind::cone:
-    case Kind::ball:
+    default:
       break;
   }
   return 0;
@@ -68,10 +68,10 @@ inline Violation violation(Term term, Argument v) {
   if (e.kind == Kind::interval && v[0] < e.lower) return {e.lower - v[0], std::abs(e.lower)};
   if (e.kind == Kind::interval && v[0] > e.upper) return {v[0] - e.upper, std::abs(e.upper)};
   if (e.kind == Kind::ball) return {std::max(0.0L, length(term, v) - e.upper), shifts + e.upper};
-  if (e.kind == Kind::cone) {
-    return {std::max(0.0L, length(term, v, 1) - (v[0] - e.shift)) / std::sqrt(2.0L), shifts};
-  }
-  return {};
+  if (e.kind < Kind::cone) return {};
+  Reals r(v.begin(), v.end());
+  for (std::size_t k = 0; k < r.size(); ++k) r[k] -= term[k].shift;
+  return {outside(e, r), shifts};
 }
 
 inline Real side_value(const Side& side, const Reals& v) {

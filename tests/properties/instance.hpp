@@ -19,18 +19,22 @@ using Reals = std::vector<Real>;
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 inline constexpr double ulp = std::numeric_limits<double>::epsilon();
 
-/// A term in v, where r = gain * (v - shift). The kinds from `norm` on span several entries.
+/// A term in v, where r = gain * (v - shift). The kinds from `norm` on span several entries, and
+/// those from `cone` on are cones.
 enum class Kind : std::uint8_t {
-  interval,  ///< slope * v, for lower <= v <= upper
-  elastic,   ///< weight * |r| + curvature * r^2 / 2
-  pinball,   ///< weight * max(level * r, (level - 1) * r)
-  huber,     ///< weight * (r^2 / 2 if |r| <= 1, else |r| - 1/2)
-  hinge,     ///< weight * max(0, 1 - r)
-  logistic,  ///< weight * log(1 + exp(-r))
-  norm,      ///< weight * |r|_2
-  max_norm,  ///< weight * max |r_i|
-  cone,      ///< r_0 >= |(r_1, r_2, ...)|_2
-  ball,      ///< |r|_2 <= upper
+  interval,      ///< slope * v, for lower <= v <= upper
+  elastic,       ///< weight * |r| + curvature * r^2 / 2
+  pinball,       ///< weight * max(level * r, (level - 1) * r)
+  huber,         ///< weight * (r^2 / 2 if |r| <= 1, else |r| - 1/2)
+  hinge,         ///< weight * max(0, 1 - r)
+  logistic,      ///< weight * log(1 + exp(-r))
+  norm,          ///< weight * |r|_2
+  max_norm,      ///< weight * max |r_i|
+  ball,          ///< |r|_2 <= upper
+  cone,          ///< r_0 >= |(r_1, r_2, ...)|_2
+  exponential,   ///< r_1 exp(r_0 / r_1) <= r_2
+  power,         ///< r_0^level r_1^(1 - level) >= |r_2|
+  semidefinite,  ///< r is a symmetric matrix with no negative eigenvalue
 };
 
 /// A variable with its term of f, or a row with its term of g.

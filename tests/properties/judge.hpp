@@ -78,7 +78,7 @@ inline Rounding rounding(const Instance& p, Real share) {
                   std::abs(side[i].slope) * (1 + share) * round_off[i];
       }
       // The entries of a cone share their rounding, even those whose multiplier is 0.
-      if (term[0].kind == Kind::cone && p.optimum == 0) {
+      if (term[0].kind >= Kind::cone && p.optimum == 0) {
         linear += rounding_share / share * std::abs(term[0].dual) * std::ranges::max(reach);
       }
       // A variable can sit on a kink exactly, but a row can only come near one. Either can only

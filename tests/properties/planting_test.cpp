@@ -58,16 +58,16 @@ Sum support(const Instance& p) {
   for (const Side* side : {&p.f, &p.g}) {
     for (const Block block : blocks(*side)) {
       const Term term = block.of(*side);
-      Real across = 0;
       for (const Entry& e : term) {
         if (e.dual == 0) continue;
-        const Real furthest = e.kind == Kind::cone ? e.shift : e.dual > 0 ? e.upper : e.lower;
+        const Real furthest = e.kind >= Kind::cone ? e.shift : e.dual > 0 ? e.upper : e.lower;
         sum.value += e.dual * furthest;
         sum.terms += std::abs(e.dual * furthest);
-        if (e.joined) across = std::hypot(across, static_cast<Real>(e.dual));
       }
-      const bool polar = across <= -term[0].dual * (1 + rounding_share);
-      if (term[0].kind == Kind::cone && !polar) return {infinity, 0};
+      if (term[0].kind < Kind::cone) continue;
+      const Reals dual = from_polar(term[0], reals(term, &Entry::dual));
+      if (outside(term[0], dual) > rounding_share * gather(term, &Entry::dual).norm())
+        return {infinity, 0};
     }
   }
   return sum;

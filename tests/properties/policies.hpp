@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "properties/cone_formulas.hpp"
 #include "properties/instance.hpp"
 
 namespace properties {
@@ -175,6 +176,12 @@ P catalogue_function(std::span<const Entry> run) {
       return P::of(saddle::LInfNorm(e.weight));
     case Kind::cone:
       return P::of(saddle::SecondOrderCone());
+    case Kind::exponential:
+      return P::of(saddle::ExponentialCone());
+    case Kind::power:
+      return P::of(saddle::PowerCone(e.level));
+    case Kind::semidefinite:
+      return P::of(saddle::PsdCone(order_of(run.size())));
     case Kind::ball:
       break;
   }

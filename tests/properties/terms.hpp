@@ -6,6 +6,7 @@
 #include <cmath>
 #include <span>
 
+#include "properties/cone_formulas.hpp"
 #include "properties/instance.hpp"
 #include "properties/random.hpp"
 
@@ -155,6 +156,47 @@ inline Side cones(Random& random, Index count, Index size) {
                 dual);
   }
   return side;
+}
+
+/// A point on the boundary of a cone with a normal there; or if it is not `active`, one inside.
+inline Side curved_cone(Random& random, Kind kind, bool active) {
+  const double level = random.uniform(0.1, 0.9);
+  Eigen::VectorXd point(3);
+  Eigen::VectorXd dual(3);
+  if (kind == Kind::exponential) {
+    const double rho = random.uniform(-2, 2);
+    point << rho, 1, std::exp(rho);
+    dual << 1, 1 - rho, -std::exp(-rho);
+  } else if (kind == Kind::power) {
+    const double a = random.uniform(0.25, 2);
+    const double sign = random.sign();
+    point << a, 1, sign * std::pow(a, level);
+    dual << -level * std::pow(a, level - 1), (level - 1) * std::pow(a, level), sign;
+  } else {
+    const int order = random.integer(2, 4);
+    const int rank = random.integer(1, order - 1);
+    Eigen::MatrixXd axes(order, order);
+    point.setZero(axes.size());
+    dual.setZero(axes.size());
+    for (Index k = 0; k < order; ++k) {
+      Eigen::VectorXd q = direction(random, order);
+      for (Index pass = 0; pass < 2 * k; ++pass)
+        q -= axes.col(pass % k).dot(q) * axes.col(pass % k);
+      axes.col(k) = q = q.normalized();
+      (k < rank ? point : dual) += (k < rank ? 1 : -1) * random.uniform(0.25, 2) *
+                                   Eigen::MatrixXd(q * q.transpose()).reshaped();
+    }
+  }
+  const double size = random.uniform(0.25, 2);
+  const double price = active ? random.uniform(0.25, 2) : 0;
+  const Reals e = axis(kind, point.size());
+  return several(point.size(), [&](Index i) {
+    return Entry{.kind = kind,
+                 .level = level,
+                 .joined = i > 0,
+                 .point = size * point[i] + (active ? 0 : static_cast<double>(e[i])),
+                 .dual = price * dual[i]};
+  });
 }
 
 /// Puts every loss at its least value, 0.

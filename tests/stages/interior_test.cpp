@@ -1,5 +1,5 @@
+#include <saddle/cones/second_order_algebra.hpp>
 #include <saddle/stages/forecast.hpp>
-#include <saddle/stages/interior/second_order_cone.hpp>
 
 #include <cmath>
 #include <cstddef>

@@ -117,6 +117,8 @@ class Certifier {
       best_->x = std::move(*least_feasible_);
     } else if (!best() && bound_ > best().lower_bound) {
       offer(best_->x, bound_y_);
+    } else if (best() && best().objective > 0 && best().objective <= best().rounding) {
+      try_minimiser_of_f();
     }
     Answer& answer = *best_;
     static_cast<Certificate&>(result) = answer.finding;
@@ -145,6 +147,14 @@ class Certifier {
   Finding test(const Vec& x, const Vec& y) {
     if (!demands_) demands_.emplace(problem_, rows_, cols_, options_.threads);
     return verify(problem_, *demands_, x, y, options_);
+  }
+
+  /// At an optimum of 0, what is left of f may be the last digit of x beside a kink.
+  void try_minimiser_of_f() {
+    const Term<Scalar> f = problem_.f();
+    if (f.h.linearised() || !(f.value(best_->x) > 0)) return;
+    Vec x = f.prox(best_->x, far_away<Scalar>);
+    if (f.value(x) == 0) offer(std::move(x), best_->y);
   }
 
   bool keep_bound(double bound, const Vec& y) {

@@ -68,6 +68,8 @@ bool has_full_domain(const Term<Scalar>& h, Index size) {
   bool full = true;
   for (const double entry : {far_away<Scalar>, -far_away<Scalar>}) {
     const Vector<Scalar> distant = uneven<Scalar>(size, entry);
+    // That is far cheaper to find than a projection.
+    if (!h.ranks.distributed() && h.value(distant) == infinity && !h.h.separable()) return false;
     const Vector<Scalar> nearest = h.project(distant);
     full = h.value(nearest) < infinity && full &&
            std::equal(distant.data(), distant.data() + size, nearest.data());

@@ -92,7 +92,11 @@ class Gap {
   bool contradicted_by(double bound) const {
     const double excess = bound - e_.primal.objective;
     const double share = std::sqrt(std::numeric_limits<Scalar>::epsilon());
-    return excess > share * (e_.terms(dual_.u) + std::abs(e_.h)) &&
+    // A cone's rounding is that of its largest entries, whose multipliers may be its least.
+    const Term<Scalar> g = e_.problem.g();
+    const double in_cones = g.h.separable() ? 0 : g.norm(e_.y) * g.norm(e_.products.row_terms);
+    return excess > e_.rounding * in_cones &&
+           excess > share * (e_.terms(dual_.u) + std::abs(e_.h)) &&
            excess > share * (hidden_terms() + e_.f.weigh(e_.x, e_.gradient_terms) +
                              negligible<Scalar> * e_.data_size());
   }
@@ -100,7 +104,7 @@ class Gap {
  private:
   static constexpr bool single = std::is_same_v<Scalar, float>;
   /// The most of an objective that may be put down to the rounding of a large x.
-  static constexpr double most_share = single ? 1e-2 : 1e-4;
+  static constexpr double most_share = single ? 1e-2 : 1e-6;
   /// A relative move that is small, but far above rounding.
   static constexpr double probe = 1e-3;
 
@@ -121,7 +125,18 @@ class Gap {
     const bool refuted = dual_.holds() && refutes_zero(dual_.objective, e_.primal.objective) &&
                          dual_.objective > 100 * (dual_.objective - dual_.bound + e_.round_off());
     return !refuted &&
-           amount <= 2 * e_.rounding * terms + 4 * e_.round_off() + exact_fit_rounding();
+           amount <= 2 * e_.rounding * terms + 4 * e_.round_off() + exact_fit_rounding() &&
+           !inflated();
+  }
+
+  /// A y that runs along a direction of no cost makes the terms as large as it likes. So they do
+  /// not count if they dwarf those of the objective itself, beside which it is plainly not 0.
+  bool inflated() const {
+    const double own =
+        (change(e_.f, e_.x, probe) + change(e_.problem.g(), e_.primal.r.point, probe)) / probe +
+        e_.f.weigh(e_.x, e_.gradient) + e_.f.weigh(e_.x, e_.gradient_terms);
+    return std::min(std::abs(e_.primal.objective) / negligible<Scalar>,
+                    negligible<Scalar> * e_.terms(dual_.u)) > own + 1e-3;
   }
 
   /// The terms that cancel inside g*. Those of a separable one show in y and r.

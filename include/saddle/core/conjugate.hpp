@@ -115,7 +115,7 @@ Conjugate<H> conjugate(H h) {
 }
 
 template <class H>
-H conjugate(Conjugate<H> h) {
+H conjugate(Conjugate<H> h) {  // NOLINT(performance-unnecessary-value-param): as above.
   return h.inner();
 }
 

@@ -3,7 +3,9 @@
 // How a function tells the factorisation stage what it is made of.
 
 #include <saddle/core/concepts.hpp>
+#include <saddle/core/function_ref.hpp>
 #include <saddle/core/near_miss.hpp>
+#include <saddle/core/policy.hpp>
 #include <saddle/core/saddle_form.hpp>
 #include <saddle/core/types.hpp>
 
@@ -100,7 +102,20 @@ class Description {
     return m;
   }
   /// The first is at least the Euclidean norm of the rest. Each variable may appear once.
-  void cone(std::vector<Variable> entries) const { form_->cones.push_back(std::move(entries)); }
+  void cone(std::vector<Variable> entries) const {
+    add_cone({}, std::ssize(entries), [&](Index k) { return detail::AffinePair{entries[k]}; });
+  }
+  /// Any describable function of these variables, or constraint on them, such as ExponentialCone.
+  template <class H>
+  void add(const H& h, std::vector<Variable> argument) const;
+
+  /// For the library's use; see SaddleForm.
+  void add_cone(detail::ConeShape shape, Index count,
+                detail::FunctionRef<detail::AffinePair(Index)> entry) const {
+    shape.logarithm *= std::abs(weight_);
+    form_->add_cone(shape, count, entry);
+  }
+  detail::SaddleForm& form() const { return *form_; }
 
   // Descriptions of inner functions, which add to this one.
 
@@ -114,11 +129,11 @@ class Description {
   }
 
  private:
-  detail::SaddleForm::Variable& at(Variable v) const { return form_->variables[v.index]; }
+  detail::SaddleForm::Variable& at(Variable v) const { return (*form_)[v.index]; }
 
   void smooth(const detail::SaddleForm::Smooth& term) const {
     if (term.logarithm + term.entropy == 0) return bound(term.s, 0, infinity);
-    form_->smooth.push_back(term);
+    if (!form_->tally) form_->smooth.push_back(term);
   }
 
   detail::SaddleForm* form_;
@@ -175,4 +190,11 @@ void describe_composition(const H& h, const Operator& A, const Description& out)
 }
 
 }  // namespace detail
+
+template <class H>
+void Description::add(const H& h, std::vector<Variable> argument) const {
+  detail::check_size(h, std::ssize(argument));
+  detail::describe(h, {*form_, std::move(argument), weight_});
+}
+
 }  // namespace saddle

@@ -5,6 +5,7 @@
 #include <saddle/core/errors.hpp>
 #include <saddle/core/matrix.hpp>
 #include <saddle/core/policy.hpp>
+#include <saddle/core/whole_matrices.hpp>
 
 #include <utility>
 
@@ -59,6 +60,9 @@ Problem<F, GStar, Operator> make_problem(std::string_view who, F f, GStar g_star
   check_entries(who, "K", K);
   check_size(f, K.cols());
   check_size(g_star, K.rows());
+  if constexpr (takes_whole_matrices<GStar> && !Distributed<Operator>) {
+    if constexpr (Describable<GStar>) refuse_triangles(who, g_star, K);
+  }
   return {std::move(f), std::move(g_star), std::move(K)};
 }
 

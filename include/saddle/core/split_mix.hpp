@@ -1,5 +1,8 @@
 #pragma once
 
+#include <saddle/core/types.hpp>
+
+#include <cmath>
 #include <cstdint>
 
 namespace saddle::detail {
@@ -16,5 +19,11 @@ struct SplitMix {
     return z ^ (z >> 31U);
   }
 };
+
+/// A fixed sequence in (-1, 1) that no ordinary matrix is orthogonal to (SplitMix64's mixing).
+inline double scrambled(Index i) {
+  SplitMix random{static_cast<std::uint64_t>(i) * SplitMix::stride};
+  return std::ldexp(static_cast<double>(random.next() >> 11U), -52) - 1;
+}
 
 }  // namespace saddle::detail

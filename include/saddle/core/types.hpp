@@ -30,6 +30,13 @@ inline constexpr double infinity = std::numeric_limits<double>::infinity();
 
 namespace detail {
 
+template <class Real>
+using FullMatrix = Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic>;
+
+/// double, under a name that depends on T, which puts off the instantiation of whatever uses it.
+template <class T>
+using DoubleFor = std::conditional_t<sizeof(T) == 0, T, double>;
+
 /// The value of a function that has none to give.
 inline constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 

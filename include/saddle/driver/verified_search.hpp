@@ -94,7 +94,7 @@ class VerifiedSearch final : public EstimatedSearch<Scalar> {
   bool finds_ray(const Outcome<Scalar>& outcome) override {
     if (outcome.move == Move::dual_ray) return rays_.proves_infeasible(outcome.point->y);
     if (outcome.move == Move::primal_ray) return rays_.proves_dual_infeasible(outcome.point->x);
-    if (problem.finite_gap || outcome.move > Move::newton_step) return false;
+    if (problem.finite_gap || outcome.move > Move::newton_step || outcome.bounded) return false;
     if (now.iterations < next_ray_search_ && !after_newton_step_) return false;
     next_ray_search_ = now.iterations + now.iterations / tuning::ray_search_spacing;
     Point<Scalar>& before = iterate.previous;

@@ -8,6 +8,7 @@
 #include <saddle/functions/check_prox.hpp>
 #include <saddle/functions/cones.hpp>
 #include <saddle/functions/distance.hpp>
+#include <saddle/functions/entropies.hpp>
 #include <saddle/functions/exponential_cone.hpp>
 #include <saddle/functions/group_norm.hpp>
 #include <saddle/functions/groups.hpp>
@@ -19,6 +20,7 @@
 #include <saddle/functions/norms.hpp>
 #include <saddle/functions/parameter.hpp>
 #include <saddle/functions/penalties.hpp>
+#include <saddle/functions/powers.hpp>
 #include <saddle/functions/quadratic.hpp>
 #include <saddle/functions/regularized.hpp>
 #include <saddle/functions/scaled.hpp>

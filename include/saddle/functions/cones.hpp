@@ -38,8 +38,8 @@ class SecondOrderCone : public detail::Cone<SecondOrderCone> {
 
   static void check_size(Index size) { detail::require_entries("SecondOrderCone", size, 1); }
 
-  static void describe(const Description& h) { detail::describe_cone(h, {}, 1); }
-  static void describe_conjugate(const Description& h) { detail::describe_cone(h, {}, -1); }
+  static void describe(const Description& h) { detail::describe_cone(h, 1); }
+  static void describe_conjugate(const Description& h) { detail::describe_cone(h, -1); }
 
  private:
   friend Cone;
@@ -57,8 +57,8 @@ class SecondOrderCone : public detail::Cone<SecondOrderCone> {
     detail::assign(out, [&](Index i) { return i == 0 ? to.height : share * v[i]; });
   }
   template <class Scalar>
-  static double violation(const ConstVectorRef<Scalar>& x, bool polar) {
-    return locate(x).violation(polar);
+  static bool within(const ConstVectorRef<Scalar>& x, bool polar, double distance) {
+    return locate(x).violation(polar) <= distance;
   }
 };
 
@@ -95,8 +95,8 @@ class RotatedCone : public detail::Cone<RotatedCone> {
     });
   }
   template <class Scalar>
-  static double violation(const ConstVectorRef<Scalar>& x, bool polar) {
-    return locate(x).violation(polar);
+  static bool within(const ConstVectorRef<Scalar>& x, bool polar, double distance) {
+    return locate(x).violation(polar) <= distance;
   }
 };
 

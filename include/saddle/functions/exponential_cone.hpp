@@ -1,41 +1,36 @@
 #pragma once
 
+#include <saddle/cones/nonsymmetric_barrier.hpp>
+#include <saddle/core/description.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/functions/detail/arithmetic.hpp>
 #include <saddle/functions/detail/indicator.hpp>
+#include <saddle/functions/detail/roots.hpp>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <limits>
 #include <utility>
 
 namespace saddle {
 namespace detail {
-
-using Triple = std::array<double, 3>;
 
 /// A point that is in neither the exponential cone nor its polar is
 ///
 ///   (r, s, t) = alpha (rho, 1, e^rho) + beta (1, 1 - rho, -e^-rho),   alpha, beta > 0,
 ///
 /// with a ray of each, unless r, s <= 0. The first two entries give alpha and beta, which leaves
-/// one increasing equation for rho (Friberg, 2023). This solves it by Newton's method and
-/// bisection, for a point whose largest entry is 1 in size, and whose r and s are not in (0,
-/// 1e-20).
+/// one increasing equation for rho (Friberg, 2023). This solves it for a point whose largest
+/// entry is 1 in size, and whose r and s are not in (0, 1e-20).
 inline double exponential_cone_ray(double r, double s, double t) {
   // The root is within this of 0, or of the end of its range.
   constexpr double reach = 100;
-  constexpr int most_steps = 200;
   double lower = r > 0 ? 1 - s / r : -infinity;
   double upper = s > 0 ? r / s : infinity;
   lower = std::max(lower, std::min(upper, 0.0) - reach);
   upper = std::min(upper, std::max(lower, 0.0) + reach);
 
-  double rho = clamp(0, lower, upper);
-  double move = upper - lower;
-  for (int steps = 0; steps < most_steps; ++steps) {
+  return bracketed_root(lower, upper, 0, [&](double rho) {
     // The equation, times (rho^2 - rho + 1) e^-|rho|.
     const double decay = std::exp(-std::abs(rho));
     const double rising = rho > 0 ? 1 : decay * decay;
@@ -44,15 +39,8 @@ inline double exponential_cone_ray(double r, double s, double t) {
     const double b = r - rho * s;
     const double value = a * rising - b * falling - t * (rho * (rho - 1) + 1) * decay;
     const double slope = (a + r) * rising + (b + s) * falling - t * (2 * rho - 1) * decay;
-    (value < 0 ? lower : upper) = rho;
-    double next = rho - value / slope;
-    if (!(next >= lower && next <= upper && std::abs(next - rho) <= move / 2)) {
-      next = (lower + upper) / 2;
-    }
-    move = std::abs(next - std::exchange(rho, next));
-    if (!(move > std::numeric_limits<double>::epsilon() * std::max(std::abs(rho), 1.0))) break;
-  }
-  return rho;
+    return std::pair{value, slope};
+  });
 }
 
 /// The nearest point of the exponential cone, or of its polar.
@@ -91,6 +79,15 @@ class ExponentialCone : public detail::Cone<ExponentialCone> {
     detail::require_size("ExponentialCone", "the vector", size, 3);
   }
 
+  static void describe(const auto& h) {
+    detail::describe_nonsymmetric<detail::ExponentialShape>(h, {{{h[1]}, {h[2]}, {h[0]}}});
+  }
+  /// (u, v, w) is in the polar if (v - u, u, -w) is in the cone.
+  static void describe_conjugate(const auto& h) {
+    detail::describe_nonsymmetric<detail::ExponentialShape>(
+        h, {{{h[0]}, {-1 * h[2]}, {h[1], -1 * h[0]}}});
+  }
+
  private:
   friend Cone;
 
@@ -101,9 +98,9 @@ class ExponentialCone : public detail::Cone<ExponentialCone> {
   }
   /// By Moreau's decomposition, the distance to one cone is the length of the part in the other.
   template <class Scalar>
-  static double violation(const ConstVectorRef<Scalar>& x, bool polar) {
+  static bool within(const ConstVectorRef<Scalar>& x, bool polar, double distance) {
     const detail::Triple rest = detail::nearest_in_exponential_cone({x[0], x[1], x[2]}, !polar);
-    return detail::norm_of(3, [&](Index i) { return rest[i]; });
+    return detail::norm_of(3, [&](Index i) { return rest[i]; }) <= distance;
   }
 };
 

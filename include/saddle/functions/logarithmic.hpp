@@ -6,6 +6,7 @@
 #include <saddle/core/types.hpp>
 #include <saddle/functions/detail/entrywise.hpp>
 #include <saddle/functions/detail/pieces.hpp>
+#include <saddle/functions/detail/roots.hpp>
 #include <saddle/functions/parameter.hpp>
 
 #include <algorithm>
@@ -13,12 +14,6 @@
 
 namespace saddle {
 namespace detail {
-
-/// The root u >= 0 of u^2 - b u - c for c >= 0, without cancellation.
-inline double positive_root(double b, double c) {
-  const double root = std::sqrt(b * b + 4 * c);
-  return b >= 0 ? (b + root) / 2 : 2 * c / (root - b);
-}
 
 /// The s with s + exp(s) = z. The equation is convex, so Newton's method falls to it from above.
 inline double log_omega(double z) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saddle/core/description.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/functions/detail/arithmetic.hpp>
@@ -8,6 +9,8 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <initializer_list>
+#include <utility>
 #include <vector>
 
 namespace saddle {
@@ -61,6 +64,36 @@ class SortedL1Norm {
 
   void check_size(Index size) const {
     detail::require_fits("SortedL1Norm", "weights", weights_, size);
+  }
+
+  /// The magnitudes go through Batcher's sorting network, whose comparators need only raise the
+  /// first of two and keep their sum (Goemans, 2015). That takes n log^2 n / 2 variables.
+  void describe(const Description& h) const {
+    const Index n = h.size();
+    const auto sum = [&](double most, std::initializer_list<Description::Variable> terms) {
+      const auto multiplier = h.constraint(0, most);
+      for (const auto& term : terms) h.product(multiplier, term, 1);
+    };
+    std::vector<Description::Variable> wires;
+    for (Index i = 0; i < n; ++i) {
+      wires.push_back(h.variable());
+      for (const double sign : {1, -1}) sum(infinity, {wires.back(), sign * h[i]});
+    }
+    const auto compare = [&](Description::Variable& a, Description::Variable& b) {
+      const auto high = h.variable();
+      const auto low = h.variable();
+      for (const auto& input : {a, b}) sum(infinity, {high, -1 * input});
+      sum(0, {high, low, -1 * std::exchange(a, high), -1 * std::exchange(b, low)});
+    };
+    for (Index run = 1; run < n; run *= 2) {
+      for (Index gap = run; gap > 0; gap /= 2) {
+        for (Index i = gap % run; i + gap < n; ++i) {
+          const bool first = (i - gap % run) / gap % 2 == 0;
+          if (first && i / (2 * run) == (i + gap) / (2 * run)) compare(wires[i], wires[i + gap]);
+        }
+      }
+    }
+    for (Index k = 0; k < n; ++k) h.linear(wires[k], weights_[k]);
   }
 
  private:

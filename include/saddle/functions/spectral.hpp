@@ -2,10 +2,12 @@
 
 // Functions of a matrix's singular values or eigenvalues. The vector holds the matrix by columns.
 
+#include <saddle/cones/semidefinite_barrier.hpp>
 #include <saddle/core/conjugate.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/functions/detail/arithmetic.hpp>
+#include <saddle/functions/detail/cone_descriptions.hpp>
 #include <saddle/functions/detail/decompositions.hpp>
 #include <saddle/functions/detail/indicator.hpp>
 #include <saddle/functions/detail/square_matrices.hpp>
@@ -14,6 +16,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <string_view>
 
 namespace saddle {
@@ -33,6 +36,21 @@ class SpectralNormBall : public detail::BoundedSet<SpectralNormBall> {
     detail::require_size(who_, "the vector", size, rows_ * cols_);
   }
 
+  /// [radius I, X; X^T, radius I] is semidefinite.
+  void describe(const auto& h) const {
+    if (radius_ == 0) return detail::describe_ball(h, 0);
+    describe_block_matrix(h, [&](bool diagonal) { return 0 * h[0] + (diagonal ? radius_ : 0); });
+  }
+  /// The least radius (trace U + trace V) / 2 for which [U, X; X^T, V] is.
+  void describe_conjugate(const auto& h) const {
+    if (radius_ == 0) return;
+    describe_block_matrix(h, [&](bool diagonal) {
+      const auto entry = h.variable();
+      h.linear(entry, diagonal ? radius_ / 2 : 0);
+      return entry;
+    });
+  }
+
  private:
   friend BoundedSet;
   friend class NuclearNorm;
@@ -43,6 +61,23 @@ class SpectralNormBall : public detail::BoundedSet<SpectralNormBall> {
         rows_(detail::dimension(who, "rows", rows)),
         cols_(detail::dimension(who, "cols", cols)),
         radius_(detail::non_negative_number(who, what, radius)) {}
+
+  /// `corner(whether on the diagonal)` gives each entry of the two square blocks.
+  void describe_block_matrix(const auto& h, auto corner) const {
+    const Index order = rows_ + cols_;
+    Index i = 0;
+    Index j = 0;
+    const auto next = [&](Index) {
+      const detail::Affine entry =
+          j < cols_ && i >= cols_ ? std::numbers::sqrt2 * h[i - cols_ + j * rows_] : corner(i == j);
+      if (++i == order) i = ++j;
+      return entry;
+    };
+    const auto least = std::min(rows_, cols_);
+    const double svd =
+        4 * detail::eigenvalue_cost(least) + 2 * static_cast<double>(rows_ * cols_ * least);
+    detail::describe_semidefinite(h, order, detail::Storage::triangle, next, 0, svd);
+  }
 
   template <class Real>
   struct Work {
@@ -109,9 +144,14 @@ class NuclearNorm : public Conjugate<SpectralNormBall> {
 /// polar holds the matrices whose symmetric part is negative semidefinite.
 class PsdCone : public detail::Cone<PsdCone> {
  public:
+  static constexpr bool whole_matrices = true;
+
   explicit PsdCone(Index order) : matrices_("PsdCone", order) {}
 
   void check_size(Index size) const { matrices_.check_size(size); }
+
+  void describe(const auto& h) const { matrices_.describe(h, false); }
+  void describe_conjugate(const auto& h) const { matrices_.describe(h, true); }
 
  private:
   friend Cone;
@@ -121,9 +161,8 @@ class PsdCone : public detail::Cone<PsdCone> {
     matrices_.project<Scalar>(v, polar, out);
   }
   template <class Scalar>
-  double violation(const ConstVectorRef<Scalar>& x, bool polar) const {
-    const auto& values = matrices_.eigenvalues<Scalar>(x);
-    return polar ? values[values.size() - 1] : std::max(-values[0], matrices_.skew_norm(x));
+  bool within(const ConstVectorRef<Scalar>& x, bool polar, double distance) const {
+    return matrices_.within<Scalar>(x, polar, distance);
   }
 
   detail::SquareMatrices matrices_;
@@ -133,6 +172,8 @@ class PsdCone : public detail::Cone<PsdCone> {
 /// whole. h*(Y) = h(-S / weight) - weight * order, where S is the symmetric part of Y.
 class NegativeLogDet {
  public:
+  static constexpr bool whole_matrices = true;
+
   explicit NegativeLogDet(Index order, double weight = 1.0)
       : matrices_("NegativeLogDet", order),
         weight_(detail::positive_number("NegativeLogDet", "weight", weight)) {}
@@ -166,6 +207,9 @@ class NegativeLogDet {
   }
 
   void check_size(Index size) const { matrices_.check_size(size); }
+
+  void describe(const auto& h) const { matrices_.describe(h, false, weight_); }
+  void describe_conjugate(const auto& h) const { matrices_.describe(h, true, weight_); }
 
  private:
   /// The prox of LogBarrier on the eigenvalues of sign * v. Each ends above the rounding of the

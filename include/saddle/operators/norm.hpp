@@ -15,12 +15,6 @@
 namespace saddle {
 namespace detail {
 
-/// A fixed sequence in (-1, 1) that no ordinary matrix is orthogonal to (SplitMix64's mixing).
-inline double scrambled(Index i) {
-  SplitMix random{static_cast<std::uint64_t>(i) * SplitMix::stride};
-  return std::ldexp(static_cast<double>(random.next() >> 11U), -52) - 1;
-}
-
 /// The largest eigenvalue of a positive semidefinite tridiagonal matrix, by bisection on the signs
 /// of its pivots. `beside[i]` joins rows i - 1 and i.
 inline double largest_eigenvalue(const std::vector<double>& diagonal,

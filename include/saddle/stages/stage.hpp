@@ -90,6 +90,8 @@ struct Outcome {
   const Point<Scalar>* point = nullptr;
   /// Whether only this stage is asked until its next turn.
   bool keeps_turn = false;
+  /// Whether the iterates plainly follow no ray, which saves the search for one.
+  bool bounded = false;
 };
 
 /// A solver for the problem of one transform. It tells what happened only by what it returns.

@@ -33,7 +33,8 @@ class Snapping {
     out = v_;
     for (Index i = 0; i < v_.size(); ++i) out[i] = std::abs(v_[i]) <= cut_ ? 0 : v_[i];
     cut_ = std::min(1e-2 * cut_, 0.1 * largest_cut);
-    return true;
+    // To project it back onto a cone would fill in the zeros.
+    return h_.h.separable() || h_.value(out) != infinity || h_.value(v_) == infinity || next(out);
   }
 
  private:

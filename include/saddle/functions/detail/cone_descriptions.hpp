@@ -6,28 +6,30 @@
 #include <saddle/core/types.hpp>
 
 #include <numbers>
-#include <utility>
-#include <vector>
 
 namespace saddle::detail {
 
-/// The cone whose entries are `head`, and then sign * x_i from the `first` on.
-inline void describe_cone(const Description& h, std::vector<Affine> head, double sign,
-                          Index first = 0) {
-  for (Index i = first; i < h.size(); ++i) head.push_back(sign * h[i]);
-  h.cone(std::move(head));
+/// As in ConeShape.
+inline constexpr double second_order_prox_cost = 100;
+
+/// sign * x is in the second-order cone.
+inline void describe_cone(const Description& h, double sign) {
+  h.add_cone({.prox_cost = second_order_prox_cost}, h.size(),
+             [&](Index i) { return AffinePair{sign * h[i]}; });
 }
 
-/// The same for the rotated cone, whose first two entries are turned into new variables.
+/// |x|_2 <= top
+inline void describe_cone_below(const Description& h, Affine top) {
+  h.add_cone({}, h.size() + 1, [&](Index i) { return AffinePair{i == 0 ? top : h[i - 1]}; });
+}
+
+/// The rotated cone of sign * x, which is that one with its first two entries turned.
 inline void describe_rotated_cone(const Description& h, double sign) {
-  std::vector<Affine> turned;
-  for (const double second : {1, -1}) {
-    const Affine zero = h.constraint(0, 0);
-    h.product(zero, turned.emplace_back(h.variable()), -std::numbers::sqrt2);
-    h.product(zero, h[0], sign);
-    h.product(zero, h[1], sign * second);
-  }
-  describe_cone(h, std::move(turned), sign, 2);
+  const double turned = sign / std::numbers::sqrt2;
+  h.add_cone({.prox_cost = second_order_prox_cost}, h.size(), [&](Index i) {
+    return i < 2 ? AffinePair{turned * h[0], (i == 0 ? turned : -turned) * h[1]}
+                 : AffinePair{sign * h[i]};
+  });
 }
 
 /// |x|_2 <= radius
@@ -38,7 +40,7 @@ inline void describe_ball(const Description& h, double radius) {
   }
   const Affine top = h.variable();
   h.bound(top, radius, radius);
-  describe_cone(h, {top}, 1);
+  describe_cone_below(h, top);
 }
 
 /// weight |x|_2
@@ -46,7 +48,7 @@ inline void describe_norm(const Description& h, double weight) {
   if (weight == 0 || h.size() == 1) return h.support(h[0], -weight, weight);
   const Affine top = h.variable();
   h.linear(top, weight);
-  describe_cone(h, {top}, 1);
+  describe_cone_below(h, top);
 }
 
 }  // namespace saddle::detail

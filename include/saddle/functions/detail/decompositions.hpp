@@ -22,14 +22,7 @@
 namespace saddle::detail {
 
 template <class Real>
-using FullMatrix = Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic>;
-
-template <class Real>
 using SymmetricEigen = Eigen::SelfAdjointEigenSolver<FullMatrix<Real>>;
-
-/// double, under a name that depends on T, which puts off the instantiation of whatever uses it.
-template <class T>
-using DoubleFor = std::conditional_t<sizeof(T) == 0, T, double>;
 
 /// A dense copy of any Eigen matrix, which must have entries and only finite ones.
 template <class M>

@@ -43,7 +43,7 @@ class BoundedSet {
 
 /// The same for a closed convex cone, whose conjugate is the indicator of its polar cone:
 ///   project(v, polar, out)    the nearest point of the cone or its polar, which must work in place
-///   violation(x, polar)       about the distance to it
+///   within(x, polar, distance)  whether x is about that near to it
 template <class S>
 class Cone {
  public:
@@ -66,6 +66,12 @@ class Cone {
     self().template project<ScalarOf<V>>(v, true, out);
   }
 
+  /// For an x whose rounding is known to be larger than its own.
+  template <VectorLike V>
+  bool is_near(const V& x, bool polar, double distance) const {
+    return self().template within<ScalarOf<V>>(x, polar, distance);
+  }
+
  private:
   friend S;
   Cone() = default;
@@ -75,7 +81,7 @@ class Cone {
   template <class V>
   double indicator(const V& x, bool polar) const {
     const double allowed = rounding<ScalarOf<V>>(x.size()) * euclidean_norm(x);
-    return self().template violation<ScalarOf<V>>(x, polar) <= allowed ? 0 : infinity;
+    return is_near(x, polar, allowed) ? 0 : infinity;
   }
 };
 

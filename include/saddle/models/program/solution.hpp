@@ -2,6 +2,7 @@
 
 // The answer to a linear or quadratic program, in its own sense and with the usual signs.
 
+#include <saddle/core/function_ref.hpp>
 #include <saddle/core/options.hpp>
 #include <saddle/core/result.hpp>
 #include <saddle/driver/smooth_run.hpp>
@@ -33,6 +34,30 @@ inline void apply_sense(double sign, Certificate& certificate) {
   if (sign > 0) return;
   certificate.objective = -certificate.objective;
   certificate.lower_bound = -infinity;
+}
+
+/// Returns minimise(options) for sign * objective, and fills the solution's summary. The user sees
+/// the objective itself, and y times `y_sign`.
+template <class Solution>
+Result in_sense(double sign, double y_sign, const Options& options,
+                FunctionRef<Result(const Options&)> minimise, Solution& solution) {
+  Options inner = options;
+  inner.y0 *= y_sign;
+  if (options.callback) {
+    inner.callback = [&](const Progress& progress) {
+      const Vector<double> y = y_sign * progress.y;
+      Progress shown{progress, progress.x, y};
+      apply_sense(sign, shown);
+      return options.callback(shown);
+    };
+  }
+  Result result = minimise(inner);
+  result.y *= y_sign;
+  static_cast<Summary&>(solution) = result;
+  if (sign < 0) solution.upper_bound = -result.lower_bound;
+  apply_sense(sign, solution);
+  for (Record& record : solution.history) apply_sense(sign, record);
+  return result;
 }
 
 template <class Scalar>
@@ -78,24 +103,11 @@ LinearProgramSolution solve_program(const BasicLinearProgram<Scalar>& lp,
 
   // The solver minimises, and its y has the opposite sign to the usual duals of a minimum.
   const double sign = sense(lp);
-  BasicOptions<Scalar> inner = options;
-  inner.y0 *= -sign;
-  if (options.callback) {
-    inner.callback = [&](const BasicProgress<Scalar>& progress) {
-      const Vector<Scalar> y = -sign * progress.y;
-      BasicProgress<Scalar> shown{progress, progress.x, y};
-      apply_sense(sign, shown);
-      return options.callback(shown);
-    };
-  }
-  BasicResult<Scalar> result = run_program(lp, objective, inner, stopwatch);
-
-  static_cast<Summary&>(solution) = result;
-  if (lp.maximise) solution.upper_bound = -result.lower_bound;
-  apply_sense(sign, solution);
-  for (Record& record : solution.history) apply_sense(sign, record);
+  const auto minimise = [&](const Options& inner) {
+    return run_program(lp, objective, inner, stopwatch);
+  };
+  Result result = in_sense(sign, -sign, options, minimise, solution);
   solution.x = std::move(result.x);
-  result.y *= -sign;
   Vector<Scalar> priced(lp.c.size());
   as_operator(lp.A).apply_adjoint(result.y, priced);
   solution.y = std::move(result.y);

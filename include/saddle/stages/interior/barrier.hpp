@@ -1,13 +1,10 @@
 #pragma once
 
 #include <saddle/core/types.hpp>
-#include <saddle/stages/interior/second_order_cone.hpp>
 #include <saddle/stages/interior/standard_form.hpp>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <vector>
 
 namespace saddle::detail {
 
@@ -27,150 +24,120 @@ struct PrimalDual {
   double least() const { return std::min(primal, dual); }
 };
 
-/// The complementarity s o lambda = logarithm + mu, linearised at a point as
-///
-///   W d_lambda + W^-1 d_s = target / (W lambda),  where W lambda = W^-1 s.
-///
-/// For a bound that is s d_lambda + lambda d_s = target. A term -w log s is a bound whose product
-/// ends at w and not at 0.
+/// The complementarity of all slacks. For a bound, s lambda = logarithm + mu is linearised as
+/// s d_lambda + lambda d_s = target; so a term -w log s is a bound whose product ends at w and not
+/// at 0. Each cone has a ConeBarrier.
 class Barrier {
   using Vec = Vector<double>;
   using Cone = StandardForm::Cone;
 
  public:
   /// Borrows both.
-  Barrier(StandardForm& form, const InteriorIterate& point)
-      : form_(form), at_(point), w_(form.slack_count()), eta_(form.cones.size()) {}
+  Barrier(const StandardForm& form, const InteriorIterate& point)
+      : form_(form),
+        at_(point),
+        inverse_s_(form.scalars()),
+        degree_(static_cast<double>(form.scalars())) {
+    for (const Cone& cone : form.cones) degree_ += cone.barrier->degree();
+  }
 
-  /// The number of bounds, smooth terms and cones.
-  double degree() const { return static_cast<double>(form_.scalars + std::ssize(form_.cones)); }
+  /// The gap over mu.
+  double degree() const { return degree_; }
 
   /// The sum of the products after a step, less what the logarithms ask for.
   double gap(const InteriorIterate& d, PrimalDual step) const {
     double sum = 0;
-    for (Index k = 0; k < form_.slack_count(); ++k) {
+    for (Index k = 0; k < form_.scalars(); ++k) {
       const double product = product_after(k, d, step);
-      sum +=
-          k >= form_.bounds && k < form_.scalars ? std::abs(product - form_.logarithm[k]) : product;
+      sum += k >= form_.bounds ? std::abs(product - form_.logarithm[k]) : product;
+    }
+    for (const Cone& cone : form_.cones) {
+      double product = -cone.shape.logarithm * static_cast<double>(cone.shape.order);
+      for (Index k = cone.first; k < cone.first + cone.size(); ++k)
+        product += product_after(k, cone.side, d, step);
+      sum += std::abs(product);
     }
     return sum;
   }
+  /// For a scalar.
   double product_after(Index k, const InteriorIterate& d, PrimalDual step) const {
-    const double side = form_.side[form_.slacks[k].j];
-    return (at_.s[k] + step.of(side) * d.s[k]) * (at_.lambda[k] + step.of(-side) * d.lambda[k]);
+    return product_after(k, form_.side[form_.slacks[k].j], d, step);
   }
 
-  /// Finds W, and adds A^T W^-2 A to the Newton matrix, with each variable's sign. The bounds' part
-  /// goes to `diagonal`, and that of the smooth terms and cones to `curvature`.
+  /// Adds the scalars' part of the Newton matrix, with each variable's sign. That of the bounds
+  /// goes to `diagonal`, and that of the smooth terms to `curvature`.
   void linearise(Vec& diagonal, Vec& curvature) {
-    for (Index k = 0; k < form_.scalars; ++k) {
+    for (Index k = 0; k < form_.scalars(); ++k) {
       const Index j = form_.slacks[k].j;
-      w_[k] = 1 / at_.s[k];
+      inverse_s_[k] = 1 / at_.s[k];
       (k < form_.bounds ? diagonal : curvature)[j] +=
-          form_.side[j] * (at_.lambda[k] + form_.entropy[k]) * w_[k];
-    }
-    if (!form_.cones.empty()) scaled_ = at_.lambda;
-    for (std::size_t c = 0; c < eta_.size(); ++c) {
-      const Cone& cone = form_.cones[c];
-      eta_[c] = cone::scaling(of(cone, at_.s), of(cone, at_.lambda), of(cone, w_));
-      scale(c, 1, scaled_);
-      expand(cone, eta_[c], curvature);
+          form_.side[j] * (at_.lambda[k] + form_.entropy[k]) * inverse_s_[k];
     }
   }
 
   /// The target that leads to products of mu.
   void aim(double mu, Vec& target) const {
-    target.setZero(form_.slack_count());
-    for (Index k = 0; k < form_.scalars; ++k) {
+    target.resize(form_.slack_count());
+    for (Index k = 0; k < form_.scalars(); ++k) {
       target[k] = mu + form_.logarithm[k] - at_.s[k] * at_.lambda[k];
     }
-    for (const Cone& cone : form_.cones) {
-      target[cone.first] = mu;
-      cone::add_product(-1, of(cone, scaled_), of(cone, scaled_), of(cone, target));
-    }
+    for (const Cone& cone : form_.cones)
+      cone.barrier->aim(mu + cone.shape.logarithm, cone.of(target));
   }
 
   /// Takes a share of the second-order error of a direction from the target.
-  void correct(double share, const InteriorIterate& d, Vec& target) {
-    for (Index k = 0; k < form_.scalars; ++k) target[k] -= share * d.s[k] * d.lambda[k];
-    if (!eta_.empty()) work_ = {d.s, d.lambda};
-    for (std::size_t c = 0; c < eta_.size(); ++c) {
-      const Cone& cone = form_.cones[c];
-      scale(c, -1, work_[0]);
-      scale(c, 1, work_[1]);
-      cone::add_product(-share, of(cone, work_[0]), of(cone, work_[1]), of(cone, target));
-    }
+  void correct(double share, const InteriorIterate& d, Vec& target) const {
+    for (Index k = 0; k < form_.scalars(); ++k) target[k] -= share * d.s[k] * d.lambda[k];
+    for (const Cone& cone : form_.cones)
+      cone.barrier->correct(share, cone.of(d.s), cone.of(d.lambda), cone.of(target));
   }
 
   /// The d_lambda that goes with d_s.
-  void respond(const Vec& target, const Vec& d_s, Vec& d_lambda) {
-    d_lambda = target;
-    for (Index k = 0; k < form_.scalars; ++k)
-      d_lambda[k] = (target[k] - at_.lambda[k] * d_s[k]) * w_[k];
-    if (!eta_.empty()) work_[0] = d_s;
-    for (std::size_t c = 0; c < eta_.size(); ++c) {
-      const Cone& cone = form_.cones[c];
-      cone::divide(of(cone, scaled_), of(cone, d_lambda));
-      scale(c, -1, work_[0]);
-      for (Index k = cone.first; k < cone.first + cone.size; ++k) d_lambda[k] -= work_[0][k];
-      scale(c, -1, d_lambda);
-    }
+  void respond(const Vec& target, const Vec& d_s, Vec& d_lambda) const {
+    d_lambda.resize(target.size());
+    for (Index k = 0; k < form_.scalars(); ++k)
+      d_lambda[k] = (target[k] - at_.lambda[k] * d_s[k]) * inverse_s_[k];
+    for (const Cone& cone : form_.cones)
+      cone.barrier->respond(cone.of(target), cone.of(d_s), cone.of(d_lambda));
   }
 
-  /// The steps at which a direction reaches the boundary.
-  PrimalDual longest_steps(const InteriorIterate& d) const {
-    PrimalDual inverse;
-    const auto limit = [&](Index k, double for_s, double for_lambda) {
+  /// The steps at which a direction reaches the boundary, or `most` if that is less.
+  PrimalDual longest_steps(const InteriorIterate& d, double most) const {
+    PrimalDual inverse{1 / most, 1 / most};
+    for (Index k = 0; k < form_.scalars(); ++k) {
       const double side = form_.side[form_.slacks[k].j];
-      inverse.of(side) = std::max(inverse.of(side), for_s);
-      inverse.of(-side) = std::max(inverse.of(-side), for_lambda);
-    };
-    for (Index k = 0; k < form_.scalars; ++k)
-      limit(k, -d.s[k] * w_[k], -d.lambda[k] / at_.lambda[k]);
-    for (const Cone& cone : form_.cones) {
-      limit(cone.first, cone::inverse_step(of(cone, at_.s), of(cone, d.s)),
-            cone::inverse_step(of(cone, at_.lambda), of(cone, d.lambda)));
+      inverse.of(side) = std::max(inverse.of(side), -d.s[k] * inverse_s_[k]);
+      inverse.of(-side) = std::max(inverse.of(-side), -d.lambda[k] / at_.lambda[k]);
     }
-    return {1 / inverse.primal, 1 / inverse.dual};
-  }
-
-  static cone::In of(const Cone& cone, const Vec& v) {
-    return {v.data() + cone.first, static_cast<std::size_t>(cone.size)};
-  }
-  static cone::Out of(const Cone& cone, Vec& v) {
-    return {v.data() + cone.first, static_cast<std::size_t>(cone.size)};
+    PrimalDual steps{1 / inverse.primal, 1 / inverse.dual};
+    for (const Cone& cone : form_.cones) {
+      double& of_s = steps.of(cone.side);
+      double& of_lambda = steps.of(-cone.side);
+      of_s = cone.barrier->longest_step(cone.of(at_.s), cone.of(d.s), false, of_s);
+      of_lambda =
+          cone.barrier->longest_step(cone.of(at_.lambda), cone.of(d.lambda), true, of_lambda);
+    }
+    return steps;
   }
 
  private:
-  void scale(std::size_t c, int power, Vec& v) const {
-    cone::apply_scaling(of(form_.cones[c], w_), eta_[c], power, of(form_.cones[c], v));
+  double product_after(Index k, double side, const InteriorIterate& d, PrimalDual step) const {
+    return (at_.s[k] + step.of(side) * d.s[k]) * (at_.lambda[k] + step.of(-side) * d.lambda[k]);
   }
 
-  /// Writes a cone's W^-2 into the Newton matrix, as a cone::Expansion.
-  void expand(const Cone& cone, double eta, Vec& diagonal) {
-    const cone::Expansion parts(of(cone, w_));
-    const double side = form_.side[cone.extra];
-    diagonal[cone.extra] = side;
-    diagonal[cone.extra + 1] = -side;
-    for (Index k = cone.first; k < cone.first + cone.size; ++k) {
-      const Index j = form_.slacks[k].j;
-      const double a = form_.slacks[k].a / eta;
-      const bool head = k == cone.first;
-      diagonal[j] += side * a * a * (head ? parts.corner : 1);
-      double* const entries = &form_.M.lower.coeffRef(cone.extra, j);
-      entries[0] = head ? 0 : a * parts.v_tail * w_[k];
-      entries[1] = a * (head ? parts.u_head : parts.u_tail * w_[k]);
-    }
-  }
-
-  StandardForm& form_;
+  const StandardForm& form_;
   const InteriorIterate& at_;
-  /// 1 / s for a bound, and the w of a cone's scaling.
-  Vec w_;
-  std::vector<double> eta_;
-  /// W lambda, on the cones.
-  Vec scaled_;
-  std::array<Vec, 2> work_;
+  Vec inverse_s_;
+  double degree_;
 };
+
+/// -H d_s on the cones, as they were last linearised.
+inline Vector<double> cone_response(const StandardForm& form, const Vector<double>& d_s) {
+  const Vector<double> target = Vector<double>::Zero(d_s.size());
+  Vector<double> d_lambda = target;
+  for (const StandardForm::Cone& cone : form.cones)
+    cone.barrier->respond(cone.of(target), cone.of(d_s), cone.of(d_lambda));
+  return d_lambda;
+}
 
 }  // namespace saddle::detail

@@ -51,13 +51,20 @@ class Factorisation {
   /// Puts in those costs what f and g* hold, such as the matrix of a smooth term.
   void count_descriptions() {
     SaddleForm form;
-    form.tally = 0;
+    form.tally.emplace();
     describe_functions(form);
-    own_entries_ = *form.tally;
+    own_ = *form.tally;
     variables_ = static_cast<double>(form.size());
+    semidefinite_ = form.reduce != nullptr;
   }
 
-  bool dense() const { return entries_ > 0.3 * rows_ * cols_ && entries_ > 1e4; }
+  /// Whether the problem may be a cone program in memory, whose first-order steps can be dear.
+  bool conic() const {
+    return !matrix_free() && !(problem_.f.separable() && problem_.g_star.separable());
+  }
+  bool dear_prox() const { return own_.prox_cost > 0; }
+
+  bool dense() const { return entries_ > 0.3 * rows_ * cols_ && entries_ > 1e4 && !semidefinite_; }
   /// What is known of the linear algebra without an analysis.
   FactorCost least_cost() const {
     return dense() ? normal_equations_cost(rows_, cols_) : FactorCost{};
@@ -74,7 +81,7 @@ class Factorisation {
 
   /// The memory of all but the linear algebra, or infinity if its indices would overflow.
   double bytes() const {
-    const double sparse_entries = (dense() ? 0 : entries_) + own_entries_;
+    const double sparse_entries = (dense() ? 0 : entries_) + own_.entries;
     if (!(sparse_entries + variables_ < std::numeric_limits<int>::max() / 8.0)) return infinity;
     return 64 * sparse_entries + 800 * variables_;
   }
@@ -84,17 +91,23 @@ class Factorisation {
     return bytes() + algebra.bytes <= limit;
   }
 
-  /// The time of a whole run, in first-order iterations. It takes about 20 steps of 5 solves.
-  double iterations_for(const FactorCost& algebra) const {
-    const double product = (dense() ? 0.6 : 1.5) * entries_ + 1.5 * own_entries_;
-    const double step = algebra.factorise + 5 * (algebra.solve + product) + 120 * variables_ + 5000;
+  /// Of a first-order iteration, as in FactorCost.
+  double iteration_time() const {
     const double pass = listing_.kind == Kind::dense    ? 0.12 * listing_.count
                         : listing_.kind == Kind::sparse ? 1.3 * entries_
                                                         : 0.25 * entries_;
-    return 20 * step / (pass + own_entries_ + 5 * (rows_ + cols_) + 300) + listing_cost();
+    return pass + own_.entries + own_.prox_cost + 5 * (rows_ + cols_) + 300;
   }
 
-  /// The method, analysed and not yet started. Its variables begin with x and y. If the problem
+  /// The time of a whole run, in first-order iterations. It takes about 20 steps of 5 solves.
+  double iterations_for(const FactorCost& algebra) const {
+    const double product = (dense() ? 0.6 : 1.5) * entries_ + 1.5 * own_.entries;
+    const double step = algebra.factorise + 5 * (algebra.solve + product) + 120 * variables_ +
+                        own_.newton_cost + 5000;
+    return 20 * step / iteration_time() + listing_cost();
+  }
+
+  /// The method, not yet analysed. Its variables begin with x and y. If the problem
   /// came from another by a scaling, that may be `undone` first. `centre` has the first
   /// variables of a point to measure from.
   std::unique_ptr<InteriorMethod> method(Sought sought, Units units,
@@ -106,7 +119,7 @@ class Factorisation {
     describe_functions(form);
 
     Eigen::MatrixXd K;
-    if (dense()) {
+    if (dense() && form.reduce == nullptr) {
       K.setZero(m, n);
       list([&](Index i, Index j, double entry) { K(i, j) += entry; });
     } else {
@@ -143,9 +156,10 @@ class Factorisation {
   const AnyProblem<Scalar>& problem_;
   Listing listing_;
   double rows_, cols_, entries_;
-  /// Of the form: its variables, and its couplings apart from K.
+  /// Of the form: its variables, and what it has apart from K.
   double variables_ = rows_ + cols_;
-  double own_entries_ = 0;
+  SaddleForm::Tally own_;
+  bool semidefinite_ = false;
 };
 
 }  // namespace saddle::detail

@@ -19,9 +19,6 @@ enum class Sought : std::uint8_t { solution, proof_of_infeasibility, unbounded_d
 /// By the entries of K alone, or by all terms; see `find_natural_units`.
 enum class Units : std::uint8_t { equilibrated, natural };
 
-/// What the tiniest entries of a solution are: zeros, or a true exponential decay.
-enum class Tail : std::uint8_t { vanishes, decays };
-
 class InteriorMethod {
  public:
   InteriorMethod() = default;
@@ -29,17 +26,21 @@ class InteriorMethod {
   InteriorMethod& operator=(const InteriorMethod&) = delete;
   virtual ~InteriorMethod() = default;
 
-  virtual FactorCost cost() const = 0;
+  /// That of the linear algebra, as far as it is known without an analysis, and after one.
+  virtual FactorCost least_cost() const = 0;
+  virtual FactorCost analyse() = 0;
   /// Both return false if they can make no progress.
   virtual bool start() = 0;
   virtual bool step() = 0;
 
   /// The variables of the form that it was made from.
   virtual Vector<double> point() const = 0;
-  /// The same, projected onto the face that they tend to.
-  virtual Vector<double> on_face(Tail tail) = 0;
-  /// Whether it has curvature, and only bounds for constraints.
-  virtual bool quadratic() const = 0;
+  /// The same, projected onto the face that they tend to. There may be a `second` way to do that.
+  virtual Vector<double> on_face(bool second) = 0;
+  virtual bool has_second_face() const = 0;
+  virtual bool has_cones() const = 0;
+  /// Whether one side has grown by orders of magnitude.
+  virtual bool runs_off() const = 0;
   /// The sum of the complementary products, which is the duality gap once the equations hold.
   virtual double gap() const = 0;
   /// The share of its first value that the gap has come to.
@@ -48,7 +49,7 @@ class InteriorMethod {
   virtual int idle_steps() const = 0;
 };
 
-/// The method for a form, analysed and not yet started. `dense` is K unless the form holds its
+/// The method for a form, not yet analysed. `dense` is K unless the form holds its
 /// entries, `first_scale` is where equilibration starts, and `centre` is a point to measure from.
 /// Any of them may be empty.
 SADDLE_LINKAGE std::unique_ptr<InteriorMethod> make_interior_method(

@@ -15,8 +15,10 @@ SADDLE_LINKAGE std::unique_ptr<InteriorMethod> make_interior_method(
     SaddleForm form, Eigen::MatrixXd dense, Sought sought, Units units,
     const Vector<double>& first_scale, const Vector<double>& centre, const Deadline& deadline) {
   if (sought != Sought::solution) ask_for_ray(form, sought == Sought::unbounded_direction ? 1 : -1);
-  return std::make_unique<InteriorPoint>(
-      StandardForm(std::move(form), std::move(dense), units, first_scale, centre), deadline);
+  std::unique_ptr<ReducedForm> reduction = form.reduce != nullptr ? form.reduce(form) : nullptr;
+  const auto kept = [&](const Vector<double>& v) { return reduction ? reduction->kept(v) : v; };
+  StandardForm standard(std::move(form), std::move(dense), units, kept(first_scale), kept(centre));
+  return std::make_unique<InteriorPoint>(std::move(standard), std::move(reduction), deadline);
 }
 
 }  // namespace saddle::detail

@@ -23,7 +23,7 @@ namespace saddle::detail {
       "or in solve_first_order");
 }
 
-/// The interior-point method, once first-order steps look dearer. It learns its own cost in three
+/// The interior-point method, once first-order steps look dearer. It learns its own cost in four
 /// turns, each dearer than the last. Its constants were tuned on the property test, on
 /// benchmarks/peers, and on half of the programs of benchmarks/programs.
 template <class Scalar>
@@ -44,13 +44,17 @@ class InteriorStage final : public Stage<Scalar> {
     return asked_ ? to_string(Method::interior_point) : "";
   }
 
-  bool analysed() const { return analysed_ != nullptr; }
+  bool analysed() const { return analysed_ && method_; }
 
   /// A forecast may be wrong either way. So first-order steps get a share of the stage's cost even
   /// if they look hopeless, from an eighth for a cheap stage to a half for a dear one; and four
   /// times that cost at most.
   bool due(const Standing& now) const override {
+    if (last_chance_)
+      return now.work >= *last_chance_ &&
+             now.forecast.remaining(context_.options.tolerance) > now.work;
     if (over_ || asked_ || tries_ || now.trouble == Trouble::stuck) return !over_;
+    if (cost_ < fewest_iterations) return true;
     const double remaining = now.forecast.remaining(context_.options.tolerance);
     const double share = clamp(cost_ / 16'000, 0.125, 0.5);
     return (now.work >= share * cost_ && remaining > 2 * cost_) ||
@@ -58,16 +62,21 @@ class InteriorStage final : public Stage<Scalar> {
   }
 
   Outcome<Scalar> advance(Iterate<Scalar>& iterate, const Standing& now) override {
+    if (last_chance_) return {Move::gave_up};
     if (!form_) return guess();
     if (!std::exchange(counted_, true)) return count(now.iterations);
-    if (!tries_ && !analysed_) return analyse();
+    if (!tries_ && !method_) return write_down();
+    if (!std::exchange(analysed_, true)) return reckon(method_->analyse());
+    if (!tries_) has_cones_ = method_->has_cones();
     if (!tries_)
-      tries_.emplace(transform_, *form_, context_, std::move(analysed_), iterate, now.error);
+      tries_.emplace(transform_, *form_, context_, std::move(method_), iterate, now.error);
     Outcome<Scalar> outcome = tries_->advance(iterate, now);
     outcome.name = "factorisation";
     outcome.keeps_turn = outcome.move != Move::jump;
     over_ = !outcome.keeps_turn;
     if (over_) tries_.reset();
+    if (over_ && has_cones_ && !asked_ && !problem_.finite_gap)
+      last_chance_ = now.work + std::max(cost_, std::min(a_moment / form_->iteration_time(), 3e4));
     return outcome;
   }
 
@@ -78,11 +87,20 @@ class InteriorStage final : public Stage<Scalar> {
   }
 
  private:
+  /// First-order steps seldom end sooner.
+  static constexpr double fewest_iterations = 100;
+  /// About a third of a second, as in FactorCost.
+  static constexpr double a_moment = 3e8;
+  /// The stage is taken to cost this until more is known.
+  static constexpr double first_guess = 1000;
+
   /// From K's size alone. There may be no fill, so the guess has a limit.
   Outcome<Scalar> guess() {
     form_.emplace(problem_);
+    if (form_->conic() && least_trial() == 0) form_->count_descriptions();
     const double likely = problem_.finite_gap ? cost_of(form_->likely_cost()) : 0;
-    cost_ = std::max({cost_, least_trial(), std::min(likely, 10'000.0), 8 * form_->listing_cost()});
+    cost_ = std::max({form_->dear_prox() ? cost_of({}) : first_guess, least_trial(),
+                      std::min(likely, 10'000.0), 8 * form_->listing_cost()});
     return {};
   }
 
@@ -93,9 +111,13 @@ class InteriorStage final : public Stage<Scalar> {
     return within_memory(form_->least_cost());
   }
 
-  Outcome<Scalar> analyse() {
-    analysed_ = form_->method(Sought::solution, Units::equilibrated);
-    const FactorCost algebra = analysed_->cost();
+  Outcome<Scalar> write_down() {
+    method_ = form_->method(Sought::solution, Units::equilibrated);
+    cost_ = std::max(cost_, cost_of(method_->least_cost()));
+    return within_memory(method_->least_cost());
+  }
+
+  Outcome<Scalar> reckon(const FactorCost& algebra) {
     cost_ = cost_of(algebra);
     return within_memory(algebra);
   }
@@ -107,7 +129,7 @@ class InteriorStage final : public Stage<Scalar> {
     require(!over_ || !asked_ || context_.deadline.passed(), "Options", "memory_limit", limit,
             "be higher for interior-point, whose first part alone takes " +
                 to_text(form_->bytes() + algebra.bytes));
-    if (over_) analysed_.reset();
+    if (over_) method_.reset();
     return {.name = "analysis"};
   }
 
@@ -126,11 +148,14 @@ class InteriorStage final : public Stage<Scalar> {
   const AnyProblem<Scalar>& problem_ = transform_.problem();
   const Context<Scalar>& context_;
   bool asked_, over_;
-  bool counted_ = false;
+  bool counted_ = false, analysed_ = false, has_cones_ = false;
+  /// A cone program that the method has failed on is most likely ill-posed. After this much work,
+  /// first-order steps go on only if they are forecast to end.
+  std::optional<double> last_chance_;
   /// Of the whole stage, as far as it is known.
-  double cost_ = 1000;
+  double cost_ = problem_.f.separable() && problem_.g_star.separable() ? first_guess : 0;
   std::optional<Factorisation<Scalar>> form_;
-  std::unique_ptr<InteriorMethod> analysed_;
+  std::unique_ptr<InteriorMethod> method_;
   std::optional<InteriorTries<Scalar>> tries_;
 };
 

@@ -32,19 +32,22 @@ class InteriorTries {
     if (!method_->start()) method_.reset();
   }
 
-  /// One step. After the last try it jumps back to the best iterate.
+  /// One step, or a few with cones. After the last try it jumps back to the best iterate.
   Outcome<Scalar> advance(Iterate<Scalar>& iterate, const Standing& now) {
     while (true) {
       if (method_ && step(now)) {
         if (seeks_ray()) return ray();
+        const Index steps = 1 + unchecked_steps(now);
         form_.read(method_->point(), trial_);
         if (!(trial_.x.norm() + trial_.y.norm() < far_away<Scalar>)) {
           method_.reset();
-          return {.iterations = 1};
+          return {.iterations = steps};
         }
         std::swap<Point<Scalar>>(iterate, iterate.previous);
         std::swap<Point<Scalar>>(iterate, trial_);
-        return {.move = Move::newton_step, .iterations = 1};
+        return {.move = Move::newton_step,
+                .iterations = steps,
+                .bounded = method_->has_cones() && !method_->runs_off()};
       }
       // A coarse answer does not end the first try, since a later one is centred.
       if (!seeks_ray() && best() && !(try_ == Try::first && best().coarse)) return {Move::finished};
@@ -57,7 +60,7 @@ class InteriorTries {
   }
 
   /// After the check of a step, notes its error. Near the end it returns the point on the optimal
-  /// face, and for a quadratic program a second one if that has failed.
+  /// face, and perhaps a second one if that has failed.
   const Point<Scalar>* face(const Point<Scalar>& iterate, const Standing& now, int round) {
     if (round == 0) {
       if (now.error < best_error_) {
@@ -68,10 +71,11 @@ class InteriorTries {
       // At this share of the first gap the active bounds show, whatever the objective's size.
       if (!(method_->gap() <= 10 * enough(now) || method_->progress() < 1e-14)) return nullptr;
       idle_faces_ += method_->idle_steps() > 0 || method_->gap() <= enough(now) / 1000 ? 1 : 0;
-    } else if (round > 1 || !method_->quadratic() || best()) {
+    } else if (round > 1 || !method_->has_second_face() ||
+               (best() && !(method_->has_cones() && best().provisional()))) {
       return nullptr;
     }
-    form_.read(method_->on_face(round == 0 ? Tail::vanishes : Tail::decays), trial_);
+    form_.read(method_->on_face(round == 1), trial_);
     transform_.problem().evaluate(trial_);
     return &trial_;
   }
@@ -94,7 +98,7 @@ class InteriorTries {
   bool seeks_ray() const { return try_ == Try::dual_ray || try_ == Try::primal_ray; }
 
   double enough(const Standing& now) const {
-    if (best().coarse) return now.goal.tolerance;
+    if (best().coarse || !std::isfinite(now.objective)) return now.goal.tolerance;
     return now.goal.tolerance * std::abs(now.objective) + now.goal.absolute_tolerance;
   }
 
@@ -102,11 +106,14 @@ class InteriorTries {
   void start_next(const Standing& now) {
     try_ = static_cast<Try>(static_cast<int>(try_) + 1);
     steps_ = idle_faces_ = 0;
+    failed_ = false;
     method_.reset();
     method_ = make_method(now);
-    if (method_ && seeks_ray() && !form_.fits(method_->cost(), context_.options.memory_limit)) {
+    const auto fits = [&](const FactorCost& cost) {
+      return form_.fits(cost, context_.options.memory_limit);
+    };
+    if (method_ && seeks_ray() && !(fits(method_->least_cost()) && fits(method_->analyse())))
       method_.reset();
-    }
     if (method_ && !method_->start()) method_.reset();
   }
 
@@ -138,7 +145,7 @@ class InteriorTries {
     // No digit is left once the gap has fallen to this share of its first value; but an objective
     // that tends to 0 keeps it significant, however far it has fallen.
     const double least_progress = method_->gap() > enough(now) ? 1e-50 : 1e-25;
-    const bool over = steps_ >= most_steps || method_->idle_steps() > most_idle_steps ||
+    const bool over = failed_ || steps_ >= most_steps || method_->idle_steps() > most_idle_steps ||
                       idle_faces_ >= most_idle_faces ||
                       (seeks_ray() && !(method_->progress() > 1e-18)) ||
                       (steps_ > least_steps && method_->progress() < least_progress);
@@ -146,10 +153,23 @@ class InteriorTries {
     return !over && method_->step();
   }
 
+  /// To check a point against cones can cost more than a step. So the steps go on while they work,
+  /// until the gap is nearly small enough or has fallen so far that the objective may have changed.
+  Index unchecked_steps(const Standing& now) {
+    const double goal = std::max(10 * enough(now), method_->gap() / 1e4);
+    Index steps = 0;
+    for (; method_->has_cones() && method_->gap() > goal && method_->idle_steps() < 3 &&
+           steps + 1 < now.iterations_left;
+         ++steps) {
+      failed_ = !step(now);
+      if (failed_) break;
+    }
+    return steps;
+  }
+
   /// The active bounds of a ray show once the gap has fallen to a millionth.
   Outcome<Scalar> ray() {
-    form_.read(method_->progress() < 1e-6 ? method_->on_face(Tail::vanishes) : method_->point(),
-               trial_);
+    form_.read(method_->progress() < 1e-6 ? method_->on_face(false) : method_->point(), trial_);
     return {.move = try_ == Try::dual_ray ? Move::dual_ray : Move::primal_ray,
             .iterations = 1,
             .point = &trial_};
@@ -161,6 +181,7 @@ class InteriorTries {
   Try try_ = Try::first;
   std::unique_ptr<InteriorMethod> method_;
   int steps_ = 0;
+  bool failed_ = false;
   /// Those that came without progress, or from a gap that was already far below the tolerance.
   int idle_faces_ = 0;
   Point<Scalar> trial_, best_;

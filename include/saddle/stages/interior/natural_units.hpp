@@ -57,18 +57,17 @@ inline void find_natural_units(const SaddleForm& form, KktMatrix& M, const Vecto
         note(s.index, entropy * s.scale * scale[s.index], 1);
     }
     for (const auto& cone : form.cones) {
-      if (form.variables[cone[0].index].side != side) continue;
+      if (cone.side != side) continue;
       // Its entries share their units, and one that is fixed is a width.
       double logs = 0;
       double count = 0;
-      for (const Affine& e : cone) {
-        const double unit =
-            e.scale * (scale[e.index] > 0 ? scale[e.index] : form.variables[e.index].lower);
+      for (const auto [k, j, a] : cone.terms) {
+        const double unit = a * (scale[j] > 0 ? scale[j] : form.variables[j].lower);
         logs += unit != 0 ? std::log(std::abs(unit)) : 0;
         count += unit != 0 ? 1 : 0;
       }
-      for (const Affine& e : cone)
-        note(e.index, e.scale * scale[e.index] / std::exp(logs / count), 1, false);
+      for (const auto [k, j, a] : cone.terms)
+        note(j, a * scale[j] / std::exp(logs / count), 1, false);
     }
     for (Index j = 0; j < n; ++j) scale[j] *= weights[j] > 0 ? std::exp(moves[j] / weights[j]) : 1;
     t *= all_weights > 0 && step > 1 ? std::exp(all_moves / all_weights / 2) : 1;

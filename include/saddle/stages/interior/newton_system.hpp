@@ -35,8 +35,9 @@ class NewtonSystem {
   FactorCost cost() const { return sparse_ ? sparse_->cost() : dense_->analysed_cost(matrix_); }
 
   /// `weight` is the size of the maximised variables over that of the others, and sets the units.
-  /// The unknowns from `proper` on need no proximal term. Returns whether it succeeded.
-  bool factorise(const Vec& diagonal, double weight, Index proper) {
+  /// If given, `local` has a factor of that for each unknown. Those from `proper` on need no
+  /// proximal term. Returns whether it succeeded.
+  bool factorise(const Vec& diagonal, double weight, Index proper, const Vec& local = {}) {
     const double root = std::sqrt(weight);
     diagonal_ = diagonal;
     proximal_.setZero(diagonal.size());
@@ -48,9 +49,10 @@ class NewtonSystem {
     unstable_ = biased_ = false;
     for (; regularisation_ < most_regularisation && !deadline_.passed(); regularisation_ *= 100) {
       for (Index j = 0; j < diagonal.size(); ++j) {
-        const double unit = j >= proper ? 0 : side_[j] > 0 ? weight : 1 / weight;
+        const double own = local.size() > 0 ? local[j] : 1;
+        const double unit = j >= proper ? 0 : own * (side_[j] > 0 ? weight : 1 / weight);
         proximal_[j] = side_[j] * regularisation_ * unit;
-        units_[j] = j >= proper ? 0 : side_[j] > 0 ? root : 1 / root;
+        units_[j] = j >= proper ? 0 : std::sqrt(own) * (side_[j] > 0 ? root : 1 / root);
         weights_[j] = 1 / std::sqrt(unit + std::abs(diagonal[j]));
       }
       matrix_.set_diagonal(diagonal + proximal_);
@@ -60,6 +62,11 @@ class NewtonSystem {
       }
     }
     return false;
+  }
+
+  /// With this diagonal in place of its own.
+  void multiply(const Vec& diagonal, const Vec& v, Vec& out) const {
+    matrix_.multiply(diagonal, v, out);
   }
 
   /// A norm in which each equation counts as much as its share of the complementarity.
@@ -95,6 +102,9 @@ class NewtonSystem {
     return !unstable_ || last < 1e-2 * size;
   }
 
+  /// By the factors alone.
+  void apply_inverse(Vec& v) { sparse_ ? sparse_->solve(v) : dense_->solve(matrix_, v); }
+
   /// Moves the unknowns of z whose `mask` is 1, to cancel the residuals of their own equations in
   /// a matrix with another diagonal. The last factors must be near those of that part of it.
   void refine_part(const Vec& diagonal, const Vec& mask, double goal, Vec& z, Vec& residual) {
@@ -121,8 +131,6 @@ class NewtonSystem {
   static constexpr double least_regularisation = 1e-14;
   static constexpr double first_regularisation = 1e-10;
   static constexpr double most_regularisation = 1e-3;
-
-  void apply_inverse(Vec& v) { sparse_ ? sparse_->solve(v) : dense_->solve(matrix_, v); }
 
   KktMatrix& matrix_;
   const Vec& side_;

@@ -2,17 +2,20 @@
 
 #include <saddle/core/types.hpp>
 #include <saddle/stages/interior/barrier.hpp>
-#include <saddle/stages/interior/interior_method.hpp>
 #include <saddle/stages/interior/kkt_residuals.hpp>
 #include <saddle/stages/interior/newton_system.hpp>
 #include <saddle/stages/interior/standard_form.hpp>
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <utility>
 #include <vector>
 
 namespace saddle::detail {
+
+/// What the tiniest entries of a solution are: zeros, or a true exponential decay.
+enum class Tail : std::uint8_t { vanishes, decays };
 
 /// The face that interior points tend to, and the projection onto it (Mehrotra and Ye, 1993). A
 /// certificate needs the exact zeros that no interior point has.
@@ -27,7 +30,7 @@ class OptimalFace {
       for (const Index end : {i, j}) counts[end] += entry != 0 ? 1 : 0;
     });
     form.M.for_each_sparse([&](Index i, Index j, double entry) {
-      if (entry == 0 || i >= form.proper_size()) return;
+      if (entry == 0) return;
       if (counts[i] == 1) singletons_.push_back({i, j, -form.cost[i] / entry});
       if (counts[j] == 1) singletons_.push_back({j, i, -form.cost[j] / entry});
     });
@@ -47,7 +50,8 @@ class OptimalFace {
     Vec z = at.z;
     Vec free = Vec::Ones(form_.size());
     Vec gradient = form_.gradient(z);
-    for (Index k = 0; k < form_.slack_count(); ++k) {
+    form_.add_cone_columns(-1, at.lambda, gradient);
+    for (Index k = 0; k < form_.scalars(); ++k) {
       const auto [j, a, b] = form_.slacks[k];
       if (k >= form_.bounds) {
         gradient[j] += form_.side[j] * a * force_on_slack(form_, at, k);
@@ -57,9 +61,10 @@ class OptimalFace {
       }
     }
     Vec residual;
-    form_.M.multiply(curvature, at.z - z, residual);
+    system.multiply(curvature, at.z - z, residual);
     residuals.drop_rounding(residual -= gradient);
-    const double rounding = system.norm(residuals.rounding.cwiseProduct(free)) /
+    const double rounding = KktResiduals::epsilon *
+                            system.norm(residuals.terms.cwiseProduct(free)) /
                             std::sqrt(static_cast<double>(z.size()));
     system.refine_part(curvature, free, rounding / 100, z, residual);
     if (tail == Tail::decays) return with_tail(std::move(z), free, system);

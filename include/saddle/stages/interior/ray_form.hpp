@@ -27,9 +27,11 @@ inline void ask_for_ray(SaddleForm& form, double side) {
     if (s.scale > 0 || barred) v.lower = std::max(v.lower, edge);
     if (s.scale < 0 || barred) v.upper = std::min(v.upper, edge);
   }
-  for (auto& entries : form.cones) {
-    for (Affine& entry : entries) entry.offset = on_ray(entry.index) ? 0 : entry.offset;
+  for (SaddleForm::Cone& cone : form.cones) {
+    if (cone.side == side) std::ranges::fill(cone.offsets, 0);
+    cone.shape.logarithm = 0;
   }
+  const double box = form.reduce != nullptr ? infinity : 1;
 
   // A ray must have P d = 0, for the part P of M within its side. Multipliers hold it to that.
   const Index size = form.size();
@@ -50,7 +52,7 @@ inline void ask_for_ray(SaddleForm& form, double side) {
     const double curvature = std::exchange(form.variables[j].curvature, 0);
     if (multipliers[j] >= 0) hold(j, j, curvature);
     SaddleForm::Variable& v = form.variables[j];
-    const double reach = curvature != 0 && multipliers[j] < 0 ? 0 : 1;
+    const double reach = curvature != 0 && multipliers[j] < 0 ? 0 : box;
     if (on_ray(j)) {
       v.lower = v.lower > -infinity ? 0 : -reach;
       v.upper = v.upper < infinity ? 0 : reach;
@@ -58,6 +60,15 @@ inline void ask_for_ray(SaddleForm& form, double side) {
       v.cost = 0;
     }
   }
+  if (box < infinity) return;
+
+  // A box would keep a semidefinite cone from its cheaper form, so the gain is bounded instead.
+  const Index cap = form.add(-side);
+  form[cap].lower = 0;
+  double largest = 0;
+  for (Index j = 0; j < size; ++j) largest = std::max(largest, std::abs(form[j].cost));
+  form[cap].cost = -side * (largest > 0 ? largest : 1);
+  for (Index j = 0; j < size; ++j) form.couple(cap, j, -form[j].cost);
 }
 
 }  // namespace saddle::detail

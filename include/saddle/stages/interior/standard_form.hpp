@@ -1,5 +1,7 @@
 #pragma once
 
+#include <saddle/cones/second_order_barrier.hpp>
+#include <saddle/core/cone_barrier.hpp>
 #include <saddle/core/saddle_form.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/linalg/kkt_matrix.hpp>
@@ -8,6 +10,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <numbers>
 #include <utility>
 #include <vector>
@@ -15,7 +18,7 @@
 namespace saddle::detail {
 
 /// A SaddleForm as the interior-point method takes it: equilibrated, without its fixed variables,
-/// and with a slack s_k = a_k z_j + b_k for each bound, smooth term and entry of a cone.
+/// and with a slack s_k = a_k z_j + b_k for each bound and smooth term. Those of the cones follow.
 struct StandardForm {
   using Vec = Vector<double>;
 
@@ -23,10 +26,14 @@ struct StandardForm {
     Index j;
     double a, b;
   };
-  /// Its slacks, and the first of the two extra unknowns that its Hessian adds to the Newton
-  /// system.
-  struct Cone {
-    Index first, size, extra;
+  /// Its rows are those of the SaddleForm over `unit`.
+  struct Cone : SaddleForm::Cone {
+    Index first = 0;
+    double unit = 1;
+    std::unique_ptr<ConeBarrier> barrier = nullptr;
+
+    ConeBarrier::In of(const Vec& v) const { return {v.data() + first, offsets.size()}; }
+    ConeBarrier::Out of(Vec& v) const { return {v.data() + first, offsets.size()}; }
   };
 
   /// `dense` is K or empty, as in KktMatrix. The search for units begins at `first_scale`, for as
@@ -40,39 +47,65 @@ struct StandardForm {
     units == Units::natural ? find_natural_units(form, M, cost, scale) : equilibrate(form);
     apply_scale();
     add_slacks(form);
+    add_cones(form);
   }
 
   Index size() const { return side.size(); }
-  /// The unknowns of the cones follow these.
-  Index proper_size() const { return size() - 2 * std::ssize(cones); }
-  Index slack_count() const { return std::ssize(slacks); }
-
-  double entropy_of(Index slack) const { return slack < scalars ? entropy[slack] : 0; }
+  /// The slacks of bounds and smooth terms.
+  Index scalars() const { return std::ssize(slacks); }
+  Index slack_count() const {
+    return cones.empty() ? scalars() : cones.back().first + cones.back().size();
+  }
 
   /// The variables of the SaddleForm.
   Vec original(const Vec& z) const { return offset + scale.cwiseProduct(z); }
+
+  /// The multipliers of its cones, end to end.
+  Vec original_multipliers(Vec lambda) const {
+    for (const Cone& cone : cones) lambda.segment(cone.first, cone.size()) /= cone.unit;
+    return lambda.tail(slack_count() - scalars());
+  }
+
+  /// s += A z
+  void add_rows(const Vec& z, Vec& s) const {
+    for (Index k = 0; k < scalars(); ++k) s[k] += slacks[k].a * z[slacks[k].j];
+    for (const Cone& cone : cones) cone.add_product(z.data(), cone.of(s).data());
+  }
+  /// Adds factor * side * A^T lambda, for the multipliers of the cones.
+  void add_cone_columns(double factor, const Vec& lambda, Vec& out) const {
+    for (const Cone& cone : cones)
+      cone.add_adjoint(factor * cone.side, cone.of(lambda).data(), out.data());
+  }
+  /// The slacks A z + b.
+  void slacks_at(const Vec& z, Vec& s) const {
+    s.resize(slack_count());
+    for (Index k = 0; k < scalars(); ++k) s[k] = slacks[k].b;
+    for (const Cone& cone : cones) std::ranges::copy(cone.offsets, cone.of(s).begin());
+    add_rows(z, s);
+  }
 
   /// M z + cost
   Vec gradient(const Vec& z) const {
     Vec out;
     M.multiply(curvature, z, out);
     out += cost;
-    out.tail(size() - proper_size()).setZero();
     return out;
   }
 
   /// M without its diagonal, which is `curvature`.
   KktMatrix M;
   Vec side, cost, curvature;
+  /// The unknowns after these are those of cone::Expansion, and only the Newton matrix has them.
+  Index proper = 0;
   /// The scale of a fixed variable is 0.
   Vec offset, scale;
   /// Whether it is a linear program, with or without cones.
   bool linear = true;
 
-  /// So many bounds come first, then the smooth terms up to `scalars`, and then the cones.
+  /// So many bounds come first, and then the smooth terms.
   std::vector<Slack> slacks;
-  Index bounds = 0, scalars = 0;
-  /// For each of the first `scalars`, the weights of -log s and of s log s.
+  Index bounds = 0;
+  /// For each of those, the weights of -log s and of s log s.
   std::vector<double> logarithm, entropy;
   /// Where the argument of an entropy is 1 / 2.
   std::vector<double> middle;
@@ -80,25 +113,17 @@ struct StandardForm {
 
  private:
   void lay_out(SaddleForm& form) {
-    // The cones' unknowns come last. Their couplings are places in the pattern, and start at 0.
-    for (const auto& entries : form.cones) {
-      const double own = form.variables[entries[0].index].side;
-      const Index extra = form.add(own);
-      form.add(-own);
-      cones.push_back({0, std::ssize(entries), extra});
-      for (const Affine& entry : entries) {
-        form.couple(extra, entry.index, 1);
-        form.couple(extra + 1, entry.index, 1);
-      }
+    proper = form.size();
+    for (const SaddleForm::Cone& cone : form.cones) {
+      if (!cone.shape.second_order()) continue;
+      form.add(cone.side);
+      form.add(-cone.side);
     }
     const Index n = form.size();
     for (int j = 0; j < n; ++j) form.couplings.emplace_back(j, j, 0.0);
     M.lower.resize(n, n);
     M.lower.setFromTriplets(form.couplings.begin(), form.couplings.end());
     form.couplings = {};
-    const Index first_unknown = n - 2 * std::ssize(cones);
-    M.for_each_sparse(
-        [&](Index i, Index, double& entry) { entry = i < first_unknown ? entry : 0; });
 
     for (Vec* v : {&side, &cost, &curvature, &offset, &scale}) v->resize(n);
     for (Index j = 0; j < n; ++j) {
@@ -134,14 +159,15 @@ struct StandardForm {
         largest[j] = std::max(largest[j], size);
       });
       // An entry of a cone that is only round-off beside the others must stay so.
-      for (const auto& entries : form.cones) {
-        const auto size_of = [&](const Affine& v) {
-          return largest[v.index] / std::abs(v.scale * scale[v.index]);
+      for (const SaddleForm::Cone& cone : form.cones) {
+        if (cone.shape.storage != Storage::none) continue;
+        const auto size_of = [&](auto term) {
+          return largest[term.j] / std::abs(term.a * scale[term.j]);
         };
         double most = 0;
-        for (const Affine& v : entries)
-          most = scale[v.index] > 0 ? std::max(most, size_of(v)) : most;
-        for (const Affine& v : entries) largest[v.index] *= size_of(v) < 1e-12 * most ? 0 : 1;
+        for (const auto& term : cone.terms)
+          most = scale[term.j] > 0 ? std::max(most, size_of(term)) : most;
+        for (const auto& term : cone.terms) largest[term.j] *= size_of(term) < 1e-12 * most ? 0 : 1;
       }
       for (Index j = 0; j < size(); ++j) scale[j] /= largest[j] > 0 ? std::sqrt(largest[j]) : 1;
     }
@@ -173,7 +199,7 @@ struct StandardForm {
       if (scale[j] > 0 && v.upper < infinity)
         slacks.push_back({j, -1, (v.upper - offset[j]) / scale[j]});
     }
-    bounds = slack_count();
+    bounds = scalars();
     logarithm.resize(slacks.size());
     entropy.resize(slacks.size());
     middle.resize(slacks.size());
@@ -189,17 +215,23 @@ struct StandardForm {
       cost[j] += side[j] * term.entropy * std::log(unit) * a;
       linear = linear && term.entropy == 0;
     }
-    scalars = slack_count();
-    for (std::size_t c = 0; c < cones.size(); ++c) {
-      cones[c].first = slack_count();
-      double unit = 0;
-      for (const Affine& entry : form.cones[c]) {
-        unit = std::max(unit, std::abs(slacks.emplace_back(slack_of(entry)).a));
-      }
-      for (Index k = cones[c].first; unit > 0 && k < slack_count(); ++k) {
-        slacks[k].a /= unit;
-        slacks[k].b /= unit;
-      }
+  }
+
+  void add_cones(SaddleForm& form) {
+    cones.reserve(form.cones.size());
+    Index extra = proper;
+    for (SaddleForm::Cone& given : form.cones) {
+      Cone& cone = cones.emplace_back(Cone{std::move(given), slack_count()});
+      cone.add_product(offset.data(), cone.offsets.data());
+      std::erase_if(cone.terms, [&](auto term) { return scale[term.j] == 0; });
+      double largest = 0;
+      for (auto& [k, j, a] : cone.terms) largest = std::max(largest, std::abs(a *= scale[j]));
+      cone.unit = largest > 0 ? largest : 1;
+      for (auto& term : cone.terms) term.a /= cone.unit;
+      for (double& b : cone.offsets) b /= cone.unit;
+      cone.barrier = cone.shape.second_order() ? std::make_unique<SecondOrderBarrier>(
+                                                     cone, std::exchange(extra, extra + 2))
+                                               : cone.shape.make(cone, cone.shape);
     }
   }
 };

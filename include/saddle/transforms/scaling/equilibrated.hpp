@@ -29,6 +29,7 @@ Vector<Scalar> row_mask(const UserProblem<Scalar>& user, Index rows) {
   for (const double sign : {1, -1}) {
     const Vector<Scalar> nearest = user.g().conjugate().project(uneven<Scalar>(rows, sign));
     for (Index i = 0; i < rows; ++i) mask[i] = nearest[i] != 0 ? 1 : mask[i];
+    if (!user.ranks().any((mask.array() == 0).any())) return mask;
   }
   return block_means<Scalar>(std::move(mask), [&](Vector<Scalar>& v) { user.g().h.tie(v); });
 }

@@ -1,0 +1,148 @@
+#pragma once
+
+#include <saddle/cones/least_eigenvalue.hpp>
+#include <saddle/cones/schur_complement.hpp>
+#include <saddle/cones/semidefinite_reduction.hpp>
+#include <saddle/core/cone_barrier.hpp>
+#include <saddle/core/description.hpp>
+#include <saddle/core/triangle.hpp>
+#include <saddle/core/types.hpp>
+
+#include <Eigen/Cholesky>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <memory>
+#include <numeric>
+
+namespace saddle::detail {
+
+/// The semidefinite cone as a triangle, with the barrier -log det S and the direction of Helmberg,
+/// Kojima and Monteiro: H dS is the symmetric part of Lambda dS S^-1. It needs no eigenvectors.
+template <class Real>
+class SemidefiniteBarrier final : public ConeBarrier {
+  using Mat = FullMatrix<Real>;
+
+ public:
+  static std::unique_ptr<ConeBarrier> make(const ConeRows& rows, const ConeShape& shape) {
+    return std::make_unique<SemidefiniteBarrier>(rows, shape.order);
+  }
+  SemidefiniteBarrier(const ConeRows& rows, Index order) : n_(order), schur_(rows, order) {}
+
+  double degree() const override { return static_cast<double>(n_); }
+  void move_inside(double margin, Out v) const override {
+    const double size = margin + std::sqrt(std::inner_product(v.begin(), v.end(), v.begin(), 0.0));
+    for_each_in_triangle(n_, [&](Index k, Index i, Index j) { v[k] = i == j ? size : 0; });
+  }
+
+  void pattern(Place place) const override { schur_.pattern(place); }
+  double cost() const override { return schur_.cost(); }
+
+  bool linearise(In s, In lambda, Out entries) override {
+    if (factors_[0].compute(unpack(s, work_)).info() != Eigen::Success) return false;
+    if (factors_[1].compute(unpack(lambda, lambda_)).info() != Eigen::Success) return false;
+    invert();
+    schur_.compute(lambda_, inverse_, entries.data());
+    return true;
+  }
+
+  void aim(double mu, Out target) override {
+    for_each_in_triangle(n_, [&](Index k, Index i, Index j) {
+      target[k] = (mu * inverse_(i, j) - lambda_(i, j)) / (i == j ? 1 : root_of_half);
+    });
+  }
+  void correct(double share, In d_s, In d_lambda, Out target) override {
+    subtract(share, unpack(d_lambda, direction_), d_s, target);
+  }
+  void respond(In target, In d_s, Out d_lambda) override {
+    std::ranges::copy(target, d_lambda.begin());
+    subtract(1, lambda_, d_s, d_lambda);
+  }
+
+  /// From the least eigenvalue of L^-1 D L^-T.
+  double longest_step(In /*v*/, In d, bool dual, double most) override {
+    const Mat& L = factors_[dual ? 1 : 0].matrixLLT();
+    unpack(d, direction_);
+    return -1 / least_(n_, -1 / most, [&](Vector<Real>& v) {
+      L.transpose().template triangularView<Eigen::Upper>().solveInPlace(v);
+      image_.noalias() = direction_.template selfadjointView<Eigen::Lower>() * v;
+      L.template triangularView<Eigen::Lower>().solveInPlace(image_);
+      v.swap(image_);
+    });
+  }
+
+ private:
+  const Mat& unpack(In v, Mat& out) const {
+    out.resize(n_, n_);
+    unpack_triangle(v, out);
+    return out;
+  }
+
+  /// S^-1 = U U^T for L^T U = I, which keeps the digits of its small eigenvalues.
+  void invert() {
+    constexpr Index width = 48;
+    Mat& U = work_;
+    U.setIdentity();
+    inverse_.setZero(n_, n_);
+    for (Index first = 0; first < n_; first += width) {
+      const Index end = std::min(first + width, n_);
+      const auto L = factors_[0].matrixLLT().topLeftCorner(end, end);
+      auto columns = U.block(0, first, end, end - first);
+      L.transpose().template triangularView<Eigen::Upper>().solveInPlace(columns);
+      inverse_.topLeftCorner(end, end).template selfadjointView<Eigen::Lower>().rankUpdate(columns);
+    }
+    for_each_in_triangle(n_, [&](Index, Index i, Index j) { inverse_(j, i) = inverse_(i, j); });
+  }
+
+  /// out -= share (the symmetric part of X dS S^-1). dS is as sparse as the data.
+  void subtract(double share, const Mat& X, In d_s, Out out) {
+    const auto entries = std::ranges::count_if(d_s, [](double entry) { return entry != 0; });
+    if (entries == 0) return;
+    if (4 * entries < std::ssize(d_s)) {
+      product_.setZero(n_, n_);
+      for_each_in_triangle(n_, [&](Index k, Index i, Index j) {
+        if (d_s[k] == 0) return;
+        product_.col(j) += (i == j ? 1 : root_of_half) * d_s[k] * X.col(i);
+        if (i != j) product_.col(i) += root_of_half * d_s[k] * X.col(j);
+      });
+    } else {
+      product_.noalias() = X * unpack(d_s, work_);
+    }
+    work_.noalias() = product_ * inverse_;
+    pack_triangle(work_, [&](Index k, double entry) { out[k] -= share * entry; });
+  }
+
+  Index n_;
+  SchurComplement<Real> schur_;
+  LeastEigenvalue<Real> least_;
+  /// Of S and of Lambda.
+  std::array<Eigen::LLT<Mat>, 2> factors_;
+  Mat lambda_, inverse_;
+  Mat direction_, product_, work_;
+  Vector<Real> image_;
+};
+
+/// The time of an eigendecomposition, as in FactorCost. An interior-point step takes about as long.
+inline double eigenvalue_cost(Index order) {
+  const auto n = static_cast<double>(order);
+  return n * n * (0.5 * n + 60) + 1000;
+}
+
+/// Adds a semidefinite matrix, whose k-th number is entry(k), and the term -logarithm log det.
+template <class Entry>
+void describe_semidefinite(const Description& h, Index order, Storage storage, Entry entry,
+                           double logarithm = 0, double prox_cost = 0) {
+  using Real = DoubleFor<Entry>;
+  h.form().reduce = &SemidefiniteReduction<Real>::make;
+  h.add_cone({.make = &SemidefiniteBarrier<Real>::make,
+              .storage = storage,
+              .order = order,
+              .logarithm = logarithm,
+              .prox_cost = prox_cost > 0 ? prox_cost : eigenvalue_cost(order),
+              .newton_cost = eigenvalue_cost(order)},
+             storage == Storage::triangle ? triangle_size(order) : order * order,
+             [&](Index k) { return AffinePair{entry(k)}; });
+}
+
+}  // namespace saddle::detail
