@@ -192,17 +192,18 @@ class Certifier {
 
   /// Lower is better. An optimal point is better with a bound, and if it is not provisional. Any
   /// other is better if it has converged or is feasible, and then by its error if that is small, or
-  /// else its objective.
-  static std::tuple<int, double, double> rank(const Finding& v) {
+  /// else its objective, and last by its gap.
+  static std::tuple<int, double, double, double> rank(const Finding& v) {
     const double error = std::isnan(v.error) ? infinity : v.error;
-    if (v.status == Status::numerical_error) return {-1, 0, 0};
+    if (v.status == Status::numerical_error) return {-1, 0, 0, 0};
     if (!v)
       return {v.converged  ? 4
               : v.feasible ? 5
                            : 6,
-              v.feasible ? std::min(error, 0.1) : error, v.objective};
+              v.feasible ? std::min(error, 0.1) : error, v.objective,
+              std::isnan(v.gap) ? infinity : v.gap};
     return {(v.dual_feasible ? 0 : 2) + (v.provisional() ? 1 : 0), v.provisional() ? v.gap : error,
-            0};
+            0, 0};
   }
 
   Status status(Ending ending) const {
