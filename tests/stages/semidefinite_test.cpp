@@ -86,6 +86,15 @@ TEST_CASE("one triangle of a matrix is refused") {
                     ContainsSubstring("only the lower triangle"));
 }
 
+TEST_CASE("a shift may fill the other triangle") {
+  // [x_0 x_1; 1 x_2] is semidefinite.
+  const Mat K{{1, 0, 0}, {0, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+  const Result found =
+      solve(composite_problem(Linear(1.0), shifted(PsdCone(2), Vec{{0, -1, 0, 0}}), K));
+  CHECK(found.status == Status::optimal);
+  CHECK(std::abs(found.objective - 3) < 1e-5);
+}
+
 /// sum exp x_i
 struct Exponentials {
   static void prox(In v, double step, Out out) {

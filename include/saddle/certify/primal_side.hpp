@@ -65,34 +65,46 @@ class PrimalSide {
   }
 
  private:
+  /// An entry of a cone may be this many times smaller than the mean, at no cost.
+  static constexpr double widest_spread = 100;
+
   Term<Scalar> g() const { return problem_.g(); }
 
   void measure_violations() {
     sizes_ = magnitudes(r.point);
     combine(1, sizes_, 1, terms_, sizes_);
+    // The nearest point of a cone is no bound: it grows with x.
+    const bool separable = g().h.separable();
+    const Vec bounds =
+        mixed(g(), magnitudes(separable ? r.point : g().project(Vec::Zero(r.point.size()))));
     const Vec digits = mixed(g(), sizes_);
+    const Vec own = separable ? Vec() : sizes_;
     sizes_ = pooled(g(), std::move(sizes_));
-    const Vec scales = row_scales();
+    const Vec scales = row_scales(bounds);
+    const double usual = demands_.usual() < infinity ? demands_.usual() : 1;
     for (Index i = 0; i < Kx_.size(); ++i) {
       const double miss = std::abs(static_cast<double>(Kx_[i]) - r.point[i]);
       if (miss > violation) {
         violation = miss;
         violated_row = i;
       }
-      const double excess = miss - share_ * digits[i] - demands_.round_off(i);
+      // As one entry of a cone runs off, the miss in another vanishes although nothing is gained.
+      const double dwarfed =
+          separable ? 1 : std::max(digits[i] / (widest_spread * (own[i] + bounds[i] + usual)), 1.0);
+      const double excess = miss * dwarfed - share_ * digits[i] / dwarfed - demands_.round_off(i);
       if (excess <= 0) continue;
       residual = std::max(residual, std::isnan(excess) ? infinity : excess / scales[i]);
     }
     residual = g().max(residual);
-    const double own = std::exchange(violation, g().max(violation));
+    const double here = std::exchange(violation, g().max(violation));
     const double first = g().ranks.sum_below(static_cast<double>(Kx_.size()));
     violated_row = static_cast<Index>(g().max(
-        violated_row >= 0 && own == violation ? first + static_cast<double>(violated_row) : -1));
+        violated_row >= 0 && here == violation ? first + static_cast<double>(violated_row) : -1));
   }
 
   /// What the tolerance of each row is a share of: its size, but neither a large x nor a distant
   /// bound may buy much.
-  Vec row_scales() const {
+  Vec row_scales(const Vec& bounds) const {
     Vec scales = sizes_;
     if (largest_entry(x_) > largest_scale) {
       const Vec near_x = magnitudes(x_).cwiseMin(static_cast<Scalar>(largest_scale));
@@ -100,10 +112,6 @@ class PrimalSide {
       for (Index i = 0; i < scales.size(); ++i)
         scales[i] *= near[i] < terms_[i] ? near[i] / terms_[i] : 1;
     }
-    // The nearest point of a cone is no bound: it grows with x.
-    const bool separable = g().h.separable();
-    const Vec bounds =
-        mixed(g(), magnitudes(separable ? r.point : g().project(Vec::Zero(r.point.size()))));
     const double unit = std::min(1.0, 1e4 * demands_.usual());
     for (Index i = 0; i < scales.size(); ++i) {
       const double most = unit + bounds[i] + 1e-7 * terms_[i];

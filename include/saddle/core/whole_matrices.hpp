@@ -40,13 +40,21 @@ void refuse_triangles(std::string_view who, const GStar& g_star, const Operator&
     const auto filled = [&](Index k) {
       return cone.terms[k].j >= K.rows() || Kx[cone.terms[k].j] != 0;
     };
+    // An empty row with a shift that its mirror image lacks gives that one a value.
+    const auto has_own_shift = [&](Index k, Index mirror) {
+      const double shift = form.variables[cone.terms[k].j].cost;
+      return shift != 0 && shift != form.variables[cone.terms[mirror].j].cost;
+    };
+    bool meant = false;
     bool lower = false;
     bool upper = false;
     for_each_in_triangle(n, [&](Index, Index i, Index j) {
       lower = lower || (i != j && filled(i + j * n));
       upper = upper || (i != j && filled(j + i * n));
+      if (!filled(j + i * n)) meant = meant || has_own_shift(j + i * n, i + j * n);
+      if (!filled(i + j * n)) meant = meant || has_own_shift(i + j * n, j + i * n);
     });
-    if (lower == upper) continue;
+    if (lower == upper || meant) continue;
     throw InvalidArgument(std::string(who) + ": K fills only the " + (lower ? "lower" : "upper") +
                           " triangle of the matrix that starts at row " +
                           std::to_string(cone.terms[0].j) +

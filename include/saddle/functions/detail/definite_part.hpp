@@ -80,7 +80,7 @@ class DefinitePart {
     const double norm = std::max(-all[0], all[n - 1]);
     const Index positives = (all.array() > 4 * epsilon * norm).count();
     const Index negatives = (all.array() < -4 * epsilon * norm).count();
-    negative_ = negatives < positives && norm < 10 * all[n - 1];
+    negative_ = negatives > 0 && negatives < positives && norm < 10 * all[n - 1];
     values_ = negative_ ? all.head(negatives) : all.tail(positives);
     vectors_.resize(n, values_.size());
     for (Index k = 0; k < values_.size(); ++k) {
