@@ -74,7 +74,7 @@ ByHand test_by_hand(const Terms& f, const Terms& g, const Mat& K, const Array& x
   std::vector<double> demands;
   std::ranges::copy_if(asked, std::back_inserter(demands), [](double d) { return d > 0; });
   std::ranges::sort(demands);
-  const double median = demands.empty() ? infinity : demands[demands.size() / 2];
+  const double median = demands.empty() ? infinity : demands[(demands.size() - 1) / 2];
   const double unit = std::min(1.0, 1e4 * median);
 
   const Array row_size = t + r.abs();

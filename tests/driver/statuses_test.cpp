@@ -129,17 +129,17 @@ TEST_CASE("tiny integer programs get a status, and the same with the factorisati
 
 TEST_CASE("the result keeps the bound that a callback has seen", "[long]") {
   // Inpainting: a third of the pixels are fixed, and the others free.
-  constexpr Index side = 64;
+  constexpr Index width = 64;
   Random random(1);
-  Vec lower = Vec::Constant(side * side, -infinity);
+  Vec lower = Vec::Constant(width * width, -infinity);
   Vec upper = -lower;
   for (Index k = 0; k < lower.size(); ++k) {
-    const bool disc = std::hypot(k / side - 30, k % side - 25) < 15;
+    const bool disc = std::hypot(k / width - 30, k % width - 25) < 15;
     if (random.uniform() < 0.3)
-      lower[k] = upper[k] = disc ? 1 : static_cast<double>(k % side) / 200;
+      lower[k] = upper[k] = disc ? 1 : static_cast<double>(k % width) / 200;
   }
   const auto problem = composite_problem(Box(lower, upper), GroupNorm(Groups::strided(2)),
-                                         FiniteDifferences{side, side});
+                                         FiniteDifferences{width, width});
   double seen = -infinity;
   const auto watch = [&](const Progress& now) {
     seen = std::max(seen, now.lower_bound);

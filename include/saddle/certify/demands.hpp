@@ -38,10 +38,11 @@ class Demands {
       const double terms = at.row_terms.size() > 0 ? at.row_terms[i] : 0;
       if (demands_[i] <= 2 * round_off(i) + 100 * few_ulps<Scalar> * terms) demands_[i] = 0;
     }
-    usual_ = g.median(rows, [&](Index i) { return demands_[i] > 0 ? demands_[i] : unknown; });
+    usual_ = -g.median(rows, [&](Index i) { return demands_[i] > 0 ? -demands_[i] : unknown; });
   }
 
-  /// The median of those that are not 0, or infinity if all are.
+  /// The median of those that are not 0, or infinity if all are. Of two it is the less, so that one
+  /// huge demand cannot hide the other.
   double usual() const { return usual_ > 0 ? usual_ : infinity; }
 
   /// How much of a row's violation may come from round-off in the bounds.

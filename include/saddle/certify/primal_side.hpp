@@ -108,9 +108,9 @@ class PrimalSide {
     Vec scales = sizes_;
     if (largest_entry(x_) > largest_scale) {
       const Vec near_x = magnitudes(x_).cwiseMin(static_cast<Scalar>(largest_scale));
-      const Vec near = problem_.multiply(near_x, r.point, threads_).row_terms;
+      const Vec cut = problem_.multiply(near_x, r.point, threads_).row_terms;
       for (Index i = 0; i < scales.size(); ++i)
-        scales[i] *= near[i] < terms_[i] ? near[i] / terms_[i] : 1;
+        scales[i] *= cut[i] < terms_[i] ? cut[i] / terms_[i] : 1;
     }
     const double unit = std::min(1.0, 1e4 * demands_.usual());
     for (Index i = 0; i < scales.size(); ++i) {

@@ -157,10 +157,10 @@ class ComparisonRun {
 
     const double size = std::abs(found_.optimum);
     const double distance = std::abs(start.objective - found_.optimum);
-    const bool far = distance > 100 * size && distance < infinity;
-    const bool zero = !std::isnormal(size) || (far && size <= few_ulps<Scalar> * distance) ||
+    const bool distant = distance > 100 * size && distance < infinity;
+    const bool zero = !std::isnormal(size) || (distant && size <= few_ulps<Scalar> * distance) ||
                       (solved(answer.status) && size <= 2 * (answer.gap + answer.rounding));
-    found_.scale = !zero ? size : far ? distance : 1;
+    found_.scale = !zero ? size : distant ? distance : 1;
 
     const Vec terms = problem_.multiply(answer.x, answer.y, options_.threads).row_terms;
     const double largest = problem_.g().largest(terms);

@@ -157,12 +157,12 @@ class DualCones {
       load_matrix(cone, v);
       return allowed == 0 || part_.definite(allowed);
     }
-    bool near = false;
+    bool inside = false;
     with_set(cone, dual, [&](const auto& set, bool polar) {
-      near = polar ? set.is_near(Eigen::Matrix<Real, 3, 1>(-v), true, allowed)
-                   : set.is_near(v, false, allowed);
+      inside = polar ? set.is_near(Eigen::Matrix<Real, 3, 1>(-v), true, allowed)
+                     : set.is_near(v, false, allowed);
     });
-    return near;
+    return inside;
   }
 
   std::span<const Cone> cones_;
