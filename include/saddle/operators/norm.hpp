@@ -46,7 +46,7 @@ NormEstimate lanczos_norm(Index cols,
                           std::size_t max_steps = 200) {
   // A random start has a share of 1 / cols in the top eigenvector, which takes about
   // log(cols) steps to show.
-  const auto min_steps = static_cast<std::size_t>(6 + 2 * std::log(static_cast<double>(cols)));
+  const auto min_steps = static_cast<std::size_t>(6 + 2 * std::log(std::max<Index>(cols, 1)));
   constexpr double settled = 0.02;
   constexpr double margin = 0.004;
 
