@@ -129,13 +129,14 @@ ByHand test_by_hand(const Terms& f, const Terms& g, const Mat& K, const Array& x
       std::min(T, 10 * G + (x * u).abs().sum() / std::max(x.abs().maxCoeff() / 1000, 1.0));
   const auto fall = [&](double move) { return f.fall(x, move * x.abs()) + g.fall(r, move * t); };
   const double F = fall(1e-9) / P >= 1 - 1e-6 && fall(1e-9) / P <= 2 ? fall(16 * ulp) : 0;
-  const bool inflated = std::min(1e6 * std::abs(P), T / 1e6) > 1e3 * fall(1e-3) + 1e-3;
-  const bool refuted =
-      inflated || (columns_hold && D > std::max(100 * (D - bound), std::abs(P) / 1e9));
-  const double allowed = std::min(
-      G / 1e6, std::max(tol * std::min(T0 / 1e7, 1.0), refuted ? 0 : 2 * rho * T0 + 4 * F));
-  return std::abs(P) <= 1e4 * gap && std::abs(P) + gap <= allowed ? end("zero", true)
-                                                                  : end("gap", false);
+  const bool refuted = columns_hold && D > std::max(100 * (D - bound), std::abs(P) / 1e9);
+  const auto A = [&](double terms) {
+    return std::max(tol * std::min(terms / 1e7, 1.0), refuted ? 0 : 2 * rho * terms + 4 * F);
+  };
+  const double O = (f.slope * x).abs().sum() + (g.weight * r).abs().sum();
+  const bool zero = std::abs(P) <= 1e4 * gap && std::abs(P) + gap <= std::min(G / 1e6, A(T0)) &&
+                    std::abs(P) <= A(O + 100);
+  return zero ? end("zero", true) : end("gap", false);
 }
 
 Array constant(Index size, double value) { return Array::Constant(size, value); }

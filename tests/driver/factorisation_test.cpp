@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <string>
 #include <vector>
 
@@ -142,6 +143,14 @@ TEST_CASE("trend filtering with higher differences has a gap that an outside for
     check_trend(solve_described(erased(shifted(SquaredL2Norm(), b)), erased(L1Norm(50)), D), D, b,
                 50);
   }
+}
+
+TEST_CASE("so has that of a long random walk with a heavy weight", "[long]") {
+  const Sparse D = banded_differences(10'000, 2);
+  Vec b = Random(5).normal(10'000, 1);
+  std::partial_sum(b.begin(), b.end(), b.begin());
+  check_trend(solve_described(erased(shifted(SquaredL2Norm(), b)), erased(L1Norm(300)), D), D, b,
+              300);
 }
 
 TEST_CASE("an operator that hides its entries is factorised too") {

@@ -55,6 +55,10 @@ class LinearPrograms(ProgramTest):
                     result = self.solve(CASES / name, *flags)
                     self.assertAlmostEqual(result["objective"], optimum, delta=2e-7)
 
+    def test_a_hessian_of_low_rank_with_entries_near_1e9(self) -> None:
+        result = self.solve(CASES / "qp_svm_dual_raw.mps")
+        self.assertAlmostEqual(result["objective"], -60.43622, delta=1e-4)
+
     def test_an_infeasible_program_names_the_rows_that_conflict(self) -> None:
         rows = "ROWS\n N cost\n G demand\n G spare\n L supply\n"
         columns = "COLUMNS\n x cost 1 demand 1\n x supply 1\n y cost 1 spare 1\n"

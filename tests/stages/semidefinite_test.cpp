@@ -1,6 +1,8 @@
 #include <saddle/saddle.hpp>
 
+#include <algorithm>
 #include <cmath>
+#include <complex>
 #include <numbers>
 
 #include "support/catch.hpp"
@@ -39,6 +41,58 @@ TEST_CASE("Lyapunov's inequality gives his equation, or no solution if the chain
   REQUIRE(found.status == (damping > 0 ? Status::optimal : Status::infeasible));
   CHECK(found.iterations < 2000);
   if (damping > 0) CHECK(distance(K * found.x, identity) < 1e-3);
+}
+
+TEST_CASE("the bounded real lemma gives the peak gain of the chain", "[long]") {
+  constexpr Index masses = 10, n = 2 * masses;
+  constexpr double damping = 0.02;
+  const Mat A = chain(masses, damping);
+  // The force acts on the first mass and the last is watched. The lowest mode has the peak.
+  double peak = 0;
+  for (int k = -5000; k <= 5000; ++k) {
+    const double step = std::numbers::pi / (masses + 1);
+    const double w = 2 * std::sin(step / 2) + 1e-6 * k;
+    std::complex<double> gain = 0;
+    for (int mode = 1; mode <= masses; ++mode) {
+      gain += 2 * std::sin(mode * step) * std::sin(masses * mode * step) / (masses + 1) /
+              std::complex<double>(2 - 2 * std::cos(mode * step) - w * w, damping * w);
+    }
+    peak = std::max(peak, std::abs(gain));
+  }
+
+  // The variables are P, and then the gain.
+  Mat K = Mat::Zero((n + 2) * (n + 2), n * n + 1);
+  K.leftCols(n * n) = matrix_of(n, [&](const Mat& P) {
+    Mat block = Mat::Zero(n + 2, n + 2);
+    block.topLeftCorner(n, n) = -A.transpose() * P - P * A;
+    block.col(n).head(n) = -P.col(masses);
+    block.row(n).head(n) = -P.row(masses);
+    return block;
+  });
+  K(n * (n + 3), n * n) = K((n + 1) * (n + 3), n * n) = 1;
+  Mat output = Mat::Zero(n + 2, n + 2);
+  output(masses - 1, n + 1) = output(n + 1, masses - 1) = 1;
+  const Result found =
+      solve(composite_problem(separable_sum(block(PsdCone(n), n * n), block(Linear(Vec{{1.0}}), 1)),
+                              shifted(PsdCone(n + 2), Vec(output.reshaped())), sparse_copy(K)));
+  REQUIRE(found.status == Status::optimal);
+  CHECK(found.objective == Approx(peak).epsilon(3e-6));
+}
+
+TEST_CASE("the units of a matrix's rows cost few steps") {
+  // The largest eigenvalue of a path is the least t with D (t I - A) D semidefinite.
+  constexpr Index n = 12;
+  const Vec units = Vec::LinSpaced(n, -GENERATE(0, 7), 7).array().exp();
+  const Mat both = units * units.transpose();
+  const Mat A = chain(n, 0).bottomLeftCorner(n, n) + 2 * Mat::Identity(n, n);
+  const Result found =
+      solve(composite_problem(Linear(Vec{{1.0}}),
+                              shifted(PsdCone(n), Vec(both.cwiseProduct(A).reshaped())),
+                              sparse_copy(both.cwiseProduct(Mat::Identity(n, n)).reshaped())),
+            {.method = Method::interior_point});
+  REQUIRE(found.status == Status::optimal);
+  CHECK(found.objective == Approx(2 * std::cos(std::numbers::pi / (n + 1))).epsilon(2e-6));
+  CHECK(found.iterations < 20);
 }
 
 TEST_CASE("the relaxation of the largest cut of an odd cycle has its known value in every form") {

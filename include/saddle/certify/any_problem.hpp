@@ -23,6 +23,8 @@ struct AnyProblem {
   double condition = 1;
   /// A modulus for Algorithm 2 if f has none only because a few of its variables are free.
   double partial_strong_convexity = 0;
+  /// Whether the user's f and g are both separable, so that there are no cones.
+  bool separable = f.separable() && g_star.separable();
 
   Term<Scalar> f_term() const { return {f, false, one_rank()}; }
   Term<Scalar> g_term() const { return {g_star, true, K.ranks()}; }

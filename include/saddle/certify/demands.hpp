@@ -25,6 +25,11 @@ class Demands {
                                     ? Products<Scalar>{Vec::Zero(rows), {}, {}, {}}
                                     : problem.multiply(least_x, Vec::Zero(rows), threads);
     Vec nearest = g.project(at.Kx);
+    least_r_ = least_x.isZero(0) ? nearest : g.project(Vec::Zero(rows));
+    for (const double value :
+         {problem.f().h.without_smooth_term().value(least_x), g.value(least_r_)})
+      least_values_ += std::isfinite(value) ? std::abs(value) : 0;
+    if (g.h.separable() || least_r_.isZero(0)) least_r_ = {};
     if (!g.ranks.any(nearest != at.Kx)) return;
     edges_ = std::move(nearest);
     combine(1, edges_, -1, at.Kx, demands_);
@@ -45,6 +50,15 @@ class Demands {
   /// huge demand cannot hide the other.
   double usual() const { return usual_ > 0 ? usual_ : infinity; }
 
+  /// |f| + |g| at the points of their domains that are nearest to 0.
+  double least_values() const { return least_values_; }
+  /// The magnitudes of the bounds that the rows have at r. That is r itself if g is separable, but
+  /// the nearest point of a cone grows with x, so there it is the one nearest to 0.
+  Vec bounds(const Term<Scalar>& g, const Vec& r) const {
+    if (g.h.separable()) return magnitudes(r);
+    return least_r_.size() > 0 ? magnitudes(least_r_) : Vec::Zero(r.size());
+  }
+
   /// How much of a row's violation may come from round-off in the bounds.
   double round_off(Index i) const { return round_off_.size() > 0 ? round_off_[i] : 0; }
   /// What that is worth at the prices y of this rank's rows.
@@ -61,8 +75,8 @@ class Demands {
 
  private:
   /// Each is empty if it is all 0. The edges are the nearest values that the rows allow.
-  Vec edges_, demands_, round_off_;
-  double usual_ = 0;
+  Vec edges_, demands_, round_off_, least_r_;
+  double usual_ = 0, least_values_ = 0;
 };
 
 }  // namespace saddle::detail

@@ -101,7 +101,9 @@ class DualSide {
     // What has gone into the gradient counts only to second order.
     const double priced = e.smooth ? e.f.weigh(e.x, miss) + 4 * e.rounding * missed : missed;
     const double doubt = priced + cancellation(without_h);
-    bound = objective - doubt;
+    // A tangent so far out that its doubt exceeds all the data may hide a ray.
+    const bool blind = e.smooth && doubt > std::abs(e.primal.objective) && doubt > e.data_size();
+    bound = blind ? -infinity : objective - doubt;
     distance = std::abs(e.f_value + e.primal.r.value - without_h);
     gap = distance + doubt;
     if (std::isnan(gap)) gap = infinity;
@@ -110,14 +112,26 @@ class DualSide {
     if (miss.isZero(0)) return;
     Vec sizes = own_terms();
     combine(1, sizes, 1, e.gradient_terms, sizes);
-    const Vec digits = mixed(e.f, sizes);
-    sizes = pooled(e.f, std::move(sizes));
+    residual = worst(miss, sizes);
+    // The entries of y in one cone share their size, if x is near enough to price what that hides.
+    const Term<Scalar> g = e.problem.g();
+    if (residual == 0 || !(e.primal.residual < 1e-3) || !g.ranks.any(!g.h.separable())) return;
+    const Vec shared = pooled(g, magnitudes(e.y));
+    residual = worst(miss, sizes.cwiseMax(e.problem.multiply(e.x, shared, e.threads).column_terms));
+  }
+
+  /// The largest miss beyond rounding, relative to the terms of its column.
+  double worst(const Vec& miss, const Vec& terms) const {
+    const Vec digits = mixed(e_->f, terms);
+    const Vec sizes = pooled(e_->f, terms);
+    double most = 0;
     for (Index j = 0; j < u.size(); ++j) {
-      const double excess = std::abs(miss[j]) - e.rounding * digits[j];
+      const double excess = std::abs(miss[j]) - e_->rounding * digits[j];
       if (excess <= 0) continue;
       const double scale = std::min<double>(sizes[j], largest_scale / column_share);
-      residual = std::max(residual, std::isnan(excess) ? infinity : excess / scale);
+      most = std::max(most, std::isnan(excess) ? infinity : excess / scale);
     }
+    return most;
   }
 
   /// <gradient, x>. The last digits of x move the gradient by a share of |H| |x|, so that much of

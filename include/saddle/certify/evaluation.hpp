@@ -58,11 +58,10 @@ struct Evaluation {
   /// The size of the objective's data. Unlike the terms, it does not grow when x moves along a
   /// direction that costs nothing.
   double data_size() const {
-    const Vec origin = Vec::Zero(x.size());
-    double size = problem.g().weigh(y, primal.r.point);
-    for (const double part : {primal.objective, f.value(f.project(origin)), f.h.constant(),
-                              smooth ? problem.f().h.smooth_value(origin) : 0,
-                              problem.g().value(problem.g().project(Vec::Zero(y.size())))}) {
+    double size =
+        demands.least_values() + problem.g().weigh(y, demands.bounds(problem.g(), primal.r.point));
+    for (const double part : {primal.objective, f.h.constant(),
+                              smooth ? problem.f().h.smooth_value(Vec::Zero(x.size())) : 0}) {
       if (std::isfinite(part)) size += std::abs(part);
     }
     return size + 1e-3;

@@ -118,25 +118,25 @@ class Gap {
     const double costs =
         e_.f.weigh(e_.x, dual_.u) / std::max(largest_entry(e_.x) / largest_scale, 1.0);
     const double terms = std::min(e_.terms(dual_.u) + hidden, 10 * data + costs);
-    if (amount <= tolerance * std::min(negligible<Scalar> / 10 * terms, 1.0)) return true;
     if (amount <= negligible<Scalar> * negligible<Scalar> * data &&
         amount <= second_order_rounding())
       return true;
     const bool refuted = dual_.holds() && refutes_zero(dual_.objective, e_.primal.objective) &&
                          dual_.objective > 100 * (dual_.objective - dual_.bound + e_.round_off());
-    return !refuted &&
-           amount <= 2 * e_.rounding * terms + 4 * e_.round_off() + exact_fit_rounding() &&
-           !inflated();
+    const double unpriced = refuted ? 0 : 4 * e_.round_off() + exact_fit_rounding();
+    const auto allowed = [&](double sum) {
+      return std::max(tolerance * std::min(negligible<Scalar> / 10 * sum, 1.0),
+                      refuted ? 0 : 2 * e_.rounding * sum + unpriced);
+    };
+    // A y that runs along a direction of no cost makes the terms as large as it likes.
+    return amount <= allowed(terms) && std::abs(e_.primal.objective) <= allowed(own_terms() + 100);
   }
 
-  /// A y that runs along a direction of no cost makes the terms as large as it likes. So they do
-  /// not count if they dwarf those of the objective itself, beside which it is plainly not 0.
-  bool inflated() const {
-    const double own =
-        (change(e_.f, e_.x, probe) + change(e_.problem.g(), e_.primal.r.point, probe)) / probe +
-        e_.f.weigh(e_.x, e_.gradient) + e_.f.weigh(e_.x, e_.gradient_terms);
-    return std::min(std::abs(e_.primal.objective) / negligible<Scalar>,
-                    negligible<Scalar> * e_.terms(dual_.u)) > own + 1e-3;
+  /// Those of the objective alone.
+  double own_terms() const {
+    return (change(e_.f, e_.x, probe) + change(e_.problem.g(), e_.primal.r.point, probe)) / probe +
+           e_.f.weigh(e_.x, e_.gradient) + e_.f.weigh(e_.x, e_.gradient_terms) +
+           std::abs(e_.f.h.constant());
   }
 
   /// The terms that cancel inside g*. Those of a separable one show in y and r.
@@ -145,10 +145,15 @@ class Gap {
     return g_star.h.separable() ? 0 : change(g_star, e_.y, probe) / probe;
   }
 
-  /// At the bottom of a square, what the last digits of x and r are worth.
+  /// At the bottom of a square, what the last digits of x and r are worth. Of two probes the longer
+  /// may meet a distant kink, and the shorter makes too much of a near one.
   double second_order_rounding() const {
-    return std::pow(4 * e_.rounding / probe, 2) *
-           (change(e_.problem.f(), e_.x, probe) + change(e_.problem.g(), e_.primal.r.point, probe));
+    const auto worth = [&](double share) {
+      return std::pow(4 * e_.rounding / share, 2) *
+             (change(e_.problem.f(), e_.x, share) +
+              change(e_.problem.g(), e_.primal.r.point, share));
+    };
+    return std::min(worth(probe), worth(single ? probe : 1e-7));
   }
 
   /// At an exact fit y is 0, and says nothing of what the last digits of x are worth. Moving them

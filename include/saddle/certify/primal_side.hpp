@@ -73,10 +73,8 @@ class PrimalSide {
   void measure_violations() {
     sizes_ = magnitudes(r.point);
     combine(1, sizes_, 1, terms_, sizes_);
-    // The nearest point of a cone is no bound: it grows with x.
     const bool separable = g().h.separable();
-    const Vec bounds =
-        mixed(g(), magnitudes(separable ? r.point : g().project(Vec::Zero(r.point.size()))));
+    const Vec bounds = mixed(g(), demands_.bounds(g(), r.point));
     const Vec digits = mixed(g(), sizes_);
     const Vec own = separable ? Vec() : sizes_;
     sizes_ = pooled(g(), std::move(sizes_));

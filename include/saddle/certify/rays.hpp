@@ -92,6 +92,8 @@ double separation(const Term<Scalar>& W, const Term<Scalar>& Z, Vector<Scalar>& 
   const Vector<Scalar> sizes = pooled(Z, terms);
   const Recession along = smooth != nullptr ? smooth->smooth_recession(ray) : Recession{};
   const double rounding = sum_rounding<Scalar>(W.ranks.sum(static_cast<double>(ray.size())));
+  // What is only rounding beside the largest terms needs no longer reach than a box does.
+  const double noise = rounding * Z.largest(sizes);
 
   // A distant bound makes much of a tiny entry of u, which is forgiven where there is no bound.
   for (const double tiny : {0.0, 1 / reach}) {
@@ -107,7 +109,8 @@ double separation(const Term<Scalar>& W, const Term<Scalar>& Z, Vector<Scalar>& 
     const double allowed = std::max(relative / reach, rounding);
     bool holds = along.violation <= allowed;
     for (Index j = 0; j < u.size(); ++j) {
-      holds = holds && std::abs(u[j] - of_Z.normal[j]) <= allowed * sizes[j];
+      const double faint = std::min(relative / ray_reach<Scalar> * terms[j], noise);
+      holds = holds && std::abs(u[j] - of_Z.normal[j]) <= std::max(allowed * sizes[j], faint);
     }
     if (!Z.ranks.any(!holds)) return margin;
   }

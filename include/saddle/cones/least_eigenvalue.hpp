@@ -57,7 +57,7 @@ class LeastEigenvalue {
     return lower;
   }
 
-  FullMatrix<Real> basis_;
+  Matrix<Real> basis_;
   Vector<Real> v_;
   std::array<double, most_steps> diagonal_{}, beside_{};
 };

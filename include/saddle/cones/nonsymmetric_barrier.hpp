@@ -56,7 +56,7 @@ class NonsymmetricBarrier final : public ConeBarrier {
     const Vec error = third_derivative(load(d_s), solve_hessian(load(d_lambda)));
     if (error.allFinite()) store(load(target) + share / 2 * error, target);
   }
-  void respond(In target, In d_s, Out d_lambda) override {
+  void respond(In target, In d_s, Out d_lambda, Wanted /*wanted*/) override {
     Vec sum = load(target);
     for (const Vec& r : scaling_) sum -= r.dot(load(d_s)) * r;
     store(sum, d_lambda);

@@ -16,7 +16,7 @@ namespace saddle::detail {
 /// only where a later matrix has entries, whichever is quicker.
 template <class Real>
 class SchurComplement {
-  using Mat = FullMatrix<Real>;
+  using Mat = Matrix<Real>;
 
  public:
   /// The rows are those of a triangle.

@@ -62,7 +62,7 @@ class SecondOrderBarrier final : public ConeBarrier {
   void correct(double share, In d_s, In d_lambda, Out target) override {
     cone::add_product(-share, scale(d_s, -1, part(2)), scale(d_lambda, 1, part(3)), target);
   }
-  void respond(In target, In d_s, Out d_lambda) override {
+  void respond(In target, In d_s, Out d_lambda, Wanted /*wanted*/) override {
     const Out sum = part(2);
     std::ranges::copy(target, sum.begin());
     cone::divide(scaled(), sum);

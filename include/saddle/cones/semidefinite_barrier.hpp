@@ -15,6 +15,7 @@
 #include <cmath>
 #include <memory>
 #include <numeric>
+#include <vector>
 
 namespace saddle::detail {
 
@@ -22,13 +23,20 @@ namespace saddle::detail {
 /// Kojima and Monteiro: H dS is the symmetric part of Lambda dS S^-1. It needs no eigenvectors.
 template <class Real>
 class SemidefiniteBarrier final : public ConeBarrier {
-  using Mat = FullMatrix<Real>;
+  using Mat = Matrix<Real>;
 
  public:
   static std::unique_ptr<ConeBarrier> make(const ConeRows& rows, const ConeShape& shape) {
     return std::make_unique<SemidefiniteBarrier>(rows, shape.order);
   }
-  SemidefiniteBarrier(const ConeRows& rows, Index order) : n_(order), schur_(rows, order) {}
+  SemidefiniteBarrier(const ConeRows& rows, Index order) : n_(order), schur_(rows, order) {
+    auto term = rows.terms.begin();
+    for_each_in_triangle(n_, [&](Index k, Index i, Index j) {
+      while (term != rows.terms.end() && term->entry < k) ++term;
+      if (term != rows.terms.end() && term->entry == k) rows_of_A_.push_back({k, i, j});
+    });
+    if (8 * std::ssize(rows_of_A_) > triangle_size(n_)) rows_of_A_ = {};
+  }
 
   double degree() const override { return static_cast<double>(n_); }
   void move_inside(double margin, Out v) const override {
@@ -53,26 +61,39 @@ class SemidefiniteBarrier final : public ConeBarrier {
     });
   }
   void correct(double share, In d_s, In d_lambda, Out target) override {
-    subtract(share, unpack(d_lambda, direction_), d_s, target);
+    if (multiply(unpack(d_lambda, direction_), d_s)) subtract(share, target);
   }
-  void respond(In target, In d_s, Out d_lambda) override {
+  void respond(In target, In d_s, Out d_lambda, Wanted wanted) override {
     std::ranges::copy(target, d_lambda.begin());
-    subtract(1, lambda_, d_s, d_lambda);
+    if (!multiply(lambda_, d_s)) return;
+    if (wanted == Wanted::all || rows_of_A_.empty()) return subtract(1, d_lambda);
+    work_ = product_.transpose();
+    for (const auto [k, i, j] : rows_of_A_) {
+      const double sum = work_.col(i).dot(inverse_.col(j)) + work_.col(j).dot(inverse_.col(i));
+      d_lambda[k] -= (i == j ? 0.5 : root_of_half) * sum;
+    }
   }
 
-  /// From the least eigenvalue of L^-1 D L^-T.
-  double longest_step(In /*v*/, In d, bool dual, double most) override {
+  /// From the least eigenvalue of L^-1 D L^-T. Of many small cones, few limit the step.
+  double longest_step(In v, In d, bool dual, double most) override {
     const Mat& L = factors_[dual ? 1 : 0].matrixLLT();
     unpack(d, direction_);
-    return -1 / least_(n_, -1 / most, [&](Vector<Real>& v) {
-      L.transpose().template triangularView<Eigen::Upper>().solveInPlace(v);
-      image_.noalias() = direction_.template selfadjointView<Eigen::Lower>() * v;
+    if (n_ <= small_order) {
+      unpack(v, work_);
+      if (factors_[2].compute(work_ += most * direction_).info() == Eigen::Success) return most;
+    }
+    return -1 / least_(n_, -1 / most, [&](Vector<Real>& u) {
+      L.transpose().template triangularView<Eigen::Upper>().solveInPlace(u);
+      image_.noalias() = direction_.template selfadjointView<Eigen::Lower>() * u;
       L.template triangularView<Eigen::Lower>().solveInPlace(image_);
-      v.swap(image_);
+      u.swap(image_);
     });
   }
 
  private:
+  /// Up to this, a factorisation is far cheaper than the least eigenvalue.
+  static constexpr Index small_order = 32;
+
   const Mat& unpack(In v, Mat& out) const {
     out.resize(n_, n_);
     unpack_triangle(v, out);
@@ -95,10 +116,10 @@ class SemidefiniteBarrier final : public ConeBarrier {
     for_each_in_triangle(n_, [&](Index, Index i, Index j) { inverse_(j, i) = inverse_(i, j); });
   }
 
-  /// out -= share (the symmetric part of X dS S^-1). dS is as sparse as the data.
-  void subtract(double share, const Mat& X, In d_s, Out out) {
+  /// product_ = X dS, where dS is as sparse as the data. Returns false if dS is 0.
+  bool multiply(const Mat& X, In d_s) {
     const auto entries = std::ranges::count_if(d_s, [](double entry) { return entry != 0; });
-    if (entries == 0) return;
+    if (entries == 0) return false;
     if (4 * entries < std::ssize(d_s)) {
       product_.setZero(n_, n_);
       for_each_in_triangle(n_, [&](Index k, Index i, Index j) {
@@ -109,15 +130,22 @@ class SemidefiniteBarrier final : public ConeBarrier {
     } else {
       product_.noalias() = X * unpack(d_s, work_);
     }
+    return true;
+  }
+
+  /// out -= share (the symmetric part of product_ S^-1)
+  void subtract(double share, Out out) {
     work_.noalias() = product_ * inverse_;
     pack_triangle(work_, [&](Index k, double entry) { out[k] -= share * entry; });
   }
 
   Index n_;
+  /// The place in the triangle, the row and the column of each, if they are few.
+  std::vector<std::array<Index, 3>> rows_of_A_;
   SchurComplement<Real> schur_;
   LeastEigenvalue<Real> least_;
-  /// Of S and of Lambda.
-  std::array<Eigen::LLT<Mat>, 2> factors_;
+  /// Of S, of Lambda, and of a trial point.
+  std::array<Eigen::LLT<Mat>, 3> factors_;
   Mat lambda_, inverse_;
   Mat direction_, product_, work_;
   Vector<Real> image_;

@@ -5,6 +5,7 @@
 #include <saddle/core/function_ref.hpp>
 #include <saddle/core/types.hpp>
 
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -32,6 +33,9 @@ struct ConeRows {
     for (const auto [entry, j, a] : terms) out[j] += factor * a * v[entry];
   }
 };
+
+/// Which entries of a vector in a cone must be right: all, or those that A^T sees.
+enum class Wanted : std::uint8_t { all, rows_of_A };
 
 /// A cone with a barrier F. It linearises the centrality of a slack s and its multiplier,
 /// lambda = -mu grad F(s), as
@@ -67,7 +71,7 @@ class ConeBarrier {
   virtual void aim(double mu, Out target) = 0;
   /// Takes a share of the second-order error of a direction from the target.
   virtual void correct(double share, In d_s, In d_lambda, Out target) = 0;
-  virtual void respond(In target, In d_s, Out d_lambda) = 0;
+  virtual void respond(In target, In d_s, Out d_lambda, Wanted wanted) = 0;
 
   /// The step along d at which s reaches the boundary, or with `dual` lambda; or `most` if that is
   /// less. v is the one that was linearised.

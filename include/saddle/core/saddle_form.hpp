@@ -96,6 +96,8 @@ struct SaddleForm {
   struct Cone : ConeRows {
     ConeShape shape;
     double side = 1;
+    /// What its entries have been multiplied by, if anything.
+    std::vector<double> factors = {};
   };
   struct Tally {
     Index variables = 0;

@@ -31,7 +31,7 @@ inline constexpr double infinity = std::numeric_limits<double>::infinity();
 namespace detail {
 
 template <class Real>
-using FullMatrix = Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic>;
+using Matrix = Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic>;
 
 /// double, under a name that depends on T, which puts off the instantiation of whatever uses it.
 template <class T>

@@ -25,7 +25,10 @@ class EstimatedSearch : public Search<Scalar> {
         problem(iterated),
         monitor_(iterated, now.goal) {
     problem.K.set_deadline(whole_run.budget.deadline);
-    if (iterate.weight == 0) iterate.weight = initial_primal_weight(problem);
+    // The probes of a cone program are dear, and left to its first-order stage, if that has a turn.
+    const bool later =
+        !problem.finite_gap && !problem.separable && problem.f.strong_convexity() == 0;
+    if (iterate.weight == 0 && !later) iterate.weight = initial_primal_weight(problem);
   }
 
   const AnyProblem<Scalar>& problem;

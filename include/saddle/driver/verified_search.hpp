@@ -96,7 +96,8 @@ class VerifiedSearch final : public EstimatedSearch<Scalar> {
     if (outcome.move == Move::primal_ray) return rays_.proves_dual_infeasible(outcome.point->x);
     if (problem.finite_gap || outcome.move > Move::newton_step || outcome.bounded) return false;
     if (now.iterations < next_ray_search_ && !after_newton_step_) return false;
-    next_ray_search_ = now.iterations + now.iterations / tuning::ray_search_spacing;
+    next_ray_search_ =
+        now.iterations + std::max(now.iterations / tuning::ray_search_spacing, least_ray_spacing());
     Point<Scalar>& before = iterate.previous;
     for (const double since : {1.0, 0.0}) {
       if (monitor_.objective() == infinity) {
@@ -157,6 +158,8 @@ class VerifiedSearch final : public EstimatedSearch<Scalar> {
     now.finishing = termination_.best_pair_due(now.iterations);
   }
 
+  Index least_ray_spacing() const { return problem.separable ? 1 : tuning::cone_ray_spacing; }
+
   void to_user(const Vector<Scalar>& x, const Vector<Scalar>& y, Start<Scalar>& out) const {
     transform_.x_to_user(out.x = x);
     transform_.y_to_user(out.y = y);
@@ -183,7 +186,7 @@ class VerifiedSearch final : public EstimatedSearch<Scalar> {
   Termination<Scalar> termination_;
   RayCandidates<Scalar> rays_;
   bool after_newton_step_ = false;
-  Index next_ray_search_ = 1;
+  Index next_ray_search_ = least_ray_spacing();
   Stall stall_;
   bool paused_ = false;
   /// The iteration at which the second try after a stall ends, or 0 before it.

@@ -83,12 +83,12 @@ class TurnedBox {
     const Parameter entries = finite(who, "normal", normal);
     const double length = norm_of(entries.count(), [&](Index i) { return entries[i]; });
     require_positive(who, "the length of the normal", length);
-    FullMatrix<Real> unit(entries.count(), 1);
+    Matrix<Real> unit(entries.count(), 1);
     for (Index i = 0; i < unit.rows(); ++i) unit(i, 0) = entries[i] / length;
     return {who, std::move(unit), lower / length, upper / length};
   }
 
-  static TurnedBox of_equations(FullMatrix<Real> a, const Parameter& b, Real precision) {
+  static TurnedBox of_equations(Matrix<Real> a, const Parameter& b, Real precision) {
     const std::string_view who = "AffineSet";
     require_fits(who, "b", finite(who, "b", b), a.rows());
     // Rows of one length keep an equation in small units from passing for rounding.
@@ -112,7 +112,7 @@ class TurnedBox {
   }
 
  private:
-  TurnedBox(std::string_view who, FullMatrix<Real> normals, Parameter lower, Parameter upper)
+  TurnedBox(std::string_view who, Matrix<Real> normals, Parameter lower, Parameter upper)
       : who_(who),
         normals_(std::move(normals)),
         lower_(std::move(lower)),

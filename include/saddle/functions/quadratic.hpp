@@ -104,7 +104,7 @@ class PrincipalAxes {
 
  protected:
   /// x^T Q x / 2 + <slope, x>
-  static PrincipalAxes of_quadratic(FullMatrix<Real> q, const Parameter& slope, Real precision) {
+  static PrincipalAxes of_quadratic(Matrix<Real> q, const Parameter& slope, Real precision) {
     const std::string_view who = "Quadratic";
     const Index size = q.rows();
     if (q.cols() != size) {
@@ -126,8 +126,8 @@ class PrincipalAxes {
   }
 
   /// weight / 2 |A x - b|^2
-  static PrincipalAxes of_least_squares(const FullMatrix<Real>& a, const Parameter& b,
-                                        double weight, Real precision) {
+  static PrincipalAxes of_least_squares(const Matrix<Real>& a, const Parameter& b, double weight,
+                                        Real precision) {
     const std::string_view who = "LeastSquares";
     require_fits(who, "b", finite(who, "b", b), a.rows());
     require_positive(who, "weight", weight);
@@ -145,30 +145,30 @@ class PrincipalAxes {
   }
 
  private:
-  PrincipalAxes(std::string_view who, FullMatrix<Real> axes) : who_(who), axes_(std::move(axes)) {
+  PrincipalAxes(std::string_view who, Matrix<Real> axes) : who_(who), axes_(std::move(axes)) {
     for (auto* along : {&curvature_, &centre_, &slope_}) along->setZero(axes_.rank());
     tilt_.setZero(axes_.size());
   }
 
   /// A variable whose column is 0 has no part in any axis, not even by rounding.
-  static void clear_unused(const FullMatrix<Real>& matrix, FullMatrix<Real>& axes) {
+  static void clear_unused(const Matrix<Real>& matrix, Matrix<Real>& axes) {
     for (Index j = 0; j < matrix.cols(); ++j) {
       if (matrix.col(j).isZero(0)) axes.row(j).setZero();
     }
   }
 
   struct Eigenpairs {
-    FullMatrix<Real> vectors;
+    Matrix<Real> vectors;
     Vector<Real> values;
   };
 
   /// Those whose eigenvalues are above rounding. Where the variables differ in their units, that is
   /// judged on the matrix with a unit diagonal, whose factor then keeps the small ones exact.
-  static Eigenpairs eigenpairs(const FullMatrix<Real>& q, Real precision) {
+  static Eigenpairs eigenpairs(const Matrix<Real>& q, Real precision) {
     const Index size = q.rows();
     SymmetricEigen<Real> eigen;
     // The rank, or -1 if it is indefinite.
-    const auto decompose = [&](const FullMatrix<Real>& m) -> Index {
+    const auto decompose = [&](const Matrix<Real>& m) -> Index {
       const auto& values = eigen.compute(m).eigenvalues();
       const Real noise = (precision * std::sqrt(static_cast<Real>(size)) + rounding<Real>(size)) *
                          std::max(values[size - 1], -values[0]);
@@ -181,7 +181,7 @@ class PrincipalAxes {
     const Real largest = unit.maxCoeff();
     for (Real& u : unit) u = u > 0 ? u : largest;
     if (100 * unit.minCoeff() < largest) {
-      FullMatrix<Real> factor = q;
+      Matrix<Real> factor = q;
       for (Index k = 0; k < q.size(); ++k) factor(k) = q(k) / unit[k % size] / unit[k / size];
       if (const Index rank = decompose(factor); rank > 0) {
         factor = eigen.eigenvectors().rightCols(rank);
@@ -201,7 +201,7 @@ class PrincipalAxes {
   }
 
   /// Forgives rounding, but not a matrix that holds only one triangle.
-  static void symmetrise(FullMatrix<Real>& q, Real precision) {
+  static void symmetrise(Matrix<Real>& q, Real precision) {
     const Real allowed = std::sqrt(precision) * std::max(q.maxCoeff(), -q.minCoeff());
     for (Index j = 0; j < q.cols(); ++j) {
       for (Index i = 0; i < j; ++i) {

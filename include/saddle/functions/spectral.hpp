@@ -81,7 +81,7 @@ class SpectralNormBall : public detail::BoundedSet<SpectralNormBall> {
 
   template <class Real>
   struct Work {
-    detail::FullMatrix<Real> tall, scaled;
+    detail::Matrix<Real> tall, scaled;
     detail::TallSvd<Real> svd;
   };
 

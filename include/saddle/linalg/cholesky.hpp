@@ -10,9 +10,6 @@
 
 namespace saddle::detail {
 
-template <class Real>
-using Matrix = Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic>;
-
 /// Eigen's LLT and triangular solves work on a block of so many columns at a time, so that they can
 /// be given up. At 4,000 columns, a block takes a twentieth of a second.
 inline constexpr Index cholesky_width = 96;

@@ -3,9 +3,10 @@
 #include <saddle/core/function_ref.hpp>
 #include <saddle/core/types.hpp>
 
-#include <array>
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <vector>
 
 namespace saddle::detail {
 
@@ -16,16 +17,25 @@ class Gcr {
   using Vec = Vector<double>;
 
  public:
-  static constexpr std::size_t most_steps = 12;
+  /// It gives up after the most steps, or after so many in a row that do not halve the residual.
+  struct Effort {
+    std::size_t most_steps;
+    int patience;
+  };
+  static constexpr Effort usual{12, 2};
 
   /// `correct(v, image)` overwrites v with about A^-1 v, and writes the product of A with that.
   /// Moves x, and keeps its residual up to date, until |weights * residual| is at most the goal or
   /// stops falling. Returns that norm. `units` makes the entries of x comparable.
   double refine(FunctionRef<void(Vec&, Vec&)> correct, const Vec& weights, const Vec& units,
-                double goal, Vec& x, Vec& residual) {
+                double goal, Vec& x, Vec& residual, Effort effort = usual) {
+    for (auto* list : {&directions_, &images_})
+      list->resize(std::max(list->size(), effort.most_steps));
+    squares_.resize(directions_.size());
     double norm = residual.cwiseProduct(weights).norm();
     int slow_steps = 0;
-    for (std::size_t k = 0; k < most_steps && norm > goal && slow_steps < 2; ++k) {
+    for (std::size_t k = 0; k < effort.most_steps && norm > goal && slow_steps < effort.patience;
+         ++k) {
       Vec& direction = directions_[k] = residual;
       Vec& image = images_[k];
       correct(direction, image);
@@ -55,8 +65,8 @@ class Gcr {
   /// A little under one over the unit roundoff.
   static constexpr double most_amplification = 1e14;
 
-  std::array<Vec, most_steps> directions_, images_;
-  std::array<double, most_steps> squares_{};
+  std::vector<Vec> directions_, images_;
+  std::vector<double> squares_;
   Vec weighted_;
 };
 

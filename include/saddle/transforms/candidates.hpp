@@ -40,8 +40,16 @@ class Candidates {
     // Beside an objective of 0, any tiny entry may keep the gap open.
     const bool no_scale = thorough || 2 * verdict.gap >= std::abs(verdict.objective) ||
                           (problem.gap_scale > 0 && verdict.error > 0.1);
-    Versions xs(x, problem.f_term(), rows_fail(verdict) || no_scale);
-    Versions ys(y, problem.g_term(), columns_fail(verdict) || no_scale);
+    // Tiny entries make a row or a column miss by much of its terms, and hold no gap open. With
+    // cones, a test is too dear to try them otherwise.
+    const auto may_help = [&](double residual) {
+      return problem.separable ||
+             (residual > 1e-4 && !(verdict.gap > 10 * tolerance * std::abs(verdict.objective)));
+    };
+    Versions xs(x, problem.f_term(),
+                no_scale || (rows_fail(verdict) && may_help(verdict.primal_residual)));
+    Versions ys(y, problem.g_term(),
+                no_scale || (columns_fail(verdict) && may_help(verdict.dual_residual)));
     while (!done() && !problem.K.expired()) {
       const bool new_x = xs.advance();
       if (const bool new_y = ys.advance(); !new_x && !new_y) break;

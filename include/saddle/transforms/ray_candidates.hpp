@@ -57,16 +57,26 @@ class RayCandidates {
     if (!(length > 0)) return false;
     rescale(1 / length, direction, ray_);
     const double terms = std::sqrt(ray_reach<Scalar>) * p_.K.norm();
-    const bool nearly =
-        0 < separation<Scalar>(W, Z, ray_, ray_reach<Scalar>, [&](const Vec& w, Vec& sizes) {
+    const double gain =
+        separation<Scalar>(W, Z, ray_, ray_reach<Scalar>, [&](const Vec& w, Vec& sizes) {
           sizes.setConstant(size, static_cast<Scalar>(terms * W.norm(w)));
           Vec out(size);
           image(w, out);
           return out;
         });
+    const bool nearly = gain > 0 && (p_.separable || gain > least_gain(W, direction.size()));
     // A float copy of K leads along a ray that is wrong in its seventh digit, which is no proof.
     if (nearly) p_.K.set_precise(true);
     return nearly;
+  }
+
+  /// Along the side of a cone, a direction of no cost can carry a trace of one that gains, and hide
+  /// its violation. So a ray of length 1 must gain a fair share of the usual cost or bound.
+  static double least_gain(const Term<Scalar>& W, Index size) {
+    const Vec data = W.project(Vec::Zero(size));
+    const double usual =
+        -W.median(size, [&](Index i) { return data[i] != 0 ? -std::abs(data[i]) : unknown; });
+    return usual > 0 ? usual / (100 * ray_reach<Scalar>) : 0;
   }
 
   /// The sparsest comes first, since it names the fewest rows.

@@ -67,7 +67,10 @@ class Regularised final : public Transform<Scalar> {
       : base_(base),
         weight_(weight),
         f_(base.problem().f.without_smooth_term(), weight * base.problem().K.norm()),
-        problem_{f_, base.problem().g_star, base.problem().K} {}
+        problem_{.f = f_,
+                 .g_star = base.problem().g_star,
+                 .K = base.problem().K,
+                 .separable = base.problem().separable} {}
 
   const AnyProblem<Scalar>& problem() const override { return problem_; }
   bool keeps_objective() const override { return false; }

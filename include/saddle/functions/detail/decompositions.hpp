@@ -22,12 +22,12 @@
 namespace saddle::detail {
 
 template <class Real>
-using SymmetricEigen = Eigen::SelfAdjointEigenSolver<FullMatrix<Real>>;
+using SymmetricEigen = Eigen::SelfAdjointEigenSolver<Matrix<Real>>;
 
 /// A dense copy of any Eigen matrix, which must have entries and only finite ones.
 template <class M>
-FullMatrix<DoubleFor<M>> checked_copy(std::string_view who, std::string_view what, const M& m) {
-  FullMatrix<DoubleFor<M>> copy = m.template cast<double>();
+Matrix<DoubleFor<M>> checked_copy(std::string_view who, std::string_view what, const M& m) {
+  Matrix<DoubleFor<M>> copy = m.template cast<double>();
   require(copy.size() > 0, who, "the size of " + std::string(what), 0, "be at least 1");
   for (Index j = 0; j < copy.cols(); ++j) {
     for (Index i = 0; i < copy.rows(); ++i) {
@@ -48,7 +48,7 @@ template <class Real>
 class TallSvd {
  public:
   /// If the rows of A are `graded`, and it has full rank in their own units, no column is rounding.
-  void compute(const FullMatrix<Real>& a, bool graded = false) {
+  void compute(const Matrix<Real>& a, bool graded = false) {
     Real unit = 0;
     for (Index i = 0; i < a.size(); ++i) unit = std::max(unit, std::abs(a.data()[i]));
     if (unit < std::numeric_limits<Real>::min()) unit = 1;
@@ -66,9 +66,9 @@ class TallSvd {
     values_ *= unit;
   }
 
-  const FullMatrix<Real>& left() const { return left_; }    ///< B
-  const FullMatrix<Real>& right() const { return right_; }  ///< V
-  const Vector<Real>& values() const { return values_; }    ///< In no particular order.
+  const Matrix<Real>& left() const { return left_; }      ///< B
+  const Matrix<Real>& right() const { return right_; }    ///< V
+  const Vector<Real>& values() const { return values_; }  ///< In no particular order.
 
   /// Columns of B that are no longer than this are rounding, and need not be orthogonal.
   Real noise() const { return std::numeric_limits<Real>::epsilon() * values_.maxCoeff(); }
@@ -97,7 +97,7 @@ class TallSvd {
     return again;
   }
 
-  FullMatrix<Real> scaled_, gram_, left_, right_;
+  Matrix<Real> scaled_, gram_, left_, right_;
   Vector<Real> values_;
   SymmetricEigen<Real> eigen_;
 };
@@ -106,9 +106,9 @@ class TallSvd {
 template <class Real>
 struct ThinSvd {
   /// `precision` is the relative rounding of the entries of `a`.
-  ThinSvd(FullMatrix<Real> a, Real precision) {
+  ThinSvd(Matrix<Real> a, Real precision) {
     const bool wide = a.rows() < a.cols();
-    if (wide) a = FullMatrix<Real>(a.transpose());
+    if (wide) a = Matrix<Real>(a.transpose());
     TallSvd<Real> svd;
     svd.compute(a);
     const Real noise = (precision + rounding<Real>(a.rows())) * svd.values().maxCoeff();
@@ -126,7 +126,7 @@ struct ThinSvd {
     if (wide) left.swap(right);
   }
 
-  FullMatrix<Real> left, right;
+  Matrix<Real> left, right;
   Vector<Real> values;
 };
 
@@ -135,8 +135,8 @@ template <class Real>
 class Subspace {
  public:
   Subspace() = default;
-  explicit Subspace(FullMatrix<Real> basis)
-      : basis_(std::make_shared<const FullMatrix<Real>>(std::move(basis))) {}
+  explicit Subspace(Matrix<Real> basis)
+      : basis_(std::make_shared<const Matrix<Real>>(std::move(basis))) {}
 
   Index size() const { return basis_->rows(); }
   Index rank() const { return basis_->cols(); }
@@ -176,7 +176,7 @@ class Subspace {
     return !(euclidean_norm(x) < before / 2);
   }
 
-  std::shared_ptr<const FullMatrix<Real>> basis_;
+  std::shared_ptr<const Matrix<Real>> basis_;
   Scratch rest_;
 };
 

@@ -19,7 +19,7 @@ namespace saddle::detail {
 /// goes into the vectors, so if few eigenvalues have one sign, it finds only their vectors.
 template <class Real>
 class DefinitePart {
-  using Mat = FullMatrix<Real>;
+  using Mat = Matrix<Real>;
   using Vec = Vector<Real>;
 
  public:

@@ -76,7 +76,7 @@ class SquareMatrices {
  private:
   template <class Real>
   struct Work {
-    FullMatrix<Real> symmetric, scaled;
+    Matrix<Real> symmetric, scaled;
     Vector<Real> values;
     SymmetricEigen<Real> eigen;
   };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saddle/stages/first_order/primal_weight.hpp>
 #include <saddle/stages/stage.hpp>
 
 namespace saddle::detail {
@@ -9,7 +10,7 @@ namespace saddle::detail {
 template <class Scalar>
 class DualRestart final : public Stage<Scalar> {
  public:
-  /// Borrows the problem.
+  /// Borrows the problem. The weight is 0 if it is not yet known.
   DualRestart(const AnyProblem<Scalar>& problem, double first_weight)
       : problem_(problem), first_weight_(first_weight) {}
 
@@ -22,7 +23,7 @@ class DualRestart final : public Stage<Scalar> {
       // Where the duals are unbounded, the weight and y can drive each other up until the bound has
       // no digits left. So the weight is now held near its first value.
       constexpr double drift = 1e4;  // Tuned on the property test
-      iterate.weight = first_weight_;
+      iterate.weight = first_weight_ > 0 ? first_weight_ : initial_primal_weight(problem_);
       iterate.weight_drift = drift;
     }
     iterate.y.setZero();

@@ -4,6 +4,7 @@
 
 #include <saddle/core/linkage.hpp>
 #include <saddle/core/types.hpp>
+#include <saddle/stages/first_order/primal_weight.hpp>
 #include <saddle/stages/first_order/restarter.hpp>
 #include <saddle/stages/first_order/steps.hpp>
 #include <saddle/stages/restart_rule.hpp>
@@ -113,6 +114,7 @@ class FirstOrder final : public Stage<Scalar> {
       iterate.weight = fixed_weight_;
       iterate.weight_drift = 1;
     }
+    if (iterate.weight == 0) iterate.weight = initial_primal_weight(steps_->problem());
     const bool first = method_ == nullptr;
     const AnyProblem<Scalar>* const before = &steps_->problem();
     if (first) method_ = make_(*before);

@@ -93,12 +93,13 @@ class Barrier {
   }
 
   /// The d_lambda that goes with d_s.
-  void respond(const Vec& target, const Vec& d_s, Vec& d_lambda) const {
+  void respond(const Vec& target, const Vec& d_s, Vec& d_lambda,
+               Wanted wanted = Wanted::all) const {
     d_lambda.resize(target.size());
     for (Index k = 0; k < form_.scalars(); ++k)
       d_lambda[k] = (target[k] - at_.lambda[k] * d_s[k]) * inverse_s_[k];
     for (const Cone& cone : form_.cones)
-      cone.barrier->respond(cone.of(target), cone.of(d_s), cone.of(d_lambda));
+      cone.barrier->respond(cone.of(target), cone.of(d_s), cone.of(d_lambda), wanted);
   }
 
   /// The steps at which a direction reaches the boundary, or `most` if that is less.
@@ -132,11 +133,12 @@ class Barrier {
 };
 
 /// -H d_s on the cones, as they were last linearised.
-inline Vector<double> cone_response(const StandardForm& form, const Vector<double>& d_s) {
+inline Vector<double> cone_response(const StandardForm& form, const Vector<double>& d_s,
+                                    Wanted wanted) {
   const Vector<double> target = Vector<double>::Zero(d_s.size());
   Vector<double> d_lambda = target;
   for (const StandardForm::Cone& cone : form.cones)
-    cone.barrier->respond(cone.of(target), cone.of(d_s), cone.of(d_lambda));
+    cone.barrier->respond(cone.of(target), cone.of(d_s), cone.of(d_lambda), wanted);
   return d_lambda;
 }
 

@@ -8,6 +8,7 @@
 #include <saddle/stages/interior/standard_form.hpp>
 
 #include <algorithm>
+#include <cmath>
 
 namespace saddle::detail {
 
@@ -24,18 +25,15 @@ class DirectionRefiner {
       : form_(form), at_(at), residuals_(residuals), barrier_(barrier) {}
 
   /// Until d cancels the residual of stationarity to this share of its terms, or it gains no more.
-  /// Like `verify`, it holds a column to its own terms however small they are.
-  void refine(NewtonSystem& system, PrimalDual size, double share, InteriorIterate& d) {
+  /// Returns whether it has come near that, or at least below the residual itself.
+  bool refine(NewtonSystem& system, PrimalDual size, double share, Gcr::Effort effort,
+              InteriorIterate& d) {
     const Index n = form_.size();
     const Index m = form_.slack_count();
-    weights_.resize(n);
-    for (Index j = 0; j < n; ++j)
-      weights_[j] =
-          1 / std::max(residuals_.terms[j],
-                       form_.side[j] > 0 ? KktResiduals::faintest * size.dual : size.primal);
+    weigh(size);
     change_of_stationarity(d, error_);
     residuals_.drop_rounding(error_ = -residuals_.stationarity - error_);
-    if (!(error_.cwiseProduct(weights_).norm() > share)) return;
+    if (!(error_.cwiseProduct(weights_).norm() > share)) return true;
 
     // The three parts of a direction lie end to end.
     const Vec no_target = Vec::Zero(m);
@@ -52,13 +50,31 @@ class DirectionRefiner {
     };
     const Vec none = Vec::Zero(n + 2 * m);
     Vec sum = none;
-    gcr_.refine(correct, weights_, none, share, sum, error_);
+    const double error = gcr_.refine(correct, weights_, none, share, sum, error_, effort);
     d.z.head(form_.proper) += sum.head(form_.proper);
     d.s += sum.segment(n, m);
     d.lambda += sum.tail(m);
+    return error <= std::max(100 * share, residuals_.stationarity.cwiseProduct(weights_).norm());
   }
 
  private:
+  /// Like `verify`, it holds a column to its own terms however small they are, but lets the entries
+  /// of a matrix share theirs.
+  void weigh(PrimalDual size) {
+    weights_ = residuals_.terms;
+    for (Index j = 0; j < form_.size(); ++j) {
+      const double least = form_.side[j] > 0 ? KktResiduals::faintest * size.dual : size.primal;
+      weights_[j] = std::max(weights_[j], least);
+    }
+    for (const StandardForm::Cone& cone : form_.cones) {
+      if (cone.shape.storage == Storage::none) continue;
+      const double mean = at_.lambda.segment(cone.first, cone.size()).cwiseAbs().mean();
+      for (const auto [k, j, a] : cone.terms)
+        weights_[j] = std::max(weights_[j], std::abs(a) * mean);
+    }
+    weights_ = weights_.cwiseInverse();
+  }
+
   void change_of_stationarity(const InteriorIterate& d, Vec& out) const {
     form_.M.multiply(form_.curvature, d.z, out);
     form_.add_cone_columns(-1, d.lambda, out);

@@ -59,9 +59,7 @@ class Factorisation {
   }
 
   /// Whether the problem may be a cone program in memory, whose first-order steps can be dear.
-  bool conic() const {
-    return !matrix_free() && !(problem_.f.separable() && problem_.g_star.separable());
-  }
+  bool conic() const { return !matrix_free() && !problem_.separable; }
   bool dear_prox() const { return own_.prox_cost > 0; }
 
   bool dense() const { return entries_ > 0.3 * rows_ * cols_ && entries_ > 1e4 && !semidefinite_; }

@@ -55,7 +55,7 @@ class InteriorPoint final : public InteriorMethod {
   bool start() override {
     const FactorCost cost = analyse();
     StartingPoint starting_point(form_, *matrix_, *system_, at_);
-    const std::optional<PrimalDual> size = starting_point.find();
+    const std::optional<PrimalDual> size = starting_point.find(margin_);
     if (!size) return false;
     size_ = first_size_ = *size;
     least_weight_ = starting_point.least_weight();
@@ -66,21 +66,27 @@ class InteriorPoint final : public InteriorMethod {
     face_.emplace(form_);
     measure();
     first_ = least_ = errors_;
+    idle_steps_ = steps_taken_ = 0;
     return true;
   }
 
   bool step() override {
     if (!linearise()) return false;
     std::optional<PrimalDual> steps;
-    for (; !steps; factorised_ = false) {
+    for (bool first = true; !steps; first = factorised_ = false) {
       if (!factorise()) return false;
-      steps = predict_and_correct();
+      if (!first) residuals_.measure(form_, at_);
+      steps = predict_and_correct(first);
     }
     if (!std::isfinite(d_.z.sum() + d_.lambda.sum())) return false;
     if (!(steps->primal + steps->dual > 0)) return false;
     face_->follow(at_, d_);
     move(steps_ = *steps);
     measure();
+    if (++steps_taken_ <= 6 && started_too_small()) {
+      margin_ *= 100;
+      return start();
+    }
     return std::isfinite(errors_.gap) && !looks_infeasible(1) && !looks_infeasible(-1);
   }
 
@@ -122,6 +128,7 @@ class InteriorPoint final : public InteriorMethod {
   static constexpr double least_centring = 1e-6;
   /// The range of the share of the way to the boundary that a step goes.
   static constexpr double least_share = 0.99, most_share = 0.9995;
+  static constexpr double least_shift = 1e-15, most_shift = 1e-13;
 
   Vec original(const Vec& z, const Vec& lambda) const {
     if (!reduction_) return form_.original(z);
@@ -133,7 +140,7 @@ class InteriorPoint final : public InteriorMethod {
   Vec on_equations(bool move_all) {
     trial_ = {Vec::Zero(form_.size()), Vec::Zero(form_.slack_count()),
               Vec::Zero(form_.slack_count())};
-    refiner_.refine(*system_, size_, KktResiduals::epsilon, trial_);
+    refiner_.refine(*system_, size_, KktResiduals::epsilon, Gcr::usual, trial_);
     trial_.z += at_.z;
     trial_.lambda += at_.lambda;
     for (const StandardForm::Cone& cone : form_.cones) {
@@ -159,6 +166,15 @@ class InteriorPoint final : public InteriorMethod {
       *least = now;
       idle_steps_ = 0;
     }
+  }
+
+  /// Along a curved boundary, a start that is too small takes many short steps to grow. One that is
+  /// too large costs digits, so a semidefinite program finds its own by trial.
+  bool started_too_small() const {
+    const auto stays = [&](double side) {
+      return steps_.of(side) < 0.5 && errors_.residual.of(side) > 1e-6 * first_.residual.of(side);
+    };
+    return form_.semidefinite && margin_ < 1e4 && stays(1) && stays(-1);
   }
 
   /// The residual of a side stays, while the other side runs off.
@@ -208,13 +224,13 @@ class InteriorPoint final : public InteriorMethod {
     if (factorised_) return true;
     const double weight = std::max(size_.dual / size_.primal, least_weight_);
     const Vec local = has_cones() ? residuals_.local_units(form_, size_.dual) : Vec();
-    return factorised_ = system_->factorise(diagonal_, weight, form_.proper, local);
+    return factorised_ = system_->factorise(diagonal_, weight, form_.proper, local, shift_);
   }
 
   /// Newton's direction for `target_`. Returns false if the system must be factorised again.
   bool find_direction(InteriorIterate& d) {
     const Vec& slack_error = d.s = residuals_.slack;
-    barrier_.respond(target_, slack_error, d.lambda);
+    barrier_.respond(target_, slack_error, d.lambda, Wanted::rows_of_A);
     right_side_ = -residuals_.stationarity;
     form_.add_cone_columns(1, d.lambda, right_side_);
     for (Index k = 0; k < form_.scalars(); ++k) {
@@ -233,8 +249,9 @@ class InteriorPoint final : public InteriorMethod {
     return solved;
   }
 
-  /// Finds `d_` and returns its steps, or nothing if the system must be factorised again.
-  std::optional<PrimalDual> predict_and_correct() {
+  /// Finds `d_` and returns its steps, or nothing if the system must be factorised again. On
+  /// its `first` try, a semidefinite program may ask for that with the other shift.
+  std::optional<PrimalDual> predict_and_correct(bool first) {
     barrier_.aim(0, target_);
     if (!find_direction(d_)) return {};
     const PrimalDual affine = steps_along(d_, 1);
@@ -250,8 +267,15 @@ class InteriorPoint final : public InteriorMethod {
     if (!find_direction(d_)) return {};
     for (int k = 0; k < correctors_ && correct_centrality(goal); ++k) continue;
     if (!has_cones()) return steps_along(d_, clamp(1 - sigma, least_share, most_share));
-    refiner_.refine(*system_, size_, 1e-3 * clamp(mu() / (size_.primal * size_.dual), 1e-8, 1), d_);
-    return steps_in_cones(sigma);
+    const double share = 1e-3 * clamp(mu() / (size_.primal * size_.dual), 1e-8, 1);
+    // A degenerate semidefinite program has many directions that its factors miss. Each step of
+    // refinement keeps a whole direction, so a large one gets no more than others.
+    const bool patient = form_.semidefinite && form_.slack_count() < 20'000;
+    const bool refined = refiner_.refine(*system_, size_, share,
+                                         patient ? Gcr::Effort{30, 8} : Gcr::Effort{12, 4}, d_);
+    if (refined || !first || !form_.semidefinite) return steps_in_cones(sigma);
+    shift_ = shift_ == least_shift ? most_shift : least_shift;
+    return {};
   }
 
   /// The steps keep further from a curved boundary, the more so the shorter they are (Toh, Todd and
@@ -274,9 +298,10 @@ class InteriorPoint final : public InteriorMethod {
   }
 
   /// Brings the products that a longer step would give within a factor of 10 of mu. Returns whether
-  /// that lengthens the step, and leaves `d_` alone if not.
+  /// that lengthens the step, and leaves `d_` alone if not. It moves only those of bounds.
   bool correct_centrality(double mu) {
-    if (form_.bounds == 0) return false;
+    const double in_cones = barrier_.degree() - static_cast<double>(form_.scalars());
+    if (2 * static_cast<double>(form_.bounds) <= in_cones) return false;
     const PrimalDual now = steps_along(d_, 1);
     if (now.least() > long_step) return false;
     const auto longer = [](double t) { return std::min(1.5 * t + 0.1, 1.0); };
@@ -315,7 +340,13 @@ class InteriorPoint final : public InteriorMethod {
   Barrier barrier_;
   bool only_second_order_;
   std::optional<OptimalFace> face_;
+  /// By this factor the start lies further inside than it would without cones.
+  double margin_ = has_cones() ? 10 : 1;
+  int steps_taken_ = 0;
   int correctors_ = 0;
+  /// The rounding of a Schur complement is a share of its diagonal. The factors are best with a
+  /// shift by about as much, but a degenerate program needs more.
+  double shift_ = form_.semidefinite ? least_shift : 0;
   /// Whether the factors are those of this point.
   bool factorised_ = false;
 

@@ -9,6 +9,7 @@
 #include <saddle/stages/stage.hpp>
 
 #include <algorithm>
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <string_view>
@@ -19,8 +20,7 @@ namespace saddle::detail {
 [[noreturn]] inline void refuse_interior_point() {
   throw InvalidArgument(
       "Options: method is interior-point, which cannot run if f or g lacks a description, under "
-      "MPI, "
-      "or in solve_first_order");
+      "MPI, or in solve_first_order");
 }
 
 /// The interior-point method, once first-order steps look dearer. It learns its own cost in four
@@ -33,51 +33,53 @@ class InteriorStage final : public Stage<Scalar> {
   InteriorStage(const Transform<Scalar>& transform, const Context<Scalar>& context)
       : transform_(transform),
         context_(context),
-        asked_(context.options.method == Method::interior_point),
-        over_(!Factorisation<Scalar>::suits(problem_)) {
-    if (asked_ && over_) refuse_interior_point();
+        asked_(context.options.method == Method::interior_point) {
+    const bool suits = Factorisation<Scalar>::suits(problem_);
+    if (asked_ && !suits) refuse_interior_point();
     const bool allowed = context.options.factorise && context.options.method == Method::automatic;
-    over_ = over_ || !(asked_ || allowed);
+    if (!suits || !(asked_ || allowed)) next_ = Turn::none;
   }
 
   std::string_view method() const override {
     return asked_ ? to_string(Method::interior_point) : "";
   }
 
-  bool analysed() const { return analysed_ && method_; }
+  bool analysed() const { return next_ == Turn::start; }
 
   /// A forecast may be wrong either way. So first-order steps get a share of the stage's cost even
   /// if they look hopeless, from an eighth for a cheap stage to a half for a dear one; and four
   /// times that cost at most.
   bool due(const Standing& now) const override {
-    if (last_chance_)
-      return now.work >= *last_chance_ &&
-             now.forecast.remaining(context_.options.tolerance) > now.work;
-    if (over_ || asked_ || tries_ || now.trouble == Trouble::stuck) return !over_;
-    if (cost_ < fewest_iterations) return true;
+    if (next_ == Turn::none) return false;
     const double remaining = now.forecast.remaining(context_.options.tolerance);
+    if (next_ == Turn::give_up) return now.work >= last_chance_ && remaining > now.work;
+    if (asked_ || next_ == Turn::step || now.trouble == Trouble::stuck) return true;
+    if (cost_ < fewest_iterations) return true;
     const double share = clamp(cost_ / 16'000, 0.125, 0.5);
     return (now.work >= share * cost_ && remaining > 2 * cost_) ||
            (now.work >= cost_ && remaining > cost_ / 2) || now.work >= 4 * cost_;
   }
 
   Outcome<Scalar> advance(Iterate<Scalar>& iterate, const Standing& now) override {
-    if (last_chance_) return {Move::gave_up};
-    if (!form_) return guess();
-    if (!std::exchange(counted_, true)) return count(now.iterations);
-    if (!tries_ && !method_) return write_down();
-    if (!std::exchange(analysed_, true)) return reckon(method_->analyse());
-    if (!tries_) has_cones_ = method_->has_cones();
-    if (!tries_)
-      tries_.emplace(transform_, *form_, context_, std::move(method_), iterate, now.error);
-    Outcome<Scalar> outcome = tries_->advance(iterate, now);
-    outcome.name = "factorisation";
-    outcome.keeps_turn = outcome.move != Move::jump;
-    over_ = !outcome.keeps_turn;
-    if (over_) tries_.reset();
-    if (over_ && has_cones_ && !asked_ && !problem_.finite_gap)
-      last_chance_ = now.work + std::max(cost_, std::min(a_moment / form_->iteration_time(), 3e4));
-    return outcome;
+    const Turn turn = next_;
+    if (turn < Turn::step) next_ = static_cast<Turn>(static_cast<int>(turn) + 1);
+    switch (turn) {
+      case Turn::guess:
+        return guess();
+      case Turn::count:
+        return count(now.iterations);
+      case Turn::write_down:
+        return write_down();
+      case Turn::analyse:
+        return reckon(method_->analyse());
+      case Turn::start:
+        tries_.emplace(transform_, *form_, context_, std::move(method_), iterate, now.error);
+        [[fallthrough]];
+      case Turn::step:
+        return step(iterate, now);
+      default:
+        return {Move::gave_up};
+    }
   }
 
   Outcome<Scalar> propose(const Iterate<Scalar>& iterate, const Standing& now, int round) override {
@@ -87,6 +89,9 @@ class InteriorStage final : public Stage<Scalar> {
   }
 
  private:
+  /// In their order.
+  enum class Turn : std::uint8_t { guess, count, write_down, analyse, start, step, give_up, none };
+
   /// First-order steps seldom end sooner.
   static constexpr double fewest_iterations = 100;
   /// About a third of a second, as in FactorCost.
@@ -122,14 +127,26 @@ class InteriorStage final : public Stage<Scalar> {
     return within_memory(algebra);
   }
 
+  Outcome<Scalar> step(Iterate<Scalar>& iterate, const Standing& now) {
+    Outcome<Scalar> outcome = tries_->advance(iterate, now);
+    outcome.name = "factorisation";
+    outcome.keeps_turn = outcome.move != Move::jump;
+    if (outcome.keeps_turn) return outcome;
+    next_ = tries_->has_cones() && !asked_ && !problem_.finite_gap ? Turn::give_up : Turn::none;
+    last_chance_ = now.work + std::max(cost_, std::min(a_moment / form_->iteration_time(), 3e4));
+    tries_.reset();
+    return outcome;
+  }
+
   Outcome<Scalar> within_memory(const FactorCost& algebra) {
     const double limit = context_.options.memory_limit;
-    over_ = !form_->fits(algebra, limit);
+    if (form_->fits(algebra, limit)) return {.name = "analysis"};
     // An analysis that the deadline cuts short has an infinite cost.
-    require(!over_ || !asked_ || context_.deadline.passed(), "Options", "memory_limit", limit,
+    require(!asked_ || context_.deadline.passed(), "Options", "memory_limit", limit,
             "be higher for interior-point, whose first part alone takes " +
                 to_text(form_->bytes() + algebra.bytes));
-    if (over_) method_.reset();
+    method_.reset();
+    next_ = Turn::none;
     return {.name = "analysis"};
   }
 
@@ -147,13 +164,13 @@ class InteriorStage final : public Stage<Scalar> {
   const Transform<Scalar>& transform_;
   const AnyProblem<Scalar>& problem_ = transform_.problem();
   const Context<Scalar>& context_;
-  bool asked_, over_;
-  bool counted_ = false, analysed_ = false, has_cones_ = false;
+  bool asked_;
+  Turn next_ = Turn::guess;
   /// A cone program that the method has failed on is most likely ill-posed. After this much work,
   /// first-order steps go on only if they are forecast to end.
-  std::optional<double> last_chance_;
+  double last_chance_ = 0;
   /// Of the whole stage, as far as it is known.
-  double cost_ = problem_.f.separable() && problem_.g_star.separable() ? first_guess : 0;
+  double cost_ = problem_.separable ? first_guess : 0;
   std::optional<Factorisation<Scalar>> form_;
   std::unique_ptr<InteriorMethod> method_;
   std::optional<InteriorTries<Scalar>> tries_;

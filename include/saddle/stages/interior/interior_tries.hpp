@@ -26,11 +26,14 @@ class InteriorTries {
         form_(form),
         context_(context),
         method_(std::move(analysed)),
+        has_cones_(method_->has_cones()),
         best_(start),
         best_error_(error),
         centre_(start.x.template cast<double>()) {
     if (!method_->start()) method_.reset();
   }
+
+  bool has_cones() const { return has_cones_; }
 
   /// One step, or a few with cones. After the last try it jumps back to the best iterate.
   Outcome<Scalar> advance(Iterate<Scalar>& iterate, const Standing& now) {
@@ -180,6 +183,7 @@ class InteriorTries {
   const Context<Scalar>& context_;
   Try try_ = Try::first;
   std::unique_ptr<InteriorMethod> method_;
+  bool has_cones_;
   int steps_ = 0;
   bool failed_ = false;
   /// Those that came without progress, or from a gap that was already far below the tolerance.

@@ -36,8 +36,10 @@ class NewtonSystem {
 
   /// `weight` is the size of the maximised variables over that of the others, and sets the units.
   /// If given, `local` has a factor of that for each unknown. Those from `proper` on need no
-  /// proximal term. Returns whether it succeeded.
-  bool factorise(const Vec& diagonal, double weight, Index proper, const Vec& local = {}) {
+  /// proximal term. A `shift` puts that share of the diagonal in place of most of the term. Returns
+  /// whether it succeeded.
+  bool factorise(const Vec& diagonal, double weight, Index proper, const Vec& local = {},
+                 double shift = 0) {
     const double root = std::sqrt(weight);
     diagonal_ = diagonal;
     proximal_.setZero(diagonal.size());
@@ -52,6 +54,7 @@ class NewtonSystem {
         const double own = local.size() > 0 ? local[j] : 1;
         const double unit = j >= proper ? 0 : own * (side_[j] > 0 ? weight : 1 / weight);
         proximal_[j] = side_[j] * regularisation_ * unit;
+        if (shift > 0 && j < proper) proximal_[j] = 1e-4 * proximal_[j] + shift * diagonal[j];
         units_[j] = j >= proper ? 0 : std::sqrt(own) * (side_[j] > 0 ? root : 1 / root);
         weights_[j] = 1 / std::sqrt(unit + std::abs(diagonal[j]));
       }

@@ -6,6 +6,7 @@
 #include <saddle/core/types.hpp>
 #include <saddle/linalg/kkt_matrix.hpp>
 #include <saddle/stages/interior/interior_method.hpp>
+#include <saddle/stages/interior/matrix_units.hpp>
 #include <saddle/stages/interior/natural_units.hpp>
 
 #include <algorithm>
@@ -45,6 +46,7 @@ struct StandardForm {
     remove_fixed(form, centre);
     for (Index j = 0; j < first_scale.size(); ++j) scale[j] *= first_scale[j];
     units == Units::natural ? find_natural_units(form, M, cost, scale) : equilibrate(form);
+    if (units == Units::equilibrated) balance_matrices(form);
     apply_scale();
     add_slacks(form);
     add_cones(form);
@@ -62,7 +64,10 @@ struct StandardForm {
 
   /// The multipliers of its cones, end to end.
   Vec original_multipliers(Vec lambda) const {
-    for (const Cone& cone : cones) lambda.segment(cone.first, cone.size()) /= cone.unit;
+    for (const Cone& cone : cones) {
+      for (Index k = 0; k < cone.size(); ++k)
+        lambda[cone.first + k] *= (cone.factors.empty() ? 1 : cone.factors[k]) / cone.unit;
+    }
     return lambda.tail(slack_count() - scalars());
   }
 
@@ -101,6 +106,8 @@ struct StandardForm {
   Vec offset, scale;
   /// Whether it is a linear program, with or without cones.
   bool linear = true;
+  /// Whether any cone is semidefinite.
+  bool semidefinite = false;
 
   /// So many bounds come first, and then the smooth terms.
   std::vector<Slack> slacks;
@@ -173,6 +180,28 @@ struct StandardForm {
     }
   }
 
+  /// Evens out each semidefinite cone, and then the variables in them.
+  void balance_matrices(SaddleForm& form) {
+    bool any = false;
+    for (SaddleForm::Cone& cone : form.cones) {
+      if (cone.shape.storage == Storage::none) continue;
+      cone.factors = matrix_units(cone, cone.shape.order);
+      if (cone.factors.empty()) continue;
+      any = true;
+      for (auto& [k, j, a] : cone.terms) a *= cone.factors[k];
+      for (Index k = 0; k < cone.size(); ++k) cone.offsets[k] *= cone.factors[k];
+    }
+    if (!any) return;
+    Vec largest = Vec::Zero(size());
+    for (const SaddleForm::Cone& cone : form.cones) {
+      if (cone.shape.storage == Storage::none) continue;
+      for (const auto [k, j, a] : cone.terms) largest[j] = std::max(largest[j], std::abs(a));
+    }
+    for (Index j = 0; j < size(); ++j) {
+      if (scale[j] > 0 && largest[j] > 0) scale[j] = 1 / largest[j];
+    }
+  }
+
   /// In the nearest powers of two, so that bounds stay exact.
   void apply_scale() {
     for (Index j = 0; j < size(); ++j) {
@@ -222,6 +251,7 @@ struct StandardForm {
     Index extra = proper;
     for (SaddleForm::Cone& given : form.cones) {
       Cone& cone = cones.emplace_back(Cone{std::move(given), slack_count()});
+      semidefinite = semidefinite || cone.shape.storage != Storage::none;
       cone.add_product(offset.data(), cone.offsets.data());
       std::erase_if(cone.terms, [&](auto term) { return scale[term.j] == 0; });
       double largest = 0;

@@ -38,14 +38,15 @@ class StartingPoint {
     }
   }
 
-  /// Returns the size of the primal and of the dual, or nothing if a factorisation fails.
-  std::optional<PrimalDual> find() {
+  /// Returns the size of the primal and of the dual, or nothing if a factorisation fails. It moves
+  /// inside by `margin` times the usual amount.
+  std::optional<PrimalDual> find(double margin) {
     double weight = weight_by_curvature();
     PrimalDual size;
     for (int round = 0; round < most_rounds; ++round) {
       if (!solve_equations(weight)) return {};
       if (form_.slack_count() == 0) return PrimalDual{1, weight};
-      size = move_inside(weight);
+      size = move_inside(weight, margin);
       const double change = size.dual / size.primal / weight;
       weight *= change;
       // Without curvature, the weight does not change the solution.
@@ -71,8 +72,6 @@ class StartingPoint {
   static constexpr double distant = 1e3;
   /// How hard a free variable is drawn to the centre, beside one with a bound.
   static constexpr double free_pull = 1e-4;
-  /// Along a curved boundary, a start that is too small takes many short steps to grow.
-  static constexpr double cone_margin = 10;
   /// Of solving, and finding the primal weight from the solution.
   static constexpr int most_rounds = 3;
 
@@ -127,7 +126,7 @@ class StartingPoint {
     if (!draw_cones(weight, diagonal)) return false;
     form_.slacks_at(centre_, at_.s);
     to_tips_.setZero(form_.size());
-    form_.add_cone_columns(1, cone_response(form_, at_.s), to_tips_);
+    form_.add_cone_columns(1, cone_response(form_, at_.s, Wanted::rows_of_A), to_tips_);
     Vec dz;
     do {
       if (!system_.factorise(diagonal, weight, form_.proper)) return false;
@@ -145,7 +144,7 @@ class StartingPoint {
     form_.slacks_at(at_.z, at_.s);
     Vec drawn = form_.linear ? Vec::Zero(at_.s.size()) : at_.s;
     form_.add_rows(rest, drawn);
-    at_.lambda = cone_response(form_, drawn);
+    at_.lambda = cone_response(form_, drawn, Wanted::all);
     const Vec gradient = gradient_at(at_.z);
     for (Index k = 0; k < form_.scalars(); ++k) {
       const auto [j, a, b] = form_.slacks[k];
@@ -173,12 +172,12 @@ class StartingPoint {
     return rhs;
   }
 
-  PrimalDual move_inside(double weight) {
+  PrimalDual move_inside(double weight, double margin) {
     const PrimalDual shift{shift_for(1), shift_for(-1)};
     PrimalDual size = shift;
     if (size.primal == 0) size.primal = size.dual > 0 ? size.dual / weight : 1;
     if (size.dual == 0) size.dual = size.primal * weight;
-    if (!form_.cones.empty()) size = {cone_margin * size.primal, cone_margin * size.dual};
+    size = {margin * size.primal, margin * size.dual};
 
     std::vector<double> products;
     for (Index k = 0; k < form_.scalars(); ++k) {
