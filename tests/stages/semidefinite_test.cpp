@@ -47,11 +47,11 @@ TEST_CASE("the bounded real lemma gives the peak gain of the chain", "[long]") {
   constexpr Index masses = 10, n = 2 * masses;
   constexpr double damping = 0.02;
   const Mat A = chain(masses, damping);
-  // The force acts on the first mass and the last is watched. The lowest mode has the peak.
+  // The force acts on the first mass and the last is watched. The peak is near a mode.
   double peak = 0;
-  for (int k = -5000; k <= 5000; ++k) {
+  for (int k = 0; k < 1000 * masses; ++k) {
     const double step = std::numbers::pi / (masses + 1);
-    const double w = 2 * std::sin(step / 2) + 1e-6 * k;
+    const double w = 2 * std::sin((1 + k % masses) * step / 2) + 2e-6 * (k / 10.0 - 500);
     std::complex<double> gain = 0;
     for (int mode = 1; mode <= masses; ++mode) {
       gain += 2 * std::sin(mode * step) * std::sin(masses * mode * step) / (masses + 1) /

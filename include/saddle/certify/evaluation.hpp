@@ -52,6 +52,12 @@ struct Evaluation {
            problem.g().weigh(y, products.row_terms) + f.weigh(x, u) + f.weigh(x, gradient);
   }
 
+  /// The terms that cancel inside g*. Those of a separable one show in y and r.
+  double hidden_terms() const {
+    const Term<Scalar> h_star = problem.g().conjugate();
+    return h_star.h.separable() ? 0 : change(h_star, y, probing_share) / probing_share;
+  }
+
   /// What round-off in the bounds is worth.
   double round_off() const { return problem.g().sum(demands.round_off(y)); }
 

@@ -97,7 +97,7 @@ class Gap {
     const double in_cones = g.h.separable() ? 0 : g.norm(e_.y) * g.norm(e_.products.row_terms);
     return excess > e_.rounding * in_cones &&
            excess > share * (e_.terms(dual_.u) + std::abs(e_.h)) &&
-           excess > share * (hidden_terms() + e_.f.weigh(e_.x, e_.gradient_terms) +
+           excess > share * (e_.hidden_terms() + e_.f.weigh(e_.x, e_.gradient_terms) +
                              negligible<Scalar> * e_.data_size());
   }
 
@@ -105,13 +105,11 @@ class Gap {
   static constexpr bool single = std::is_same_v<Scalar, float>;
   /// The most of an objective that may be put down to the rounding of a large x.
   static constexpr double most_share = single ? 1e-2 : 1e-6;
-  /// A relative move that is small, but far above rounding.
-  static constexpr double probe = 1e-3;
 
   /// An optimum of 0 has no relative error. So the objective and the gap together must be
   /// negligible beside their terms, or no more than the rounding of those.
   bool is_zero(double amount, double tolerance) const {
-    const double hidden = hidden_terms();
+    const double hidden = e_.hidden_terms();
     const double data = e_.data_size() + hidden;
     if (amount > negligible<Scalar> * data) return false;
     // Costs may cancel at an x of ordinary size, although no row with a price asks for anything.
@@ -134,15 +132,11 @@ class Gap {
 
   /// Those of the objective alone.
   double own_terms() const {
-    return (change(e_.f, e_.x, probe) + change(e_.problem.g(), e_.primal.r.point, probe)) / probe +
+    return (change(e_.f, e_.x, probing_share) +
+            change(e_.problem.g(), e_.primal.r.point, probing_share)) /
+               probing_share +
            e_.f.weigh(e_.x, e_.gradient) + e_.f.weigh(e_.x, e_.gradient_terms) +
            std::abs(e_.f.h.constant());
-  }
-
-  /// The terms that cancel inside g*. Those of a separable one show in y and r.
-  double hidden_terms() const {
-    const Term<Scalar> g_star = e_.problem.g().conjugate();
-    return g_star.h.separable() ? 0 : change(g_star, e_.y, probe) / probe;
   }
 
   /// At the bottom of a square, what the last digits of x and r are worth. Of two probes the longer
@@ -153,7 +147,7 @@ class Gap {
              (change(e_.problem.f(), e_.x, share) +
               change(e_.problem.g(), e_.primal.r.point, share));
     };
-    return std::min(worth(probe), worth(single ? probe : 1e-7));
+    return std::min(worth(probing_share), worth(single ? probing_share : 1e-7));
   }
 
   /// At an exact fit y is 0, and says nothing of what the last digits of x are worth. Moving them

@@ -17,6 +17,9 @@ namespace saddle::detail {
 template <class Scalar>
 inline constexpr double few_ulps = 8.0 * std::numeric_limits<Scalar>::epsilon();
 
+/// A relative move that is small, but far above rounding.
+inline constexpr double probing_share = 1e-3;
+
 /// The usual error of a sum of `count` terms, as a share of their magnitudes.
 template <class Scalar>
 double sum_rounding(double count) {

@@ -69,6 +69,9 @@ bool test_gap(const Evaluation<Scalar>& e, DualSide<Scalar> dual,
   }
   // Round-off can make a problem infeasible, and a large y would then prove any bound.
   v.lower_bound -= e.round_off();
+  // Far from the rows, r does not show the size of a cone's shift.
+  if (v.lower_bound > -infinity && !(v.primal_residual < 1e-3))
+    v.lower_bound -= e.rounding * e.hidden_terms();
   if (v.feasible) v.lower_bound = std::min(v.lower_bound, objective);
   v.dual_feasible = dual.holds() && dual.bound > -infinity;
   v.dual_residual = dual.residual;

@@ -73,16 +73,10 @@ template <class Scalar>
 void check_program(const BasicConeProgram<Scalar>& program) {
   constexpr std::string_view who = "ConeProgram";
   const auto& [P, c, A, b, cones, c0, maximise] = program;
-  require_size(who, "c", c.size(), A.cols());
+  check_costs(who, program);
+  check_hessian_size(who, P, A.cols());
   require_size(who, "b", b.size(), A.rows());
-  if (P.rows() > 0 || P.cols() > 0) {
-    require_size(who, "a column of P", P.rows(), A.cols());
-    require_size(who, "a row of P", P.cols(), A.cols());
-  }
-  require_finite(who, "c", c);
   require_finite(who, "b", b);
-  require(std::isfinite(c0), who, "c0", c0, "be finite");
-  require_finite_entries(who, "A", as_operator(A));
   double rows = 0;
   for (std::size_t k = 0; k < cones.size(); ++k) {
     check_cone(cones[k], k);

@@ -26,10 +26,7 @@ template <class Scalar>
 auto with_objective(const BasicQuadraticProgram<Scalar>& qp, auto use) {
   constexpr std::string_view who = "QuadraticProgram";
   const bool crossed = check_program(who, qp);
-  if (qp.P.rows() > 0 || qp.P.cols() > 0) {
-    require_size(who, "a column of P", qp.P.rows(), qp.A.cols());
-    require_size(who, "a row of P", qp.P.cols(), qp.A.cols());
-  }
+  check_hessian_size(who, qp.P, qp.A.cols());
   if (qp.P.nonZeros() == 0) return use(objective_of(qp), crossed);
   return use(objective_of(qp, QuadraticForm<Scalar>(convex_hessian(qp.P, sense(qp)))), crossed);
 }

@@ -54,13 +54,25 @@ bool bounds_cross(std::string_view who, std::string_view lower_name, const Vecto
   return crossed;
 }
 
+/// Throws unless the A, c and c0 of any kind of program are finite and fit each other.
+void check_costs(std::string_view who, const auto& program) {
+  require_size(who, "c", program.c.size(), program.A.cols());
+  require_finite(who, "c", program.c);
+  require(std::isfinite(program.c0), who, "c0", program.c0, "be finite");
+  require_finite_entries(who, "A", as_operator(program.A));
+}
+
+/// Throws unless P is empty, or square of this size.
+void check_hessian_size(std::string_view who, const auto& P, Index size) {
+  if (P.rows() == 0 && P.cols() == 0) return;
+  require_size(who, "a column of P", P.rows(), size);
+  require_size(who, "a row of P", P.cols(), size);
+}
+
 /// Throws for bad data, and returns whether some lower bound exceeds its upper one.
 template <class Scalar>
 bool check_program(std::string_view who, const BasicLinearProgram<Scalar>& lp) {
-  require_size(who, "c", lp.c.size(), lp.A.cols());
-  require_finite(who, "c", lp.c);
-  require(std::isfinite(lp.c0), who, "c0", lp.c0, "be finite");
-  require_finite_entries(who, "A", as_operator(lp.A));
+  check_costs(who, lp);
   const bool rows_cross =
       bounds_cross(who, "row_lower", lp.row_lower, "row_upper", lp.row_upper, lp.A.rows());
   return bounds_cross(who, "lower", lp.lower, "upper", lp.upper, lp.A.cols()) || rows_cross;
