@@ -6,6 +6,7 @@ add_custom_target(benchmarks)
 
 set(imaging_libraries nlohmann_json::nlohmann_json)
 set(mpi_libraries saddle::mpi saddle_support)
+set(resolve_libraries saddle_mps nlohmann_json::nlohmann_json)
 
 file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp */*.cpp)
 list(TRANSFORM entries REPLACE "(/.*|\\.cpp)$" "" OUTPUT_VARIABLE names)

@@ -13,6 +13,7 @@
 #include <saddle/models/linear_program.hpp>
 #include <saddle/models/matrix_game.hpp>
 #include <saddle/models/multiclass.hpp>
+#include <saddle/models/program_solver.hpp>
 #include <saddle/models/quadratic_program.hpp>
 #include <saddle/models/quantiles.hpp>
 #include <saddle/models/regression.hpp>

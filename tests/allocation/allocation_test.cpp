@@ -1,5 +1,7 @@
-// What an iteration costs: no allocation, and a fixed number of products.
+// What an iteration costs: no allocation, and a fixed number of products. A kept program allocates
+// in no solve.
 
+#include <algorithm>
 #include <atomic>
 #include <cstddef>
 #include <cstdlib>
@@ -16,14 +18,17 @@ std::atomic<long> allocations = 0;
 #include <saddle/driver/solver.hpp>
 #include <saddle/functions/all.hpp>
 #include <saddle/methods/all.hpp>
+#include <saddle/models/program_solver.hpp>
 #include <saddle/operators/with_norm.hpp>
 
 #include <array>
 #include <memory>
+#include <tuple>
 #include <vector>
 
 #include "support/catch.hpp"
 #include "support/numbers.hpp"
+#include "support/sequences.hpp"
 
 void* operator new(std::size_t size, std::align_val_t alignment) {
   ++allocations;
@@ -88,7 +93,79 @@ auto net(const auto& K) {
                            shifted(L1Norm{}, Vec(Random(2).normal(K.rows(), 1))), K);
 }
 
+/// After the first step, which is set-up. Only the step with this number is infeasible.
+template <class Program>
+void check_no_allocation(const sequences::Sequence<Program>& sequence, std::size_t infeasible) {
+  ProgramSolver solver(sequence.steps[0]);
+  solver.solve();
+  for (std::size_t k = 1; k < sequence.steps.size(); ++k) {
+    Status status{};
+    const long made = [&] {
+      const AllocationCount count;
+      load(sequence, sequence.steps[k], solver);
+      status = solver.solve().status;
+      return count();
+    }();
+    CAPTURE(sequence.name, k);
+    CHECK(made == 0);
+    CHECK(status == (k == infeasible ? Status::infeasible : Status::optimal));
+  }
+}
+
 }  // namespace
+
+TEST_CASE("a kept program allocates nothing, with an infeasible step and as its state settles") {
+  for (auto& sequence : sequences::quadratic_families(3, 5)) {
+    auto& steps = sequence.steps;
+    // The first row asks for more than its variables can give.
+    steps[2].row_lower[0] = steps[2].row_upper[0] = 1000;
+    for (const double share : {1e-3, 1e-12, 0.0}) {
+      QuadraticProgram step = steps[4];
+      step.c *= share;
+      for (auto [lower, upper] :
+           {std::tie(step.lower, step.upper), std::tie(step.row_lower, step.row_upper)}) {
+        for (Index i = 0; i < lower.size(); ++i) {
+          if (lower[i] == upper[i]) lower[i] = upper[i] *= share;
+          if (lower[i] < upper[i]) lower[i] = std::min(lower[i], 0.0);
+          if (lower[i] < upper[i]) upper[i] = std::max(upper[i], 0.0);
+        }
+      }
+      steps.push_back(step);
+    }
+    check_no_allocation(sequence, 2);
+  }
+  auto contacts = sequences::contact_forces(3, 8);
+  contacts.steps[2].b[0] = -10;
+  contacts.steps[5].b *= 1e-6;
+  contacts.steps[5].c *= 1e-6;
+  check_no_allocation(contacts, 2);
+}
+
+TEST_CASE("solve allocates in no test of a point or a ray, with or without a smooth term") {
+  Random random(1);
+  const Sparse K = sparse_copy(random.normal(20, 12));
+  const Vec b = K * random.normal(12, 1);
+  const Vec c = K.transpose() * random.normal(20, 1).cwiseAbs();
+  const auto late_allocations = [](auto solver) {
+    long early = -1;
+    long late = -2;
+    Options options{.tolerance = 1e-14, .max_iterations = 600, .factorise = false};
+    options.callback = [&](const Progress& progress) {
+      (progress.iterations <= 100 ? early : late) = allocations;
+      return true;
+    };
+    const AllocationCount counting;
+    solver.solve(options);
+    return late - early;
+  };
+  const Box rows(b, infinity);
+  const Box box(-5, 5);
+  CHECK(late_allocations(
+            Solver(composite_problem(detail::PlusConstant(tilted(box, c), 0), rows, K))) == 0);
+  const auto h =
+      detail::QuadraticForm<double>(sparse_copy(1e-2 * Mat::Identity(12, 12))).with(c, 0);
+  CHECK(late_allocations(Solver(composite_problem(box, h, rows, K))) == 0);
+}
 
 TEST_CASE("the count sees Eigen's allocations, operator new, and the sweep's aligned arrays") {
   const auto count = [](auto allocate) {

@@ -79,9 +79,10 @@ ByHand test_by_hand(const Terms& f, const Terms& g, const Mat& K, const Array& x
 
   const Array row_size = t + r.abs();
   const Array column_size = s + u.abs();
-  const bool lost =
-      (asked > 0 && (Kx - edge).abs() <= row_rho * t && 10 * row_rho * t >= asked.max(median))
-          .any();
+  const Array demand = asked.max(median);
+  const bool lost = (asked > 0 && (Kx - edge).abs() <= row_rho * t &&
+                     10 * row_rho * t >= demand.min((demand / 1e10).max(0.01)))
+                        .any();
   const Array kappa = times(K.cwiseAbs(), x.abs().min(1000)).array() / t;
   const bool rows =
       (v <= tol * (kappa * row_size).min(unit + r.abs() + t / 1e7).min(1000) + row_rho * row_size)
@@ -135,7 +136,7 @@ ByHand test_by_hand(const Terms& f, const Terms& g, const Mat& K, const Array& x
   };
   const double O = (f.slope * x).abs().sum() + (g.weight * r).abs().sum();
   const bool zero = std::abs(P) <= 1e4 * gap && std::abs(P) + gap <= std::min(G / 1e6, A(T0)) &&
-                    std::abs(P) <= A(O + 100);
+                    (std::abs(P) + gap <= A(O + 1000) || std::abs(P) <= A(O));
   return zero ? end("zero", true) : end("gap", false);
 }
 

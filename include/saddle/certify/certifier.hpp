@@ -9,6 +9,7 @@
 #include <saddle/certify/verify.hpp>
 #include <saddle/core/linkage.hpp>
 #include <saddle/core/options.hpp>
+#include <saddle/core/recycled.hpp>
 #include <saddle/core/result.hpp>
 #include <saddle/core/types.hpp>
 
@@ -16,6 +17,7 @@
 #include <cmath>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <tuple>
 #include <utility>
 
@@ -26,6 +28,7 @@ namespace saddle::detail {
 template <class Scalar>
 class Certifier {
   using Vec = Vector<Scalar>;
+  using Work = Recycled<Scalar>;
 
  public:
   /// Borrows the problem, whose K has this size. Of the options it reads the two tolerances
@@ -59,7 +62,7 @@ class Certifier {
   bool proves_no_solution() const { return dual_ray_ || (primal_ray_ && least_feasible_); }
 
   /// Tests a candidate, after undoing any rounding that has left it outside the domains.
-  Finding offer(Vec x, Vec y) {
+  Finding offer(Work x, Work y) {
     // A projection that mixes the entries would spoil their zeros, so it is the last resort.
     const Term<Scalar> f = problem_.f();
     if (f.h.separable() || !(f.value(x) < infinity)) x = f.project(x);
@@ -83,18 +86,27 @@ class Certifier {
     return true;
   }
 
+  /// Like `offer`, by the short test of a program. It keeps the point only if that passes, and
+  /// returns whether it has.
+  template <class Test>
+  bool offer_kkt_point(Test& test, const Vec& x, const Vec& y) {
+    std::optional<Finding> finding = test(x, y, options_);
+    if (finding) best_ = {std::move(*finding), x, y};
+    return finding.has_value();
+  }
+
   /// Tests whether a direction of y proves the problem infeasible.
-  bool offer_dual_ray(Vec ray) {
+  bool offer_dual_ray(Work ray) {
     rescale(1 / problem_.g().largest(ray), ray, ray);
     const double margin = infeasibility(problem_, ray, cols_, options_.threads);
     if (!(margin > 0)) return false;
-    least_violation_ = margin / problem_.g().weigh(ray, Vec::Ones(rows_));
-    dual_ray_ = ray / problem_.g().largest(ray);
+    least_violation_ = margin / problem_.g().sum(magnitudes(ray).sum());
+    dual_ray_ = std::move(ray /= problem_.g().largest(ray));
     return true;
   }
 
   /// Tests whether the objective falls for ever along a direction of x.
-  bool offer_primal_ray(Vec ray) {
+  bool offer_primal_ray(Work ray) {
     rescale(1 / largest_entry(ray), ray, ray);
     const auto proves = [&] {
       return proves_dual_infeasible(problem_, ray, rows_, options_.threads);
@@ -104,14 +116,14 @@ class Certifier {
       problem_.f().h.refine_ray(ray);
       if (!proves()) return false;
     }
-    primal_ray_ = ray / largest_entry(ray);
+    primal_ray_ = std::move(ray /= largest_entry(ray));
     return true;
   }
 
   /// Gives a result its status and hint, the best point with its certificate, and any ray.
   /// The vectors move there.
   void finish(Ending ending, BasicResult<Scalar>& result) {
-    if (empty()) offer(Vec::Zero(cols_), Vec::Zero(rows_));
+    if (empty()) offer(zeros<Scalar>(cols_), zeros<Scalar>(rows_));
     if (primal_ray_ && least_feasible_) {
       best_->finding = test(*least_feasible_, best_->y);
       best_->x = std::move(*least_feasible_);
@@ -123,7 +135,8 @@ class Certifier {
     Answer& answer = *best_;
     static_cast<Certificate&>(result) = answer.finding;
     result.status = status(ending);
-    result.hint = hint(result.status, ending);
+    result.hint.clear();
+    append_hint(result.status, ending, result.hint);
     if (has_ray()) {
       result.ray = std::move(dual_ray_ ? *dual_ray_ : *primal_ray_);
       result.error = infinity;
@@ -141,7 +154,7 @@ class Certifier {
  private:
   struct Answer {
     Finding finding;
-    Vec x, y;
+    Work x, y;
   };
 
   Finding test(const Vec& x, const Vec& y) {
@@ -153,7 +166,7 @@ class Certifier {
   void try_minimiser_of_f() {
     const Term<Scalar> f = problem_.f();
     if (f.h.linearised() || !(f.value(best_->x) > 0)) return;
-    Vec x = f.prox(best_->x, far_away<Scalar>);
+    Work x = f.prox(best_->x, far_away<Scalar>);
     if (f.value(x) == 0) offer(std::move(x), best_->y);
   }
 
@@ -220,17 +233,19 @@ class Certifier {
     return ending == Ending::time_limit ? Status::time_limit : Status::interrupted;
   }
 
-  std::string hint(Status status, Ending ending) const {
-    if (status == Status::optimal) return {};
-    if (dual_ray_) return conflict_hint(problem_.g(), *dual_ray_, least_violation_);
-    if (primal_ray_) return descent_hint(problem_.f(), *primal_ray_, has_feasible_point(), ending);
+  void append_hint(Status status, Ending ending, std::string& out) const {
+    if (status == Status::optimal) return;
+    if (dual_ray_) return append_conflict(problem_.g(), *dual_ray_, least_violation_, out);
+    if (primal_ray_)
+      return append_descent(problem_.f(), *primal_ray_, has_feasible_point(), ending, out);
     if (status == Status::converged)
-      return "the residuals and the estimated gap meet the tolerance, but no bound proves it";
-    if (status == best().status) return best().hint;
-    if (status == Status::numerical_error) {
-      return "an iterate is not finite; check each prox and operator, or scale the data";
-    }
-    return limit_hint(best(), best().feasible, ending);
+      return append(
+          out, "the residuals and the estimated gap meet the tolerance, but no bound proves it");
+    if (status == best().status) return append_obstacle(best().obstacle, best(), out);
+    if (status == Status::numerical_error)
+      return append(out,
+                    "an iterate is not finite; check each prox and operator, or scale the data");
+    append_limit(best(), best().feasible, ending, out);
   }
 
   const UserProblem<Scalar>& problem_;
@@ -243,27 +258,27 @@ class Certifier {
   std::optional<Answer> best_;
   /// The greatest lower bound so far, and its y.
   double bound_ = -infinity;
-  Vec bound_y_;
+  Work bound_y_;
   /// The smallest x so far that meets the constraints.
-  std::optional<Vec> least_feasible_;
-  std::optional<Vec> dual_ray_, primal_ray_;
+  std::optional<Work> least_feasible_;
+  std::optional<Work> dual_ray_, primal_ray_;
   /// What the dual ray proves of the largest violation.
   double least_violation_ = 0;
 };
 
-/// The result if a lower bound exceeds its upper one, which needs no ray, and otherwise nothing.
-template <class Scalar>
-std::optional<Summary> crossed_bounds(const std::string& noun, const Vector<Scalar>& lower,
-                                      const Vector<Scalar>& upper) {
+/// Returns whether a lower bound exceeds its upper one, and then says so in the summary. That needs
+/// no ray.
+bool report_crossing(std::string_view noun, const VectorLike auto& lower,
+                     const VectorLike auto& upper, Summary& summary) {
   for (Index i = 0; i < lower.size(); ++i) {
     if (lower[i] <= upper[i]) continue;
-    Summary summary;
     summary.status = Status::infeasible;
-    summary.hint = "the lower bound of " + noun + ' ' + std::to_string(i) +
-                   " exceeds its upper bound by " + three_digits(lower[i] - upper[i]);
-    return summary;
+    summary.hint.clear();
+    append(summary.hint, "the lower bound of ", noun, " ", i, " exceeds its upper bound by ",
+           lower[i] - upper[i]);
+    return true;
   }
-  return {};
+  return false;
 }
 
 SADDLE_INSTANCE(class Certifier<double>);

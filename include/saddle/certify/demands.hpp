@@ -3,6 +3,7 @@
 #include <saddle/certify/round_off.hpp>
 #include <saddle/certify/rounding.hpp>
 #include <saddle/certify/user_problem.hpp>
+#include <saddle/core/recycled.hpp>
 #include <saddle/core/types.hpp>
 
 #include <algorithm>
@@ -11,25 +12,32 @@
 
 namespace saddle::detail {
 
+/// Whether this much rounding could hide a demand. One that is huge may only be a distant origin,
+/// with a small contradiction beside it.
+inline bool drowns(double demand, double rounding) {
+  return 10 * rounding >= std::min(demand, std::max(1e-10 * demand, 1e-2));
+}
+
 /// What the rows ask of x: how far each is from holding at the point of the domain of f that is
 /// nearest to 0. Unlike the terms of a row, that does not grow with x.
 template <class Scalar>
 class Demands {
   using Vec = Vector<Scalar>;
+  using Work = Recycled<Scalar>;
 
  public:
   Demands(const UserProblem<Scalar>& problem, Index rows, Index cols, int threads) {
     const Term<Scalar> g = problem.g();
-    const Vec least_x = problem.f().project(Vec::Zero(cols));
+    const Work least_x = problem.f().project(zeros<Scalar>(cols));
     const Products<Scalar> at = least_x.isZero(0)
-                                    ? Products<Scalar>{Vec::Zero(rows), {}, {}, {}}
-                                    : problem.multiply(least_x, Vec::Zero(rows), threads);
-    Vec nearest = g.project(at.Kx);
-    least_r_ = least_x.isZero(0) ? nearest : g.project(Vec::Zero(rows));
+                                    ? Products<Scalar>{zeros<Scalar>(rows), {}, {}, {}}
+                                    : problem.multiply(least_x, zeros<Scalar>(rows), threads);
+    Work nearest = g.project(at.Kx);
+    least_r_ = least_x.isZero(0) ? nearest : g.project(zeros<Scalar>(rows));
     for (const double value :
          {problem.f().h.without_smooth_term().value(least_x), g.value(least_r_)})
       least_values_ += std::isfinite(value) ? std::abs(value) : 0;
-    if (g.h.separable() || least_r_.isZero(0)) least_r_ = {};
+    if (g.h.separable() || least_r_.isZero(0)) least_r_.resize(0);
     if (!g.ranks.any(nearest != at.Kx)) return;
     edges_ = std::move(nearest);
     combine(1, edges_, -1, at.Kx, demands_);
@@ -54,9 +62,9 @@ class Demands {
   double least_values() const { return least_values_; }
   /// The magnitudes of the bounds that the rows have at r. That is r itself if g is separable, but
   /// the nearest point of a cone grows with x, so there it is the one nearest to 0.
-  Vec bounds(const Term<Scalar>& g, const Vec& r) const {
+  Work bounds(const Term<Scalar>& g, const Vec& r) const {
     if (g.h.separable()) return magnitudes(r);
-    return least_r_.size() > 0 ? magnitudes(least_r_) : Vec::Zero(r.size());
+    return least_r_.size() > 0 ? magnitudes(least_r_) : zeros<Scalar>(r.size());
   }
 
   /// How much of a row's violation may come from round-off in the bounds.
@@ -69,13 +77,13 @@ class Demands {
   /// Whether a row with this value and rounding is at its bound, and cannot be told from one that
   /// ignores it.
   bool hidden(Index i, double value, double rounding) const {
-    return 10 * rounding >= usual() && demands_[i] > 0 && 10 * rounding >= demands_[i] &&
+    return demands_[i] > 0 && drowns(std::max<double>(demands_[i], usual()), rounding) &&
            std::abs(value - edges_[i]) <= rounding;
   }
 
  private:
   /// Each is empty if it is all 0. The edges are the nearest values that the rows allow.
-  Vec edges_, demands_, round_off_, least_r_;
+  Work edges_, demands_, round_off_, least_r_;
   double usual_ = 0, least_values_ = 0;
 };
 

@@ -5,6 +5,7 @@
 #include <saddle/certify/rounding.hpp>
 #include <saddle/core/any_function.hpp>
 #include <saddle/core/loops.hpp>
+#include <saddle/core/recycled.hpp>
 #include <saddle/core/types.hpp>
 
 #include <algorithm>
@@ -23,6 +24,7 @@ inline constexpr double column_share = 1e-3;
 template <class Scalar>
 class DualSide {
   using Vec = Vector<Scalar>;
+  using Work = Recycled<Scalar>;
 
  public:
   /// At the u that is nearest to the slope. It borrows the evaluation.
@@ -38,7 +40,7 @@ class DualSide {
   DualSide towards_subgradient(double share) const {
     const Evaluation<Scalar>& e = *e_;
     const Term<Scalar> f_star = e.f.conjugate();
-    Vec terms = own_terms();
+    Work terms = own_terms();
     combine(1, terms, 1, e.gradient_terms, terms);
     const double step = f_star.norm(terms) / (e.x.isZero(0) ? 1 : f_star.norm(e.x));
     DualSide moved = *this;
@@ -52,7 +54,7 @@ class DualSide {
     return moved;
   }
 
-  Vec u;
+  Work u;
   double objective = 0;
   /// The objective, less what the violations of the columns and its own rounding may have added.
   double bound = 0;
@@ -68,13 +70,13 @@ class DualSide {
   bool holds_in_norm(double tolerance) const {
     const Evaluation<Scalar>& e = *e_;
     if (holds()) return true;
-    Vec miss;
+    Work miss;
     combine(1, slope_, -1, u, miss);
-    const Vec terms = own_terms();
+    const Work terms = own_terms();
     if (!(e.f.norm(miss) <= tolerance * e.f.norm(terms))) return false;
-    const Vec ones = Vec::Ones(e.y.size());
+    const Work ones = Vec::Ones(e.y.size());
     const double mean_y = e.problem.g().weigh(e.y, ones) / e.problem.g().weigh(ones, ones);
-    const Vec lengths = e.problem.multiply(e.x, ones, e.threads).column_terms;
+    const Work lengths = e.problem.multiply(e.x, ones, e.threads).column_terms;
     const double squares = sum_of(u.size(), [&](Index j) {
       return miss[j] == 0 ? 0 : std::pow(miss[j] / (terms[j] + mean_y * lengths[j]), 2);
     });
@@ -83,8 +85,8 @@ class DualSide {
 
  private:
   /// |K|^T |y| + |gradient| + |u|
-  Vec own_terms() const {
-    Vec terms = e_->products.column_terms;
+  Work own_terms() const {
+    Work terms = e_->products.column_terms;
     for (Index j = 0; j < u.size(); ++j)
       terms[j] += e_->products.uncentred(j) + std::abs(e_->gradient[j]) + std::abs(u[j]);
     return terms;
@@ -92,7 +94,7 @@ class DualSide {
 
   void measure(double f_star) {
     const Evaluation<Scalar>& e = *e_;
-    Vec miss;
+    Work miss;
     combine(1, slope_, -1, u, miss);
     // Both objectives hold h(x), which may be too large to leave their difference any digits.
     const double missed = e.f.weigh(e.x, miss);
@@ -102,6 +104,7 @@ class DualSide {
     const double priced = e.smooth ? e.f.weigh(e.x, miss) + 4 * e.rounding * missed : missed;
     const double doubt = priced + cancellation(without_h);
     // A tangent so far out that its doubt exceeds all the data may hide a ray.
+    // The size of the data includes the objective, and is dearer to find.
     const bool blind = e.smooth && doubt > std::abs(e.primal.objective) && doubt > e.data_size();
     bound = blind ? -infinity : objective - doubt;
     distance = std::abs(e.f_value + e.primal.r.value - without_h);
@@ -110,20 +113,21 @@ class DualSide {
 
     residual = 0;
     if (miss.isZero(0)) return;
-    Vec sizes = own_terms();
+    Work sizes = own_terms();
     combine(1, sizes, 1, e.gradient_terms, sizes);
     residual = worst(miss, sizes);
     // The entries of y in one cone share their size, if x is near enough to price what that hides.
     const Term<Scalar> g = e.problem.g();
-    if (residual == 0 || !(e.primal.residual < 1e-3) || !g.ranks.any(!g.h.separable())) return;
-    const Vec shared = pooled(g, magnitudes(e.y));
-    residual = worst(miss, sizes.cwiseMax(e.problem.multiply(e.x, shared, e.threads).column_terms));
+    if (residual == 0 || !e.primal.near_rows() || !g.ranks.any(!g.h.separable())) return;
+    const Work shared = pooled(g, magnitudes(e.y));
+    sizes = sizes.cwiseMax(e.problem.multiply(e.x, shared, e.threads).column_terms);
+    residual = worst(miss, sizes);
   }
 
   /// The largest miss beyond rounding, relative to the terms of its column.
   double worst(const Vec& miss, const Vec& terms) const {
-    const Vec digits = mixed(e_->f, terms);
-    const Vec sizes = pooled(e_->f, terms);
+    const Work digits = mixed(e_->f, terms);
+    const Work sizes = pooled(e_->f, terms);
     double most = 0;
     for (Index j = 0; j < u.size(); ++j) {
       const double excess = std::abs(miss[j]) - e_->rounding * digits[j];
@@ -138,7 +142,7 @@ class DualSide {
   /// the miss goes into the gradient. This is what keeps the digits of a quadratic far from 0.
   double tangent_at_x(Vec& miss) const {
     const Evaluation<Scalar>& e = *e_;
-    Vec move = miss;
+    Work move = miss;
     for (Index j = 0; j < move.size(); ++j) {
       const double most = e.rounding * e.gradient_terms[j];
       move[j] = static_cast<Scalar>(clamp(miss[j], -most, most));
@@ -169,7 +173,7 @@ class DualSide {
   }
 
   const Evaluation<Scalar>* e_;
-  Vec slope_;
+  Work slope_;
 };
 
 }  // namespace saddle::detail

@@ -5,6 +5,7 @@
 #include <saddle/certify/rounding.hpp>
 #include <saddle/certify/user_problem.hpp>
 #include <saddle/core/any_function.hpp>
+#include <saddle/core/recycled.hpp>
 #include <saddle/core/types.hpp>
 
 #include <algorithm>
@@ -22,6 +23,7 @@ inline constexpr double negligible = std::is_same_v<Scalar, float> ? 1e-3 : 1e-6
 template <class Scalar>
 struct Evaluation {
   using Vec = Vector<Scalar>;
+  using Work = Recycled<Scalar>;
 
   const UserProblem<Scalar>& problem;
   const Demands<Scalar>& demands;
@@ -40,8 +42,8 @@ struct Evaluation {
   double f_value = smooth ? f.value(x) : primal.f;
   /// h(x), its gradient, and |H| |x| for its Hessian H.
   double h = smooth ? problem.f().h.smooth_value(x) : 0;
-  Vec gradient = find_gradient();
-  Vec gradient_terms = find_gradient_terms();
+  Work gradient = find_gradient();
+  Work gradient_terms = find_gradient_terms();
 
   /// The share of its terms that a sum over the rows may be off by.
   double rounding = sum_rounding<Scalar>(problem.ranks().sum(static_cast<double>(y.size())));
@@ -67,27 +69,27 @@ struct Evaluation {
     double size =
         demands.least_values() + problem.g().weigh(y, demands.bounds(problem.g(), primal.r.point));
     for (const double part : {primal.objective, f.h.constant(),
-                              smooth ? problem.f().h.smooth_value(Vec::Zero(x.size())) : 0}) {
+                              smooth ? problem.f().h.smooth_value(zeros<Scalar>(x.size())) : 0}) {
       if (std::isfinite(part)) size += std::abs(part);
     }
     return size + 1e-3;
   }
 
  private:
-  Vec find_gradient() const {
-    Vec slope = Vec::Zero(x.size());
+  Work find_gradient() const {
+    Work slope = zeros<Scalar>(x.size());
     if (smooth) problem.f().h.smooth_term()->gradient(x, slope);
     return slope;
   }
 
   /// Along a flat direction these grow with x, until their rounding would hide any slope. So they
   /// count only up to a size that the data explain, or at which that rounding is still small.
-  Vec find_gradient_terms() const {
+  Work find_gradient_terms() const {
     constexpr double harmless = 1e11;
-    Vec terms = problem.f().h.gradient_terms(x, gradient);
+    Work terms = problem.f().h.gradient_terms(x, gradient);
     if (!smooth || largest_entry(terms) <= harmless) return terms;
-    Vec at_origin;
-    problem.f().h.smooth_term()->gradient(Vec::Zero(x.size()), at_origin);
+    Work at_origin(x.size());
+    problem.f().h.smooth_term()->gradient(zeros<Scalar>(x.size()), at_origin);
     for (Index j = 0; j < x.size(); ++j) {
       const double data = products.column_terms[j] + std::abs(gradient[j] - at_origin[j]);
       terms[j] = static_cast<Scalar>(std::min<double>(terms[j], std::max(harmless, 1e3 * data)));

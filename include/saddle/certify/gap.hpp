@@ -8,6 +8,7 @@
 #include <saddle/certify/rounding.hpp>
 #include <saddle/core/any_function.hpp>
 #include <saddle/core/options.hpp>
+#include <saddle/core/recycled.hpp>
 #include <saddle/core/types.hpp>
 
 #include <algorithm>
@@ -42,7 +43,7 @@ double scale_of_gap(const Evaluation<Scalar>& e) {
   if (std::isnan(spread)) return std::abs(e.primal.objective);
   // If those are all 0 but for round-off, a tiny share of what the other moves lose stands in.
   const auto median_regret = [](const Vector<Scalar>& payoffs, const Vector<Scalar>& strategy) {
-    Vector<Scalar> regrets =
+    Recycled<Scalar> regrets =
         magnitudes<Scalar>(payoffs.array() - payoffs.dot(strategy) / strategy.sum());
     Scalar* const middle = regrets.data() + regrets.size() / 2;
     std::nth_element(regrets.data(), middle, regrets.data() + regrets.size());
@@ -56,7 +57,7 @@ double scale_of_gap(const Evaluation<Scalar>& e) {
 /// against rounding.
 template <class Scalar>
 class Gap {
-  using Vec = Vector<Scalar>;
+  using Work = Recycled<Scalar>;
 
  public:
   /// Borrows the first two. `hidden` is what the violations of the rows may hide.
@@ -126,8 +127,12 @@ class Gap {
       return std::max(tolerance * std::min(negligible<Scalar> / 10 * sum, 1.0),
                       refuted ? 0 : 2 * e_.rounding * sum + unpriced);
     };
-    // A y that runs along a direction of no cost makes the terms as large as it likes.
-    return amount <= allowed(terms) && std::abs(e_.primal.objective) <= allowed(own_terms() + 100);
+    // A y that runs along a direction of no cost makes the terms as large as it likes. So either
+    // all is 0 beside the objective's own terms, or terms of ordinary size; or the objective is, by
+    // itself.
+    if (!(amount <= allowed(terms))) return false;
+    const double own = own_terms();
+    return amount <= allowed(own + largest_scale) || std::abs(e_.primal.objective) <= allowed(own);
   }
 
   /// Those of the objective alone.
@@ -154,8 +159,8 @@ class Gap {
   /// does. A steep penalty could make them worth anything, but would leave some of the objective;
   /// and a slope, which a large x makes much of, would remove more than there is.
   double exact_fit_rounding() const {
-    const Vec x_terms = magnitudes(e_.x);
-    const Vec row_terms = pooled(e_.problem.g(), e_.products.row_terms);
+    const Work x_terms = magnitudes(e_.x);
+    const Work row_terms = pooled(e_.problem.g(), e_.products.row_terms);
     const auto fall_within = [&](double share) {
       return fall(e_.f, e_.x, x_terms, share) +
              fall(e_.problem.g(), e_.primal.r.point, row_terms, share);

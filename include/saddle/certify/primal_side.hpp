@@ -5,6 +5,7 @@
 #include <saddle/certify/rounding.hpp>
 #include <saddle/certify/user_problem.hpp>
 #include <saddle/core/any_function.hpp>
+#include <saddle/core/recycled.hpp>
 #include <saddle/core/types.hpp>
 
 #include <algorithm>
@@ -20,6 +21,7 @@ inline constexpr double largest_scale = 1e3;
 template <class Scalar>
 class PrimalSide {
   using Vec = Vector<Scalar>;
+  using Work = Recycled<Scalar>;
 
  public:
   /// Borrows the first four.
@@ -55,11 +57,14 @@ class PrimalSide {
   /// Whether x is so large that a row cannot be tested.
   bool lost = false;
 
+  /// Whether x is near enough to its rows to show the size of a solution.
+  bool near_rows() const { return residual < 1e-3; }
+
   /// What the violations may hide of the objective: their worth at the prices y, and the change
   /// when x is moved onto the rows, which shows even where y is 0.
   double hidden(const Vec& y, bool thorough) const {
     if (violation == 0) return 0;
-    Vec miss;
+    Work miss;
     combine(1, r.point, -1, Kx_, miss);
     return g().weigh(y, miss) + (thorough && residual > 0 ? change_on_rows(miss) : 0);
   }
@@ -74,11 +79,11 @@ class PrimalSide {
     sizes_ = magnitudes(r.point);
     combine(1, sizes_, 1, terms_, sizes_);
     const bool separable = g().h.separable();
-    const Vec bounds = mixed(g(), demands_.bounds(g(), r.point));
-    const Vec digits = mixed(g(), sizes_);
-    const Vec own = separable ? Vec() : sizes_;
+    const Work bounds = mixed(g(), demands_.bounds(g(), r.point));
+    const Work digits = mixed(g(), sizes_);
+    const Work own = separable ? Work() : sizes_;
     sizes_ = pooled(g(), std::move(sizes_));
-    const Vec scales = row_scales(bounds);
+    const Work scales = row_scales(bounds);
     const double usual = demands_.usual() < infinity ? demands_.usual() : 1;
     for (Index i = 0; i < Kx_.size(); ++i) {
       const double miss = std::abs(static_cast<double>(Kx_[i]) - r.point[i]);
@@ -102,11 +107,11 @@ class PrimalSide {
 
   /// What the tolerance of each row is a share of: its size, but neither a large x nor a distant
   /// bound may buy much.
-  Vec row_scales(const Vec& bounds) const {
-    Vec scales = sizes_;
+  Work row_scales(const Vec& bounds) const {
+    Work scales = sizes_;
     if (largest_entry(x_) > largest_scale) {
-      const Vec near_x = magnitudes(x_).cwiseMin(static_cast<Scalar>(largest_scale));
-      const Vec cut = problem_.multiply(near_x, r.point, threads_).row_terms;
+      const Work near_x = magnitudes(x_).cwiseMin(static_cast<Scalar>(largest_scale));
+      const Work cut = problem_.multiply(near_x, r.point, threads_).row_terms;
       for (Index i = 0; i < scales.size(); ++i)
         scales[i] *= cut[i] < terms_[i] ? cut[i] / terms_[i] : 1;
     }
@@ -121,22 +126,22 @@ class PrimalSide {
   /// One steepest-descent step on the violations, with each row and variable in units of its own
   /// size. It meets a single row exactly.
   double change_on_rows(const Vec& miss) const {
-    Vec weighted = miss;
+    Work weighted = miss;
     for (Index i = 0; i < miss.size(); ++i) {
       if (miss[i] != 0) weighted[i] = miss[i] / sizes_[i] / sizes_[i];
     }
-    Vec step = problem_.multiply(x_, weighted, threads_).Kty;
+    Work step = problem_.multiply(x_, weighted, threads_).Kty;
     for (Index j = 0; j < step.size(); ++j) step[j] = step[j] * x_[j] * x_[j];
     const double length = g().sum(weighted.dot(miss)) / g().sum(weighted.dot(times_K(step)));
     if (!std::isfinite(length)) return 0;
     combine(1, x_, length, step, step);
-    const Vec moved = problem_.f().project(step);
+    const Work moved = problem_.f().project(step);
     const double there = problem_.f().value(moved) + g().value(g().project(times_K(moved)));
     return std::isfinite(there) ? std::abs(there - objective) : 0;
   }
 
-  Vec times_K(const Vec& x) const {
-    return problem_.multiply(x, Vec::Zero(Kx_.size()), threads_).Kx;
+  Work times_K(const Vec& x) const {
+    return problem_.multiply(x, zeros<Scalar>(Kx_.size()), threads_).Kx;
   }
 
   const UserProblem<Scalar>& problem_;
@@ -145,7 +150,7 @@ class PrimalSide {
   int threads_;
   double share_ = sum_rounding<Scalar>(static_cast<double>(x_.size()));
   /// |K| |x| + |r|, if any row is violated.
-  Vec sizes_;
+  Work sizes_;
 };
 
 }  // namespace saddle::detail

@@ -5,6 +5,7 @@
 #include <saddle/core/linkage.hpp>
 #include <saddle/core/loops.hpp>
 #include <saddle/core/matrix.hpp>
+#include <saddle/core/recycled.hpp>
 #include <saddle/core/threads.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/operators/norm.hpp>
@@ -17,22 +18,22 @@
 #include <tuple>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 namespace saddle::detail {
 
 template <class Scalar>
 struct Products {
-  Vector<Scalar> Kx, Kty;
+  Recycled<Scalar> Kx, Kty;
   /// |K| |x| and |K|^T |y|, with the absolute values taken entry by entry.
-  Vector<Scalar> row_terms, column_terms;
+  Recycled<Scalar> row_terms, column_terms;
   /// If the columns were centred: the terms that this has taken out of each, whose rounding stays.
-  Vector<Scalar> uncentred_terms = {};
+  Recycled<Scalar> uncentred_terms = {};
 
   Scalar uncentred(Index j) const { return uncentred_terms.size() > 0 ? uncentred_terms[j] : 0; }
 
   static Products zero(Index rows, Index cols) {
-    using Vec = Vector<Scalar>;
-    return {Vec::Zero(rows), Vec::Zero(cols), Vec::Zero(rows), Vec::Zero(cols)};
+    return {zeros<Scalar>(rows), zeros<Scalar>(cols), zeros<Scalar>(rows), zeros<Scalar>(cols)};
   }
 };
 
@@ -88,14 +89,13 @@ Products<double> multiply_dense(const DenseOperator<Scalar>& K, const Vector<dou
   const Index cols = K.cols();
   const int parts = static_cast<int>(std::clamp<Index>(K.rows() / cached_rows, 1, 16));
   const Index stride = whole_cache_lines(2 * cols);
-  using Vec = Vector<double>;
-  Products<double> out{Vec(K.rows()), Vec::Zero(cols), Vec(K.rows()), Vec(cols)};
-  Vec sums = Vec::Zero(parts * stride);
+  auto out = Products<double>::zero(K.rows(), cols);
+  thread_local std::vector<double> kept;
+  kept.assign(parts * stride, 0);
+  double* const sums = kept.data();
   const double* const centre = offsets.size() > 0 ? offsets.data() : out.Kty.data();
 
   const auto use_rows = [&](Rows run, double* Kty, double* terms) {
-    run.of(out.Kx).setZero();
-    run.of(out.row_terms).setZero();
     for (Index i = run.first; K.row_major() && i < run.end(); ++i) {
       std::tie(out.Kx[i], out.row_terms[i]) =
           use_line(cols, K.line(i), [=](Index j) { return centre[j]; }, y[i], x.data(), Kty, terms);
@@ -111,13 +111,13 @@ Products<double> multiply_dense(const DenseOperator<Scalar>& K, const Vector<dou
   const int team = std::min(parts, threads_for(static_cast<double>(K.rows() * cols), threads));
   for_each_run(parts, 1, team, [&](Rows part, int) {
     const Rows mine = share(K.rows(), static_cast<int>(part.first), parts);
-    double* const own = sums.data() + part.first * stride;
+    double* const own = sums + part.first * stride;
     for (Index first = mine.first; first < mine.end(); first += cached_rows) {
       use_rows({first, std::min(cached_rows, mine.end() - first)}, own, own + cols);
     }
   });
-  add_parts(sums.data(), cols, stride, parts, out.Kty.data());
-  add_parts(sums.data() + cols, cols, stride, parts, out.column_terms.data());
+  add_parts(sums, cols, stride, parts, out.Kty.data());
+  add_parts(sums + cols, cols, stride, parts, out.column_terms.data());
   return out;
 }
 
@@ -127,10 +127,10 @@ inline constexpr Index term_probes = 4;
 /// map gives for v times a few fixed vectors in [-1, 1]. Too low a value only makes a test
 /// stricter.
 template <class Scalar>
-Vector<Scalar> probe_terms(FunctionRef<void(const Vector<Scalar>&, Vector<Scalar>&)> map,
-                           const Vector<Scalar>& v, Vector<Scalar> image) {
-  Vector<Scalar> terms = Vector<Scalar>::Zero(image.size());
-  Vector<Scalar> probe = v;
+Recycled<Scalar> probe_terms(FunctionRef<void(const Vector<Scalar>&, Vector<Scalar>&)> map,
+                             const Vector<Scalar>& v, Recycled<Scalar> image) {
+  Recycled<Scalar> terms = zeros<Scalar>(image.size());
+  Recycled<Scalar> probe = v;
   for (Index k = 0;; ++k) {
     for (Index i = 0; i < image.size(); ++i) terms[i] = std::max(terms[i], std::abs(image[i]));
     if (k == term_probes) return terms;
@@ -188,7 +188,7 @@ class OperatorView final : public AnyOperator<ScalarOf<Held>> {
       const auto adjoint = [&](const Vec& v, Vec& out) {
         K_.apply_adjoint(ConstVectorRef<Scalar>(v), VectorRef<Scalar>(out));
       };
-      Products<Scalar> out{Vec(K_.rows()), Vec(K_.cols()), {}, {}};
+      Products<Scalar> out{Recycled<Scalar>(K_.rows()), Recycled<Scalar>(K_.cols()), {}, {}};
       forward(x, out.Kx);
       adjoint(y, out.Kty);
       out.row_terms = probe_terms<Scalar>(forward, x, out.Kx);

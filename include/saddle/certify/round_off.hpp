@@ -5,6 +5,7 @@
 #include <saddle/certify/domain.hpp>
 #include <saddle/certify/user_problem.hpp>
 #include <saddle/core/any_function.hpp>
+#include <saddle/core/recycled.hpp>
 #include <saddle/core/types.hpp>
 
 #include <algorithm>
@@ -25,6 +26,7 @@ inline bool stands_for_infinity(double bound) {
 template <class Scalar>
 class BoundSizes {
   using Vec = Vector<Scalar>;
+  using Work = Recycled<Scalar>;
 
  public:
   BoundSizes(const Term<Scalar>& h, Index size)
@@ -42,30 +44,30 @@ class BoundSizes {
   }
 
   /// For each entry, its larger bound among those up to `level`, or 0.
-  Vec up_to(double level) const {
+  Work up_to(double level) const {
     return each([&](double bound) { return bound <= level ? bound : 0; });
   }
   /// For each entry, one over its lesser bound among the others, or 0.
-  Vec inverse_above(double level) const {
+  Work inverse_above(double level) const {
     return each([&](double bound) { return bound > level ? 1 / bound : 0; });
   }
 
  private:
-  static Vec ends(const Term<Scalar>& h, Index size, double side) {
-    Vec bounds = magnitudes(h.project(uneven<Scalar>(size, side * far_away<Scalar>)));
+  static Work ends(const Term<Scalar>& h, Index size, double side) {
+    Work bounds = magnitudes(h.project(uneven<Scalar>(size, side * far_away<Scalar>)));
     for (Scalar& bound : bounds) bound = stands_for_infinity(bound) ? 0 : bound;
     return bounds;
   }
 
-  Vec each(auto map) const {
-    Vec out(lower_.size());
+  Work each(auto map) const {
+    Work out(lower_.size());
     for (Index i = 0; i < out.size(); ++i) {
       out[i] = static_cast<Scalar>(std::max(map(lower_[i]), map(upper_[i])));
     }
     return out;
   }
 
-  Vec lower_, upper_;
+  Work lower_, upper_;
 };
 
 /// For each row, how much of a violation comes from round-off in its bounds and in those of its
@@ -75,9 +77,9 @@ class BoundSizes {
 /// be in small units, so it must also be that small beside what the other bounds allow its
 /// variables.
 template <class Scalar>
-Vector<Scalar> round_off_in_rows(const UserProblem<Scalar>& problem, Index rows, Index cols,
-                                 int threads) {
-  using Vec = Vector<Scalar>;
+Recycled<Scalar> round_off_in_rows(const UserProblem<Scalar>& problem, Index rows, Index cols,
+                                   int threads) {
+  using Work = Recycled<Scalar>;
   constexpr double share = 4 * rounding_tolerance<Scalar>;
   const BoundSizes<Scalar> of_rows(problem.g(), rows);
   const BoundSizes<Scalar> of_x(problem.f(), cols);
@@ -91,18 +93,18 @@ Vector<Scalar> round_off_in_rows(const UserProblem<Scalar>& problem, Index rows,
           ? std::exp(sum([](double b) { return std::log(b); }) / sum([](double) { return 1.0; }))
           : 0;
   const double level = std::min(4 * share * usual, most_round_off);
-  Vec in_rows = of_rows.up_to(level);
-  Vec in_x = of_x.up_to(level);
+  Work in_rows = of_rows.up_to(level);
+  Work in_x = of_x.up_to(level);
   if (!problem.ranks().any(!in_rows.isZero(0) || !in_x.isZero(0))) return in_rows;
 
   // A variable is about as large as the tightest other bound lets it be, or else as any bound.
-  Vec sizes = problem.multiply(in_x, of_rows.inverse_above(level), threads).column_terms;
+  Work sizes = problem.multiply(in_x, of_rows.inverse_above(level), threads).column_terms;
   combine(1, sizes, 1, of_x.inverse_above(level), sizes);
   for (Index j = 0; j < cols; ++j) {
     sizes[j] = sizes[j] > 0 ? 1 / sizes[j] : static_cast<Scalar>(usual);
     if (in_x[j] > 100 * share * sizes[j]) in_x[j] = 0;
   }
-  const Vec terms = problem.multiply(sizes, in_rows, threads).row_terms;
+  const Work terms = problem.multiply(sizes, in_rows, threads).row_terms;
   for (Index i = 0; i < rows; ++i) {
     if (terms[i] > 0 && in_rows[i] > 100 * share * terms[i]) in_rows[i] = 0;
   }

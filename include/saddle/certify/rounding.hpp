@@ -5,6 +5,7 @@
 
 #include <saddle/certify/user_problem.hpp>
 #include <saddle/core/any_function.hpp>
+#include <saddle/core/recycled.hpp>
 #include <saddle/core/types.hpp>
 
 #include <algorithm>
@@ -31,7 +32,7 @@ double sum_rounding(double count) {
 template <class Scalar>
 double fall(const Term<Scalar>& h, const Vector<Scalar>& v, const Vector<Scalar>& terms,
             double share) {
-  Vector<Scalar> moved = h.prox(v, far_away<Scalar>);
+  Recycled<Scalar> moved = h.prox(v, far_away<Scalar>);
   for (Index i = 0; i < v.size(); ++i) {
     moved[i] =
         static_cast<Scalar>(clamp(moved[i], v[i] - share * terms[i], v[i] + share * terms[i]));
@@ -47,7 +48,7 @@ double change(const Term<Scalar>& h, const Vector<Scalar>& v, double share) {
   const double value = h.value(v);
   double most = 0;
   for (const double step : {share, -share}) {
-    Vector<Scalar> moved = v;
+    Recycled<Scalar> moved = v;
     for (Index i = 0; i < v.size(); ++i) moved[i] *= static_cast<Scalar>(1 + step * scrambled(i));
     const double there = h.value(h.project(moved));
     if (std::isfinite(there - value)) most = std::max(most, std::abs(there - value));

@@ -31,14 +31,14 @@ struct Term {
   double value(const Vec& v) const {
     return ranks.sum(conjugated ? h.conjugate_value(v) : h.value(v));
   }
-  Vec prox(const Vec& v, double step) const {
-    Vec out;
+  Recycled<Scalar> prox(const Vec& v, double step) const {
+    Recycled<Scalar> out(v.size());
     conjugated ? h.conjugate_prox(v, step, out) : h.prox(v, step, out);
     return out;
   }
   /// The nearest point of the domain.
-  Vec project(const Vec& v) const {
-    Vec out;
+  Recycled<Scalar> project(const Vec& v) const {
+    Recycled<Scalar> out(v.size());
     conjugated ? h.project_conjugate_domain(v, out) : h.project_domain(v, out);
     return out;
   }

@@ -15,12 +15,15 @@
 #include <saddle/core/linkage.hpp>
 #include <saddle/core/options.hpp>
 #include <saddle/core/problem.hpp>
+#include <saddle/core/recycled.hpp>
 #include <saddle/core/result.hpp>
 #include <saddle/sweep/grid_problem.hpp>
 
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <type_traits>
+#include <utility>
 
 namespace saddle {
 namespace detail {
@@ -32,8 +35,9 @@ bool needs_bound(const UserProblem<Scalar>& problem, Index rows) {
   return f.separable() && !f.linearised() && has_full_domain(problem.g(), rows);
 }
 
-/// A verdict, with which halves of the point pass by themselves.
+/// A verdict, with which halves of the point pass by themselves. Its hint is not yet written.
 struct Finding : Verdict {
+  Obstacle obstacle = Obstacle::none;
   /// Whether x meets the constraints to the tolerance.
   bool feasible = false;
   /// Whether the gap rests on a true lower bound.
@@ -70,7 +74,7 @@ bool test_gap(const Evaluation<Scalar>& e, DualSide<Scalar> dual,
   // Round-off can make a problem infeasible, and a large y would then prove any bound.
   v.lower_bound -= e.round_off();
   // Far from the rows, r does not show the size of a cone's shift.
-  if (v.lower_bound > -infinity && !(v.primal_residual < 1e-3))
+  if (v.lower_bound > -infinity && !e.primal.near_rows())
     v.lower_bound -= e.rounding * e.hidden_terms();
   if (v.feasible) v.lower_bound = std::min(v.lower_bound, objective);
   v.dual_feasible = dual.holds() && dual.bound > -infinity;
@@ -100,8 +104,8 @@ bool test_gap(const Evaluation<Scalar>& e, DualSide<Scalar> dual,
 /// The test where one of them has none.
 template <class Scalar>
 void test_residuals(const Evaluation<Scalar>& e, double tolerance, Finding& v) {
-  Vector<Scalar> slope;
-  Vector<Scalar> terms;
+  Recycled<Scalar> slope;
+  Recycled<Scalar> terms;
   rescale(-1, e.products.Kty, slope);
   combine(1, e.products.column_terms, 1, e.gradient_terms, terms);
   e.problem.f().h.linearise_at(e.x);
@@ -116,21 +120,20 @@ void test_residuals(const Evaluation<Scalar>& e, double tolerance, Finding& v) {
 }
 
 template <class Scalar>
-Finding verify(const UserProblem<Scalar>& problem, const Demands<Scalar>& demands, Vector<Scalar> x,
-               const Vector<Scalar>& y, const BasicOptions<Scalar>& options) {
+Finding verify(const UserProblem<Scalar>& problem, const Demands<Scalar>& demands,
+               std::type_identity_t<Recycled<Scalar>> x, const Vector<Scalar>& y,
+               const BasicOptions<Scalar>& options) {
   const EigenThreads limit(options.threads, problem.ranks().distributed());
   problem.centre(x);
-  // A y outside the domain of g* gives no bound, but its projection does.
+  // A y outside the domain of g* gives no bound, but its projection does. The value of a cone
+  // forgives the rounding of its largest entry, which may be all of its least.
   const Term<Scalar> g_star = problem.g().conjugate();
-  const double g_star_value = g_star.value(y);
-  const bool outside = g_star_value == infinity;
-  const Vector<Scalar> projected = outside ? g_star.project(y) : Vector<Scalar>();
-  const Evaluation<Scalar> e{problem,
-                             demands,
-                             x,
-                             outside ? projected : y,
-                             outside ? g_star.value(projected) : g_star_value,
-                             options.threads};
+  double g_star_value = g_star.ranks.any(!g_star.h.separable()) ? infinity : g_star.value(y);
+  const bool project = g_star_value == infinity;
+  const Recycled<Scalar> projected = project ? g_star.project(y) : Recycled<Scalar>();
+  if (project) g_star_value = g_star.value(projected);
+  const Evaluation<Scalar> e{problem,      demands,        x, project ? projected : y,
+                             g_star_value, options.threads};
   DualSide<Scalar> dual(e);
 
   Finding v;
@@ -152,15 +155,17 @@ Finding verify(const UserProblem<Scalar>& problem, const Demands<Scalar>& demand
   if (!contradicted && v.error <= options.tolerance) {
     v.status = Status::optimal;
   } else {
-    v.hint = obstacle(e, options.tolerance, contradicted, columns_hold, lost_digits);
+    v.obstacle = obstacle_in(e, options.tolerance, contradicted, columns_hold, lost_digits);
   }
   return v;
 }
 
 template <class Scalar>
-Finding verify(const UserProblem<Scalar>& problem, const Vector<Scalar>& x, const Vector<Scalar>& y,
+Verdict verify(const UserProblem<Scalar>& problem, const Vector<Scalar>& x, const Vector<Scalar>& y,
                const BasicOptions<Scalar>& options) {
-  return verify(problem, Demands(problem, y.size(), x.size(), options.threads), x, y, options);
+  Finding v = verify(problem, Demands(problem, y.size(), x.size(), options.threads), x, y, options);
+  append_obstacle(v.obstacle, v, v.hint);
+  return v;
 }
 
 /// The same test from sums alone, for an x and y that violate nothing. It allows nothing for
@@ -199,7 +204,7 @@ void check_point(const Vector<Scalar>& x, const Vector<Scalar>& y,
   require_finite("verify", "y", y);
 }
 
-SADDLE_INSTANCE(Finding verify(const UserProblem<double>&, const Demands<double>&, Vector<double>,
+SADDLE_INSTANCE(Finding verify(const UserProblem<double>&, const Demands<double>&, Recycled<double>,
                                const Vector<double>&, const Options&));
 
 }  // namespace detail

@@ -6,10 +6,12 @@
 #include <saddle/core/function_ref.hpp>
 #include <saddle/core/loops.hpp>
 #include <saddle/core/policy.hpp>
+#include <saddle/core/recycled.hpp>
 #include <saddle/core/types.hpp>
 
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 namespace saddle::detail {
 
@@ -69,8 +71,8 @@ class AnyFunction {
   /// The value of that term alone.
   virtual double smooth_value(const Vec& /*x*/) const { return 0; }
   /// |H| |x| for its Hessian H, given its gradient at x.
-  virtual Vec gradient_terms(const Vec& x, const Vec& /*gradient*/) const {
-    return Vec::Zero(x.size());
+  virtual Recycled<Scalar> gradient_terms(const Vec& x, const Vec& /*gradient*/) const {
+    return zeros<Scalar>(x.size());
   }
 
   /// Whether the policy is Describable, and `describe` may be called.
@@ -165,6 +167,19 @@ void rescale(double a, const Vector<Scalar>& u, Vector<Scalar>& out) {
   out = static_cast<Scalar>(a) * u;
 }
 
+template <class Scalar>
+void combine(double a, const Vector<Scalar>& u, double b, const Vector<Scalar>& v,
+             Recycled<Scalar>& out) {
+  out.resize(u.size());
+  combine(a, u, b, v, static_cast<Vector<Scalar>&>(out));
+}
+
+template <class Scalar>
+void rescale(double a, const Vector<Scalar>& u, Recycled<Scalar>& out) {
+  out.resize(u.size());
+  rescale(a, u, static_cast<Vector<Scalar>&>(out));
+}
+
 /// sum |u_i v_i|
 template <class Scalar>
 double absolute_dot(const Vector<Scalar>& u, const Vector<Scalar>& v) {
@@ -181,16 +196,20 @@ double largest_entry(const Vector<Scalar>& v) {
 
 /// |v_i| for each i
 template <class Scalar>
-Vector<Scalar> magnitudes(Vector<Scalar> v) {
+Recycled<Scalar> magnitudes(Vector<Scalar>&& v) {
   for (Index i = 0; i < v.size(); ++i) v[i] = std::abs(v[i]);
-  return v;
+  return std::move(v);
+}
+template <class Scalar>
+Recycled<Scalar> magnitudes(const Vector<Scalar>& v) {
+  return magnitudes<Scalar>(Recycled<Scalar>(v));
 }
 
 /// For each entry, the geometric mean of the positive sizes in its block, or 0 if there are none.
 /// `tie` takes the geometric mean of whole blocks.
 template <class Scalar>
-Vector<Scalar> block_means(Vector<Scalar> sizes, FunctionRef<void(Vector<Scalar>&)> tie) {
-  Vector<Scalar> counts = sizes;
+Recycled<Scalar> block_means(Recycled<Scalar> sizes, FunctionRef<void(Vector<Scalar>&)> tie) {
+  Recycled<Scalar> counts = sizes;
   for (Index i = 0; i < sizes.size(); ++i) {
     counts[i] = sizes[i] > 0 ? std::numbers::e_v<Scalar> : 1;
     sizes[i] = sizes[i] > 0 ? sizes[i] : 1;

@@ -4,11 +4,13 @@
 #include <saddle/core/types.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <numeric>
+#include <span>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -57,6 +59,7 @@ class Ranks {
 
   /// The sum over the ranks below this one.
   double sum_below(double local) const {
+    if (!distributed()) return 0;
     std::vector<double> all(static_cast<std::size_t>(size_));
     all[static_cast<std::size_t>(rank_)] = local;
     reduce(all.data(), size_);
@@ -84,16 +87,19 @@ inline double rough_median(Index count, FunctionRef<double(Index)> value, const 
   const Index stride = 1 + total / 1000;
   const auto samples_before = [&](Index place) { return (place + stride - 1) / stride; };
 
-  std::vector<double> sample(static_cast<std::size_t>(samples_before(total)));
+  std::array<double, 1001> room;  // NOLINT(*-member-init): it is seldom all used.
+  const std::span sample(room.data(), static_cast<std::size_t>(samples_before(total)));
+  std::ranges::fill(sample, 0);
   for (Index k = samples_before(first); k < samples_before(first + count); ++k) {
     sample[static_cast<std::size_t>(k)] = value(k * stride - first);
   }
   ranks.reduce(sample.data(), std::ssize(sample));
-  std::erase_if(sample, [](double v) { return std::isnan(v); });
+  const auto end =
+      std::remove_if(sample.begin(), sample.end(), [](double v) { return std::isnan(v); });
 
-  const auto middle = sample.begin() + std::ssize(sample) / 2;
-  std::nth_element(sample.begin(), middle, sample.end());
-  return sample.empty() ? 0 : *middle;
+  const auto middle = sample.begin() + (end - sample.begin()) / 2;
+  std::nth_element(sample.begin(), middle, end);
+  return middle == end ? 0 : *middle;
 }
 
 }  // namespace saddle::detail

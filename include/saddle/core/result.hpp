@@ -87,8 +87,8 @@ struct Record : Certificate {
 
 /// What one stage of a run did, over all its turns.
 struct StageWork {
-  /// "presolve", "first-order", "crossover", "coordinate-descent", "second-order", "factorisation",
-  /// or "analysis", which finds what a factorisation would cost.
+  /// "presolve", "first-order", "crossover", "coordinate-descent", "second-order", "active-set",
+  /// "factorisation", or "analysis", which finds what a factorisation would cost.
   std::string name;
   /// Its share of the run's iterations. Each of the factorisation stage's is one factorisation.
   Index iterations = 0;
@@ -119,6 +119,15 @@ struct BasicResult : Summary {
 using Result = BasicResult<double>;
 
 namespace detail {
+
+/// Makes a summary as new, but for its memory.
+inline void clear(Summary& summary) {
+  static_cast<Record&>(summary) = {};
+  summary.method.clear();
+  summary.history.clear();
+  summary.hint.clear();
+  summary.stages.clear();
+}
 
 inline void add_work(std::vector<StageWork>& stages, const StageWork& work) {
   const auto same = std::ranges::find(stages, work.name, &StageWork::name);

@@ -12,19 +12,6 @@
 #include <utility>
 
 namespace saddle {
-namespace detail {
-
-/// A whole run of the plan for any problem.
-template <Reach reach, class Operator, class Scalar>
-BasicResult<Scalar> run_general(const UserProblem<Scalar>& user, const Operator& K,
-                                const BasicOptions<Scalar>& options, AnyRestartRule rule) {
-  Run<Scalar> run(user, options, K.cols(), K.rows(), std::move(rule));
-  Cache<EquilibratedOperator<Scalar>> cache;
-  general_plan<reach>(K, cache, run);
-  return run.finish();
-}
-
-}  // namespace detail
 
 /// `solve` with only scaling, restarts and `verify`. It compiles much sooner, and takes no more
 /// memory than a copy of K and some vectors.
@@ -57,7 +44,11 @@ BasicResult<ScalarOf<Operator>> solve_first_order(
   } else {
     constexpr auto reach = detail::reach_of<F, GStar, Operator, Psi>.first_order();
     const detail::SmoothView user(problem.without_psi, problem.psi);
-    return detail::run_general<reach>(user.erased, problem.without_psi.K, options, std::move(rule));
+    const Operator& K = problem.without_psi.K;
+    detail::Run<ScalarOf<Operator>> run(user.erased, options, K.cols(), K.rows(), std::move(rule));
+    detail::Cache<detail::EquilibratedOperator<ScalarOf<Operator>>> cache;
+    detail::general_plan<reach>(K, cache, run);
+    return run.finish();
   }
 }
 

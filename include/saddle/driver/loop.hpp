@@ -109,7 +109,7 @@ class Loop {
   Outcome<Scalar> turn(FunctionRef<Outcome<Scalar>()> act) {
     const Stopwatch stopwatch;
     const Outcome<Scalar> outcome = act();
-    count(outcome, stopwatch.seconds());
+    count(outcome, outcome.name.empty() ? 0 : stopwatch.seconds());
     return outcome;
   }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <saddle/certify/repairs/dual_bound.hpp>
+#include <saddle/core/recycled.hpp>
 #include <saddle/core/result.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/stages/stage.hpp>
@@ -224,7 +225,7 @@ class Monitor {
 
   double objective_ = infinity;
   double lower_bound_ = -infinity;
-  Vec best_x_, best_y_;
+  Recycled<Scalar> best_x_, best_y_;
   /// Whether the last projection gave a bound.
   bool projects_ = false;
   Effort effort_ = Effort::plain;

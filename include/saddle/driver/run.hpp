@@ -17,7 +17,6 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <memory>
 #include <optional>
 #include <string_view>
 #include <utility>
@@ -26,6 +25,13 @@ namespace saddle::detail {
 
 /// The limits of a solve, and the account of its work. It also holds Eigen to its threads.
 struct Budget {
+  template <class Scalar>
+  Budget(const BasicOptions<Scalar>& options, const Stopwatch& stopwatch, bool distributed)
+      : max_iterations(options.max_iterations),
+        deadline{options.time_limit, options.interrupt, stopwatch},
+        threads(most_threads(options.threads)),
+        eigen_threads(options.threads, distributed) {}
+
   Index max_iterations;
   Deadline deadline;
   int threads;
@@ -55,8 +61,8 @@ struct Budget {
 template <class Scalar>
 class Run {
   using Vec = Vector<Scalar>;
-  /// Null if the budget is another run's.
-  std::unique_ptr<Budget> own_budget_;
+  /// Empty if the budget is another run's.
+  std::optional<Budget> own_budget_;
 
  public:
   /// Borrows the first two, and checks the options for x and y of these sizes. The clock may have
@@ -64,14 +70,11 @@ class Run {
   Run(const UserProblem<Scalar>& user, const BasicOptions<Scalar>& given, Index x_size,
       Index y_size, AnyRestartRule restart_rule = AdaptiveRestart{}, Stopwatch stopwatch = {},
       Budget* outer = nullptr)
-      : own_budget_(outer != nullptr ? nullptr
-                                     : new Budget{given.max_iterations,
-                                                  {given.time_limit, given.interrupt, stopwatch},
-                                                  most_threads(given.threads),
-                                                  {given.threads, user.ranks().distributed()}}),
-        options(given),
+      : options(given),
         rule(std::move(restart_rule)),
-        budget(outer != nullptr ? *outer : *own_budget_),
+        budget(outer != nullptr
+                   ? *outer
+                   : own_budget_.emplace(given, stopwatch, user.ranks().distributed())),
         certifier(user, y_size, x_size, given, budget.threads),
         point{given.x0, given.y0},
         has_y0_(user.ranks().any(given.y0.size() > 0)) {
@@ -127,13 +130,16 @@ class Run {
       budget.stopped = true;
   }
 
-  /// The best answer, with the status that the certifier gives it. Afterwards `point` suits a later
-  /// run.
-  BasicResult<Scalar> finish() {
-    BasicResult<Scalar> result;
+  /// Takes the memory of an earlier summary.
+  void reuse(Summary& earlier) {
+    clear(earlier);
+    std::swap(budget.summary, earlier);
+  }
+
+  /// Writes the best answer, with the status that the certifier gives it.
+  void finish(BasicResult<Scalar>& result) {
     if (own_budget_) static_cast<Summary&>(result) = std::move(budget.summary);
     if (proof_out_of_reach()) certifier.accept_estimate();
-    const bool found_ray = certifier.has_ray();
     certifier.finish(ending.value_or(Ending::stalled), result);
     static_cast<Record&>(result) = budget.record(result);
     const Status status = result.status;
@@ -145,13 +151,20 @@ class Run {
         record.objective = result.objective;
       }
     }
+    if (own_budget_ && budget.table) budget.table->close(result);
+  }
+
+  /// The same. Afterwards `point` suits a later run.
+  BasicResult<Scalar> finish() {
+    BasicResult<Scalar> result;
+    finish(result);
+    const Status status = result.status;
     // Iterates that have run off along a ray are no start for the next problem.
-    if (found_ray) point = {};
+    if (certifier.has_ray()) point = {};
     if (status == Status::optimal || status == Status::converged ||
         status == Status::numerical_error) {
       point = {result.x, result.y};
     }
-    if (own_budget_ && budget.table) budget.table->close(result);
     return result;
   }
 

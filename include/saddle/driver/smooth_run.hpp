@@ -36,15 +36,7 @@ template <class F, class Psi, class GStar, class Operator, RestartRule Rule = Ad
 BasicResult<ScalarOf<Operator>> solve(const ConstrainedProblem<F, Psi, GStar, Operator>& problem,
                                       const BasicOptions<ScalarOf<Operator>>& options = {},
                                       Rule rule = {}) {
-  using Scalar = ScalarOf<Operator>;
-  if constexpr (std::same_as<Psi, Zero>) {
-    return solve(problem.without_psi, options, std::move(rule));
-  } else {
-    constexpr auto reach =
-        detail::or_precompiled<Scalar>(detail::reach_of<F, GStar, Operator, Psi>);
-    const detail::SmoothView user(problem.without_psi, problem.psi);
-    return detail::run_general<reach>(user.erased, problem.without_psi.K, options, std::move(rule));
-  }
+  return Solver(problem).solve(options, std::move(rule));
 }
 
 }  // namespace saddle

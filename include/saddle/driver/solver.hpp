@@ -4,11 +4,16 @@
 #include <saddle/core/conjugate.hpp>
 #include <saddle/core/options.hpp>
 #include <saddle/core/problem.hpp>
+#include <saddle/core/recycled.hpp>
 #include <saddle/driver/all_stages.hpp>
 #include <saddle/driver/plain_run.hpp>
 #include <saddle/driver/restart.hpp>
 #include <saddle/driver/run.hpp>
+#include <saddle/functions/penalties.hpp>
+#include <saddle/methods/constrained.hpp>
+#include <saddle/transforms/smooth/with_tangent.hpp>
 
+#include <concepts>
 #include <optional>
 #include <type_traits>
 #include <utility>
@@ -26,13 +31,16 @@ inline constexpr bool is_conjugate_of_pieces<Conjugate<G>> = true;
 /// Solves a problem with nothing to tune, and solves it again cheaply after a change to f or g: the
 /// scaling or whitening, the working copy of K, its norm and the last solution are all kept. A copy
 /// keeps only the last solution, and may run side by side with the original.
-template <class F, class GStar, class Operator>
+template <class F, class GStar, class Operator, class Psi = Zero>
 class Solver {
  public:
   using Scalar = ScalarOf<Operator>;
 
   explicit Solver(Problem<F, GStar, Operator> problem) : problem_(std::move(problem)) {}
+  explicit Solver(ConstrainedProblem<F, Psi, GStar, Operator> problem)
+      : problem_(std::move(problem.without_psi)), psi_(std::move(problem.psi)) {}
 
+  /// Without any smooth term.
   const Problem<F, GStar, Operator>& problem() const { return problem_; }
 
   /// Each of these throws InvalidArgument if the function does not fit the size of K.
@@ -48,29 +56,61 @@ class Solver {
   void set_g(G g) {
     set_g_star(conjugate(std::move(g)));
   }
+  void set_smooth_term(Psi psi) {
+    detail::check_smooth<Scalar>("Solver", psi, problem_.K.cols());
+    psi_ = std::move(psi);
+  }
+  /// For a K of the same kind and size, or the same matrix with new values. Only the last solution
+  /// is kept. See as_operator for who owns K.
+  template <class M>
+  void set_K(M&& K) {
+    Operator next = as_operator(std::forward<M>(K));
+    detail::require_size("Solver", "a column of K", next.rows(), problem_.K.rows());
+    detail::require_size("Solver", "a row of K", next.cols(), problem_.K.cols());
+    problem_.K = detail::make_problem("Solver", problem_.f, problem_.g_star, std::move(next)).K;
+    equilibrated_ = {};
+    table_ = {};
+  }
 
   /// Starts from the options' x0 and y0, or else from the last solution. Otherwise see `solve`.
   template <RestartRule Rule = AdaptiveRestart>
   BasicResult<Scalar> solve(const BasicOptions<Scalar>& options = {}, Rule rule = {}) {
+    if constexpr (smooth) {
+      return run_on(detail::SmoothView(problem_, psi_).erased, options, std::move(rule), false);
+    } else {
+      const bool usual_restarts = detail::is_default_rule(rule);
+      const detail::ProblemView user(problem_.f, problem_.g_star, problem_.K);
+      return run_on(user.erased(), options, std::move(rule), usual_restarts);
+    }
+  }
+
+ private:
+  static constexpr bool smooth = !std::same_as<Psi, Zero>;
+  static constexpr auto reach =
+      detail::or_precompiled<Scalar>(detail::reach_of<F, GStar, Operator, Psi>);
+
+  BasicResult<Scalar> run_on(const detail::UserProblem<Scalar>& user,
+                             const BasicOptions<Scalar>& options, detail::AnyRestartRule rule,
+                             [[maybe_unused]] bool usual_restarts) {
     const Operator& K = problem_.K;
-    const bool usual_restarts = detail::is_default_rule(rule);
-    const detail::ProblemView user(problem_.f, problem_.g_star, K);
-    detail::Run<Scalar> run(user.erased(), options, K.cols(), K.rows(), std::move(rule));
+    // A large problem has no room for spare vectors, and hardly notices an allocation.
+    std::optional<detail::VectorPool<Scalar>> pool;
+    if (K.rows() + K.cols() <= detail::tuning::largest_pooled) pool.emplace(K.cols(), K.rows());
+    const typename detail::VectorPool<Scalar>::Use use(pool ? &*pool : nullptr);
+    detail::Run<Scalar> run(user, options, K.cols(), K.rows(), std::move(rule));
     run.resume(last_);
     const auto general = [&] { detail::general_plan<reach>(K, equilibrated_, run); };
     const auto special = [&] {
-      const bool empty = K.cols() == 0 || !user.erased().ranks().any(K.rows() > 0);
-      if (!empty) special_plan(general, usual_restarts, run);
+      if constexpr (!smooth) {
+        const bool empty = K.cols() == 0 || !user.ranks().any(K.rows() > 0);
+        if (!empty) special_plan(general, usual_restarts, run);
+      }
     };
     detail::solve_plan(special, general, run);
     BasicResult<Scalar> result = run.finish();
     last_ = std::move(run.point);
     return result;
   }
-
- private:
-  static constexpr auto reach =
-      detail::or_precompiled<Scalar>(detail::reach_of<F, GStar, Operator>);
 
   /// Runs the plan for a fit, a game or blocks, if the problem is one.
   void special_plan([[maybe_unused]] detail::FunctionRef<void()> general,
@@ -95,6 +135,7 @@ class Solver {
   }
 
   Problem<F, GStar, Operator> problem_;
+  Psi psi_ = {};
   // What one solve leaves for the next.
   detail::Cache<detail::EquilibratedOperator<Scalar>> equilibrated_;
   detail::Cache<detail::PreparedTable<Scalar>> table_;

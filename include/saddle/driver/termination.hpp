@@ -1,6 +1,7 @@
 #pragma once
 
 #include <saddle/certify/certifier.hpp>
+#include <saddle/core/recycled.hpp>
 #include <saddle/core/result.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/driver/monitor.hpp>
@@ -18,8 +19,6 @@ namespace saddle::detail {
 /// Decides which points go to `verify` and when, and whether a run ends on one that has passed.
 template <class Scalar>
 class Termination {
-  using Vec = Vector<Scalar>;
-
  public:
   /// Borrows all three.
   Termination(const Transform<Scalar>& transform, Monitor<Scalar>& monitor,
@@ -63,9 +62,9 @@ class Termination {
       return {};
     next_iterate_ = iterations + iterations / 32;
 
-    Vec x = point.x;
+    Recycled<Scalar> x = point.x;
     Finding verdict = candidates_.offer_snapped(x, point.y, false);
-    if (std::isnan(verdict.gap) && !verdict) candidates_.offer(x, Vec::Zero(point.y.size()));
+    if (std::isnan(verdict.gap) && !verdict) candidates_.offer(x, zeros<Scalar>(point.y.size()));
     if (verdict.dual_feasible && verdict) return verdict;
     const bool rows_near = !(verdict.primal_residual > 1e3 * goal_.tolerance) || x != point.x;
     if (rows_near && monitor_.may_project(iterations) && monitor_.project(point, iterations)) {
@@ -82,7 +81,7 @@ class Termination {
   /// Snapping and dual projection are dear, so a point that is not `promising` gets them only if
   /// its gap turns out small.
   void verify_candidate(const Point<Scalar>& point, bool promising) {
-    Vec x = point.x;
+    Recycled<Scalar> x = point.x;
     if (!promising) {
       const Verdict plain = candidates_.offer(x, point.y);
       promising = !plain && plain.gap <= 10 * goal_.tolerance * std::abs(plain.objective);
@@ -95,9 +94,9 @@ class Termination {
   void verify_at_rest(const Point<Scalar>& point, Index iterations) {
     if (verdict() || iterations < next_rest_) return;
     next_rest_ = iterations + iterations / 2;
-    Vec x = point.x;
+    Recycled<Scalar> x = point.x;
     candidates_.offer_snapped(x, point.y, false, true);
-    if (!verdict() && !problem_.finite_gap) candidates_.offer(x, Vec::Zero(point.y.size()));
+    if (!verdict() && !problem_.finite_gap) candidates_.offer(x, zeros<Scalar>(point.y.size()));
     if (!verdict()) candidates_.offer_snapped(x.setZero(), point.y, false, true);
   }
 
@@ -155,27 +154,28 @@ class Termination {
   /// Gives the certifier the best points of a search that stops here, for whatever reason.
   void conclude() {
     if (verdict().status == Status::inaccurate) {
-      Vec x = monitor_.best_x();
+      Recycled<Scalar> x = monitor_.best_x();
       if (x.size() > 0) candidates_.offer_snapped(x, monitor_.best_y(), true);
       if (x.size() > 0 && verdict().error == infinity) {
-        candidates_.offer(x, Vec::Zero(problem_.K.rows()));
+        candidates_.offer(x, zeros<Scalar>(problem_.K.rows()));
       }
       if (nearest_x_.size() > 0) {
         candidates_.offer_snapped(nearest_x_, nearest_y_, false);
         candidates_.offer_snapped(nearest_x_, monitor_.best_y(), true);
       }
-      if (certifier_.empty()) candidates_.offer(Vec::Zero(problem_.K.cols()), monitor_.best_y());
+      if (certifier_.empty())
+        candidates_.offer(zeros<Scalar>(problem_.K.cols()), monitor_.best_y());
     }
   }
 
  private:
   Verdict offer_best_pair() {
     refused_gap_ = std::max(monitor_.gap(), 0.0);
-    Vec x = monitor_.best_x();
+    Recycled<Scalar> x = monitor_.best_x();
     Verdict verdict = candidates_.offer_snapped(x, monitor_.best_y(), true);
     if (!verdict) try_origin();
     if (!this->verdict() && nearly_exact_fit() && problem_.K.dual_norm(monitor_.best_y()) > 0) {
-      candidates_.offer_snapped(x, Vec::Zero(problem_.K.rows()), true);
+      candidates_.offer_snapped(x, zeros<Scalar>(problem_.K.rows()), true);
     }
     // A point that solves an approximation to many digits has all that it can give.
     if (approximate_ && monitor_.converged(1e-3)) exhausted_ = !this->verdict();
@@ -195,7 +195,7 @@ class Termination {
   /// Iterates that tend to 0 never get there.
   void try_origin() {
     if (!monitor_.nearly_closed(monitor_.origin_objective() - monitor_.lower_bound(), 0)) return;
-    candidates_.offer(Vec::Zero(problem_.K.cols()), monitor_.best_y());
+    candidates_.offer(zeros<Scalar>(problem_.K.cols()), monitor_.best_y());
   }
 
   const AnyProblem<Scalar>& problem_;
@@ -215,7 +215,7 @@ class Termination {
   Index next_refinement_ = 1;
   /// The iterate with the least estimated residuals.
   double nearest_error_ = infinity;
-  Vec nearest_x_, nearest_y_;
+  Recycled<Scalar> nearest_x_, nearest_y_;
 
   /// When an answer that has passed stops waiting, and its gap.
   std::optional<Index> deadline_;

@@ -45,6 +45,12 @@ inline constexpr double hidden_violation = 1e-10;
 /// A run that has stalled without a feasible point looks for one for as long again, or this long.
 inline constexpr Index least_feasibility_trial = 10'000;
 
+// Tuned on half of Maros and Meszaros's programs.
+
+/// A quadratic program is small up to this many entries, rows and columns, and this FactorCost.
+inline constexpr Index small_program = 30'000;
+inline constexpr double small_factor = 2e6;
+
 // From benchmarks/factorisation and benchmarks/imaging.
 
 /// With fewer rows and columns, the interior-point method finishes whatever is slow.
@@ -58,6 +64,9 @@ inline constexpr Index least_fused_size = 50'000;
 /// point converged.
 inline constexpr Index proof_patience = 20;
 inline constexpr Index least_proof_wait = 20'000;
+
+/// A solve keeps its temporary vectors up to this many rows and columns, which takes 12 MB at most.
+inline constexpr Index largest_pooled = 20'000;
 
 // From the promise to stop within about a tenth of a second.
 

@@ -28,6 +28,14 @@ class Parameter {
   }
   // NOLINTEND(google-explicit-constructor)
 
+  /// For the library's use: it follows numbers that the caller keeps.
+  static Parameter borrowing(const double* values, Index size) {
+    Parameter p(0);
+    p.values_ = values;
+    p.size_ = size;
+    return p;
+  }
+
   double operator[](Index i) const { return values_ != nullptr ? values_[i] : constant_; }
 
   bool is_vector() const { return size_ >= 0; }

@@ -2,6 +2,8 @@
 
 #include <Eigen/SparseCore>
 
+#include <functional>
+
 #ifndef SADDLE_PRECOMPILED
 #include <saddle/linalg/convexity_impl.hpp>
 #endif
@@ -12,5 +14,10 @@ namespace saddle::detail {
 /// symmetric and positive semidefinite.
 template <class Scalar>
 Eigen::SparseMatrix<Scalar> convex_hessian(const Eigen::SparseMatrix<Scalar>& P, double sign);
+
+/// A HessianTest for this pattern.
+template <class Scalar>
+std::function<bool(Eigen::SparseMatrix<Scalar>&)> make_hessian_test(
+    const Eigen::SparseMatrix<Scalar>& pattern);
 
 }  // namespace saddle::detail

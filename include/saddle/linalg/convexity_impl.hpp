@@ -6,6 +6,7 @@
 #include <saddle/core/deadline.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/matrix.hpp>
+#include <saddle/linalg/hessian_test.hpp>
 #include <saddle/linalg/sparse_ldl.hpp>
 #include <saddle/operators/norm.hpp>
 
@@ -13,7 +14,9 @@
 #include <Eigen/SparseCore>
 
 #include <cmath>
+#include <functional>
 #include <limits>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -88,10 +91,27 @@ bool is_semidefinite(const Eigen::SparseMatrix<Scalar>& P) {
   return unit_sums.allFinite() && is_positive_definite(shifted);
 }
 
+/// For a compressed matrix.
+template <class Scalar>
+bool has_symmetric_pattern(const Eigen::SparseMatrix<Scalar>& P) {
+  const int* const starts = P.outerIndexPtr();
+  std::vector<int> next(starts, starts + P.cols());
+  for (int j = 0; j < P.cols(); ++j) {
+    for (int e = starts[j]; e < starts[j + 1]; ++e) {
+      const int i = P.innerIndexPtr()[e];
+      if (next[i] == starts[i + 1] || P.innerIndexPtr()[next[i]++] != j) return false;
+    }
+  }
+  return true;
+}
+
 template <class Scalar>
 Eigen::SparseMatrix<Scalar> convex_hessian(const Eigen::SparseMatrix<Scalar>& P, double sign) {
   using Matrix = Eigen::SparseMatrix<Scalar>;
   constexpr std::string_view who = "QuadraticProgram";
+  if (Matrix plain = static_cast<Scalar>(sign) * P;
+      P.cols() <= 200 && has_symmetric_pattern(plain) && HessianTest<Scalar>(plain)(plain))
+    return plain;
   const auto name = [](Index i, Index j) {
     return "P(" + std::to_string(i) + ", " + std::to_string(j) + ')';
   };
@@ -128,6 +148,12 @@ Eigen::SparseMatrix<Scalar> convex_hessian(const Eigen::SparseMatrix<Scalar>& P,
                           (sign > 0 ? "convex" : "concave") + "; P must be " + convex);
   }
   return hessian;
+}
+
+template <class Scalar>
+std::function<bool(Eigen::SparseMatrix<Scalar>&)> make_hessian_test(
+    const Eigen::SparseMatrix<Scalar>& pattern) {
+  return [test = std::make_shared<HessianTest<Scalar>>(pattern)](auto& P) { return (*test)(P); };
 }
 
 }  // namespace saddle::detail

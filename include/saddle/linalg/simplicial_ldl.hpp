@@ -54,6 +54,8 @@ class SimplicialLdl : Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>, Eigen::
                                                    [](double d) { return std::isfinite(d); });
   }
 
+  bool positive() const { return (m_diag.array() > 0).all(); }
+
   /// x = (L D L^T)^-1 x, in the tree's order. Eigen's solve would search each column for its
   /// diagonal, and make a third pass for D.
   void solve(Vector<double>& x) const {

@@ -55,18 +55,25 @@ class SparseLdl {
 
   /// Factorises a matrix with the constructor's pattern. Rounding may give a pivot the wrong sign,
   /// or cancel it so that it is replaced, and solutions should be refined. Returns false if a pivot
-  /// is not finite or is a sum of zeros, if the cost is infinite, or if the deadline passes.
-  bool factorise(const Lower& matrix, const Deadline& deadline) {
+  /// is not finite or is a sum of zeros, if the cost is infinite, or if the deadline passes. Unless
+  /// it `may_allocate` again, also if a pivot cancels to 0.
+  bool factorise(const Lower& matrix, const Deadline& deadline, bool may_allocate = true) {
     if (cost_.factorise == infinity || deadline.passed()) return false;
     if (!is_supernodal_) {
       if (!simplicial_) simplicial_ = std::make_unique<SimplicialLdl>(matrix, tree_);
       if (simplicial_->factorise(matrix)) return true;
+      if (!may_allocate) return false;
       // Eigen stops at a pivot that cancels to 0, which the supernodal factorisation replaces.
       simplicial_.reset();
       is_supernodal_ = true;
     }
     if (!supernodal_) supernodal_ = std::make_unique<SupernodalLdl>(matrix, tree_, signs_);
     return supernodal_->factorise(matrix, deadline);
+  }
+
+  /// Whether all the pivots of the last factorisation were.
+  bool positive() const {
+    return is_supernodal_ ? supernodal_->positive() : simplicial_->positive();
   }
 
   /// b = (L D L^T)^-1 b, after `factorise` has succeeded. It does not allocate.

@@ -70,6 +70,8 @@ class SupernodalLdl {
     return true;
   }
 
+  bool positive() const { return (pivots_.array() > 0).all(); }
+
   /// x = (L D L^T)^-1 x, in the tree's order.
   void solve(Vector<double>& x) {
     for (const Supernode& node : pattern_.supernodes) solve_forward(node, x);

@@ -31,6 +31,14 @@ class QuadraticForm {
     P_ = own;
   }
 
+  /// Follows a compressed P that the caller keeps.
+  explicit QuadraticForm(const Matrix* P)
+      : P_(std::shared_ptr<void>(), P), c_(Vector<Scalar>::Zero(P->cols())) {}
+
+  void set_linear_part(const Vector<Scalar>& c, double constant) {
+    c_ = c;
+    constant_ = constant;
+  }
   /// The same P with another c and constant.
   QuadraticForm with(Vector<Scalar> c, double constant) const {
     QuadraticForm h = *this;

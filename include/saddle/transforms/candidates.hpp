@@ -2,6 +2,7 @@
 
 #include <saddle/certify/certifier.hpp>
 #include <saddle/certify/repairs/snapping.hpp>
+#include <saddle/core/recycled.hpp>
 #include <saddle/core/result.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/transforms/transform.hpp>
@@ -57,15 +58,15 @@ class Candidates {
       xs.note(!rows_fail(verdict));
       ys.note(!columns_fail(verdict));
     }
-    if (xs.served()) x = Vec(xs.current());
+    if (xs.served()) Recycled<Scalar>(xs.current()).swap(x);
     return verdict;
   }
 
   /// Whether x or a version of it is feasible.
   bool offer_rows(const Vec& x) {
-    const Vec y = Vec::Zero(transform_.problem().K.rows());
+    const Recycled<Scalar> y = zeros<Scalar>(transform_.problem().K.rows());
     Snapping<Scalar> versions(x, transform_.problem().f_term());
-    Vec version = x;
+    Recycled<Scalar> version = x;
     while (!offer(version, y).feasible) {
       if (!versions.next(version)) return false;
     }
@@ -77,9 +78,12 @@ class Candidates {
   class Versions {
    public:
     Versions(const Vec& v, const Term<Scalar>& h, bool needed)
-        : original_(v), versions_(v, h), searching_(needed) {}
+        : original_(v), versions_(v, h), trial_(needed ? v.size() : 0), searching_(needed) {}
 
-    const Vec& current() const { return searching_ ? trial_ : served_ ? kept_ : original_; }
+    const Vec& current() const {
+      if (searching_) return trial_;
+      return served_ ? static_cast<const Vec&>(kept_) : original_;
+    }
     bool served() const { return served_; }
 
     /// Returns whether `current` has changed to something worth a trial.
@@ -98,7 +102,7 @@ class Candidates {
    private:
     const Vec& original_;
     Snapping<Scalar> versions_;
-    Vec trial_, kept_;
+    Recycled<Scalar> trial_, kept_;
     bool searching_;
     bool served_ = false;
     bool last_served_ = false;

@@ -4,6 +4,7 @@
 #include <saddle/certify/rays.hpp>
 #include <saddle/certify/repairs/snapping.hpp>
 #include <saddle/certify/user_problem.hpp>
+#include <saddle/core/recycled.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/transforms/transform.hpp>
 
@@ -57,10 +58,11 @@ class RayCandidates {
     if (!(length > 0)) return false;
     rescale(1 / length, direction, ray_);
     const double terms = std::sqrt(ray_reach<Scalar>) * p_.K.norm();
-    const double gain =
-        separation<Scalar>(W, Z, ray_, ray_reach<Scalar>, [&](const Vec& w, Vec& sizes) {
-          sizes.setConstant(size, static_cast<Scalar>(terms * W.norm(w)));
-          Vec out(size);
+    const double gain = separation<Scalar>(
+        W, Z, ray_, ray_reach<Scalar>, [&](const Vec& w, Recycled<Scalar>& sizes) {
+          sizes.resize(size);
+          sizes.setConstant(static_cast<Scalar>(terms * W.norm(w)));
+          Recycled<Scalar> out(size);
           image(w, out);
           return out;
         });
@@ -73,7 +75,7 @@ class RayCandidates {
   /// Along the side of a cone, a direction of no cost can carry a trace of one that gains, and hide
   /// its violation. So a ray of length 1 must gain a fair share of the usual cost or bound.
   static double least_gain(const Term<Scalar>& W, Index size) {
-    const Vec data = W.project(Vec::Zero(size));
+    const Recycled<Scalar> data = W.project(zeros<Scalar>(size));
     const double usual =
         -W.median(size, [&](Index i) { return data[i] != 0 ? -std::abs(data[i]) : unknown; });
     return usual > 0 ? usual / (100 * ray_reach<Scalar>) : 0;
@@ -91,7 +93,7 @@ class RayCandidates {
   const AnyProblem<Scalar>& p_;
   const Transform<Scalar>& transform_;
   Certifier<Scalar>& certifier_;
-  Vec ray_;
+  Recycled<Scalar> ray_;
 };
 
 }  // namespace saddle::detail

@@ -5,6 +5,7 @@
 #include <saddle/certify/any_problem.hpp>
 #include <saddle/certify/certifier.hpp>
 #include <saddle/certify/user_problem.hpp>
+#include <saddle/core/recycled.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/sweep/sweep.hpp>
 #include <saddle/transforms/scaling/rescaled.hpp>
@@ -74,7 +75,8 @@ class Transform {
   virtual const Scaling<Scalar>* scaling() const { return nullptr; }
 
   /// Takes a candidate back to the user's units, and offers it there.
-  virtual Finding offer(Vec x, Vec y, Certifier<Scalar>& certifier) const {
+  virtual Finding offer(Recycled<Scalar> x, Recycled<Scalar> y,
+                        Certifier<Scalar>& certifier) const {
     x_to_user(x);
     y_to_user(y);
     return certifier.offer(std::move(x), std::move(y));

@@ -18,6 +18,7 @@ class PlusConstant : public H {
   }
 
   double added_constant() const { return constant_; }
+  void set_constant(double constant) { constant_ = constant; }
 
  private:
   double constant_;

@@ -38,9 +38,8 @@ using LinearProgram = BasicLinearProgram<double>;
 namespace detail {
 
 /// Whether some lower bound exceeds its upper one. Throws for bounds of the wrong size or NaN.
-template <class Scalar>
-bool bounds_cross(std::string_view who, std::string_view lower_name, const Vector<Scalar>& lower,
-                  std::string_view upper_name, const Vector<Scalar>& upper, Index size) {
+bool bounds_cross(std::string_view who, std::string_view lower_name, const VectorLike auto& lower,
+                  std::string_view upper_name, const VectorLike auto& upper, Index size) {
   require_size(who, lower_name, lower.size(), size);
   require_size(who, upper_name, upper.size(), size);
   bool crossed = false;
@@ -78,20 +77,32 @@ bool check_program(std::string_view who, const BasicLinearProgram<Scalar>& lp) {
   return bounds_cross(who, "lower", lp.lower, "upper", lp.upper, lp.A.cols()) || rows_cross;
 }
 
-/// The program with those bounds made equal that cross only by round-off, as 0.1 + 0.2 and 0.3 do.
+/// The largest finite bound, up to 1.
 template <class Scalar>
-BasicLinearProgram<Scalar> without_round_off_crossings(BasicLinearProgram<Scalar> lp) {
+double bound_unit(const Vector<Scalar>& lower, const Vector<Scalar>& upper) {
   double unit = 0;
-  for (const Vector<Scalar>* bounds : {&lp.lower, &lp.upper, &lp.row_lower, &lp.row_upper}) {
+  for (const Vector<Scalar>* bounds : {&lower, &upper}) {
     for (const double b : bounds->cwiseAbs()) unit = b < infinity ? clamp(b, unit, 1) : unit;
   }
-  const auto mend = [&](Scalar& lower, Scalar& upper) {
-    if (lower > upper && lower - upper <= few_ulps<Scalar> * std::max(unit, std::abs(lower))) {
-      lower = upper = std::abs(lower) < std::abs(upper) ? lower : upper;
-    }
-  };
-  for (Index j = 0; j < lp.A.cols(); ++j) mend(lp.lower[j], lp.upper[j]);
-  for (Index i = 0; i < lp.A.rows(); ++i) mend(lp.row_lower[i], lp.row_upper[i]);
+  return unit;
+}
+
+/// Makes those bounds equal that cross only by round-off, as 0.1 + 0.2 and 0.3 do.
+template <class Scalar>
+void mend_round_off_crossings(Vector<Scalar>& lower, Vector<Scalar>& upper, double unit) {
+  for (Index i = 0; i < lower.size(); ++i) {
+    const double excess = lower[i] - upper[i];
+    if (excess > 0 && excess <= few_ulps<Scalar> * std::max(unit, std::abs(lower[i])))
+      lower[i] = upper[i] = std::abs(lower[i]) < std::abs(upper[i]) ? lower[i] : upper[i];
+  }
+}
+
+template <class Scalar>
+BasicLinearProgram<Scalar> without_round_off_crossings(BasicLinearProgram<Scalar> lp) {
+  const double unit =
+      std::max(bound_unit(lp.lower, lp.upper), bound_unit(lp.row_lower, lp.row_upper));
+  mend_round_off_crossings(lp.lower, lp.upper, unit);
+  mend_round_off_crossings(lp.row_lower, lp.row_upper, unit);
   return lp;
 }
 

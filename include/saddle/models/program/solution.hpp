@@ -4,11 +4,13 @@
 
 #include <saddle/core/function_ref.hpp>
 #include <saddle/core/options.hpp>
+#include <saddle/core/recycled.hpp>
 #include <saddle/core/result.hpp>
 #include <saddle/driver/smooth_run.hpp>
 #include <saddle/models/program/program.hpp>
 #include <saddle/models/program/run.hpp>
 
+#include <functional>
 #include <optional>
 #include <utility>
 
@@ -36,22 +38,28 @@ inline void apply_sense(double sign, Certificate& certificate) {
   certificate.lower_bound = -infinity;
 }
 
-/// Returns minimise(options) for sign * objective, and fills the solution's summary. The user sees
-/// the objective itself, and y times `y_sign`.
+/// The options for the minimum of sign * objective. The user sees the objective itself, and y times
+/// `y_sign`.
+inline Options as_minimum(double sign, double y_sign, Options options) {
+  options.y0 *= y_sign;
+  if (!options.callback) return options;
+  options.callback = [=, callback = std::move(options.callback)](const Progress& progress) {
+    Recycled<double> y;
+    rescale(y_sign, progress.y, y);
+    Progress shown{progress, progress.x, y};
+    apply_sense(sign, shown);
+    return callback(shown);
+  };
+  return options;
+}
+
+/// Returns minimise(options) for that minimum, and fills the solution's summary.
 template <class Solution>
 Result in_sense(double sign, double y_sign, const Options& options,
                 FunctionRef<Result(const Options&)> minimise, Solution& solution) {
-  Options inner = options;
-  inner.y0 *= y_sign;
-  if (options.callback) {
-    inner.callback = [&](const Progress& progress) {
-      const Vector<double> y = y_sign * progress.y;
-      Progress shown{progress, progress.x, y};
-      apply_sense(sign, shown);
-      return options.callback(shown);
-    };
-  }
-  Result result = minimise(inner);
+  Options borrowed = options;
+  if (options.callback) borrowed.callback = std::cref(options.callback);
+  Result result = minimise(as_minimum(sign, y_sign, std::move(borrowed)));
   result.y *= y_sign;
   static_cast<Summary&>(solution) = result;
   if (sign < 0) solution.upper_bound = -result.lower_bound;
@@ -62,8 +70,10 @@ Result in_sense(double sign, double y_sign, const Options& options,
 
 template <class Scalar>
 std::optional<Summary> crossed_bounds(const BasicLinearProgram<Scalar>& lp) {
-  const auto of_x = crossed_bounds("variable", lp.lower, lp.upper);
-  return of_x ? of_x : crossed_bounds("row", lp.row_lower, lp.row_upper);
+  Summary summary;
+  const bool crossed = report_crossing("variable", lp.lower, lp.upper, summary) ||
+                       report_crossing("row", lp.row_lower, lp.row_upper, summary);
+  return crossed ? std::optional(summary) : std::nullopt;
 }
 
 /// `crossed` is what check_program has returned.

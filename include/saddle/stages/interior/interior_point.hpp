@@ -85,6 +85,7 @@ class InteriorPoint final : public InteriorMethod {
     measure();
     if (++steps_taken_ <= 6 && started_too_small()) {
       margin_ *= 100;
+      shift_ = least_shift;
       return start();
     }
     return std::isfinite(errors_.gap) && !looks_infeasible(1) && !looks_infeasible(-1);

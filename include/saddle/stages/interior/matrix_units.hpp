@@ -16,7 +16,7 @@ namespace saddle::detail {
 /// if they nearly are.
 ///
 /// It fits logarithms by alternating means, in which the matrix of each variable and the constant
-/// one have a free factor. Entries that are round-off beside the rest of their row have no say.
+/// one have a free factor. Entries that are round-off beside the rest of their matrix have no say.
 inline std::vector<double> matrix_units(const ConeRows& rows, Index order) {
   constexpr int sweeps = 20;
   // In powers of two, between the least and the largest d.

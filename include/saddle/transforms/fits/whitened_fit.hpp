@@ -92,7 +92,7 @@ class WhitenedFit final : public Transform<Real> {
 
   /// Whitening blurs what should be exact, so it tries a fit with true zeros first, and a refined
   /// one if all that is left of the objective may be rounding.
-  Finding offer(Vec z, Vec y, Certifier<Real>& certifier) const override {
+  Finding offer(Recycled<Real> z, Recycled<Real> y, Certifier<Real>& certifier) const override {
     const Vec penalty_duals = y.tail(design.penalty_rows());
     y_to_user(y);
     Vec beta;

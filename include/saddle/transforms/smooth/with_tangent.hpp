@@ -57,7 +57,7 @@ class WithTangent final : public AnyFunction<Scalar> {
 
  public:
   WithTangent(const F& f, const Psi& psi, Index size)
-      : f_(f), psi_(psi), smooth_term_(f, f_, psi, size) {
+      : f_(f), psi_(psi), smooth_term_(f, f_, psi, size), moved_(size), inside_(size) {
     linearise_at(Vec::Zero(size));
   }
 
@@ -113,9 +113,9 @@ class WithTangent final : public AnyFunction<Scalar> {
     if constexpr (HasValue<Psi, Scalar>) return detail::value<Scalar>(psi_, x);
     return unknown;
   }
-  Vec gradient_terms(const Vec& x, const Vec& slope) const override {
+  Recycled<Scalar> gradient_terms(const Vec& x, const Vec& slope) const override {
     if constexpr (is_quadratic_form<Psi>) {
-      Vec terms(x.size());
+      Recycled<Scalar> terms(x.size());
       for (Index j = 0; j < x.size(); ++j) terms[j] = static_cast<Scalar>(psi_.terms(j, x));
       return terms;
     } else {
