@@ -1,5 +1,6 @@
 // Times ProgramSolver on each step of some sequences, and prints them with its answers as JSON, a
 // line each: resolve MEMBER, or resolve FILE... for a sequence of quadratic programs.
+// resolve --deadlines MEMBER prints a table of how well a millisecond is kept.
 
 #include <saddle/models/program_solver.hpp>
 
@@ -77,6 +78,37 @@ void measure(const sequences::Sequence<Program>& sequence) {
             << '\n';
 }
 
+/// Only `solve` is timed, as only it is limited.
+void keep_deadline(const sequences::Quadratic& sequence) {
+  const auto& steps = sequence.steps;
+  std::vector<double> seconds(steps.size(), infinity);
+  int stopped = 0;
+  seconds_for([&] {
+    stopped = 0;
+    ProgramSolver solver(steps[0], {.threads = 1});
+    solver.solve();
+    solver.set_options({.time_limit = 1e-3, .threads = 1});
+    for (std::size_t k = 1; k < steps.size(); ++k) {
+      load(sequence, steps[k], solver);
+      const detail::Stopwatch own;
+      stopped += solver.solve().status == Status::time_limit ? 1 : 0;
+      seconds[k] = std::min(seconds[k], own.seconds());
+    }
+  });
+  row({sequence.name, std::to_string(steps[0].c.size()), std::to_string(stopped),
+       milliseconds(*std::max_element(seconds.begin() + 1, seconds.end()))});
+}
+
+void keep_deadlines(std::uint32_t member) {
+  heading({"Family", "Variables", "Steps stopped", "Longest step"});
+  for (const bool condensed : {true, false}) {
+    for (const Index stretch : {1, 3, 10}) {
+      if (!condensed || stretch < 10)
+        keep_deadline(sequences::Control(member, condensed, true, stretch).sequence(length));
+    }
+  }
+}
+
 QuadraticProgram read_program(const std::string& path) {
   const io::MpsModel m = io::read_mps(io::Source::open(path));
   return {{m.matrix, m.cost, m.constant, m.row_lower, m.row_upper, m.lower, m.upper}, m.quadratic};
@@ -89,8 +121,13 @@ int main(int argc, char** argv) {
   using namespace saddle;
   const std::vector<std::string> arguments(argv + 1, argv + argc);
   if (arguments.empty()) {
-    std::cerr << "usage: resolve MEMBER | FILE FILE...\n";
+    std::cerr << "usage: resolve [--deadlines] MEMBER | FILE FILE...\n";
     return 2;
+  }
+  const auto member = [&] { return static_cast<std::uint32_t>(std::stoul(arguments.back())); };
+  if (arguments[0] == "--deadlines") {
+    benchmarks::keep_deadlines(member());
+    return 0;
   }
   if (arguments.size() > 1) {
     sequences::Quadratic robot{"walking robot"};
@@ -98,8 +135,7 @@ int main(int argc, char** argv) {
     benchmarks::measure(robot);
     return 0;
   }
-  const auto member = static_cast<std::uint32_t>(std::stoul(arguments[0]));
-  for (const auto& sequence : sequences::quadratic_families(member, benchmarks::length))
+  for (const auto& sequence : sequences::quadratic_families(member(), benchmarks::length))
     benchmarks::measure(sequence);
-  benchmarks::measure(sequences::contact_forces(member, benchmarks::length));
+  benchmarks::measure(sequences::contact_forces(member(), benchmarks::length));
 }

@@ -100,6 +100,7 @@ def main() -> None:
             solved = [m for m in members if m[name]]
             ratios = ([figure(m[name]) / figure(m["saddle"]) for m in solved] for figure in figures)
             print(f"| | {name} |", *(f"{median(r):.2f}x |" if r else "fails |" for r in ratios))
+    print(subprocess.check_output([arguments.program, "--deadlines", calls[-1][0]], text=True))
 
 
 if __name__ == "__main__":

@@ -56,8 +56,11 @@ inline Index between(Random& random, Index least, Index most) {
 /// as they stretch.
 class Control {
  public:
-  Control(std::uint32_t member, bool condensed, bool changing)
-      : random_(member), condensed_(condensed), changing_(changing) {}
+  /// The horizon is so many times the usual one.
+  Control(std::uint32_t member, bool condensed, bool changing, Index stretch = 1)
+      : random_(member), condensed_(condensed), changing_(changing) {
+    horizon_ *= stretch;
+  }
 
   Quadratic sequence(int length) {
     Quadratic all{std::string(condensed_ ? "condensed" : "sparse") + " control, " +

@@ -53,6 +53,33 @@ TEST_CASE("a 1-norm, a logistic loss and a 1-norm of K x - b reach their planted
   CHECK(solve(problem, {.x0 = x, .y0 = y}).iterations == 0);
 }
 
+TEST_CASE("a Solver takes a new smooth term and a new K, and refuses other sizes") {
+  Random random(4);
+  const auto g = shifted(L1Norm{}, Vec(random.normal(6, 1)));
+  const Mat A = random.normal(30, 8);
+  const Mat K = random.normal(6, 8);
+  const Mat new_A = random.normal(30, 8);
+  const Mat new_K = 100 * random.normal(6, 8);
+  Solver solver(composite_problem(L1Norm{0.1}, smooth_term(Logistic{}, A), g, K));
+  const auto check_against_cold = [&](const Mat& of_loss, const Mat& of_g) {
+    const auto problem = composite_problem(L1Norm{0.1}, smooth_term(Logistic{}, of_loss), g, of_g);
+    const Result warm = solver.solve();
+    CHECK(warm.status == Status::optimal);
+    CHECK(verify(problem, warm.x, warm.y));
+    CHECK(warm.objective == Approx(solve(problem).objective).epsilon(2e-6));
+  };
+  check_against_cold(A, K);
+  solver.set_smooth_term(smooth_term(Logistic{}, new_A));
+  check_against_cold(new_A, K);
+  solver.set_K(new_K);
+  check_against_cold(new_A, new_K);
+
+  CHECK_THROWS_AS(solver.set_K(A), InvalidArgument);
+  const Mat narrow = random.normal(30, 7);
+  CHECK_THROWS_AS(solver.set_smooth_term(smooth_term(Logistic{}, narrow)), InvalidArgument);
+  check_against_cold(new_A, new_K);
+}
+
 TEST_CASE("with groups in f, a smooth term gives what the same term in g gives") {
   Random random(3);
   Mat A = random.normal(20, 6);

@@ -127,6 +127,16 @@ TEST_CASE("a Solver scales again for an f that ties coordinates which the last d
   CHECK(result.objective == Approx(solve_erased(f, net.g, net.K).objective).epsilon(1e-4));
 }
 
+TEST_CASE("a Solver scales and whitens a new K") {
+  Solver solver(composite_problem(L1Norm{0.0}, shifted(L1Norm{}, Vec{{1, 2, 9}}), Mat::Ones(3, 1)));
+  check_solved(solver.solve(), 8);
+  solver.set_K(Mat{{1000}, {2000}, {3000}});
+  check_solved(solver.solve(), 6);
+  CHECK_THROWS_AS(solver.set_K(Mat::Ones(2, 1)), InvalidArgument);
+  CHECK_THROWS_AS(solver.set_K(Mat::Constant(3, 1, infinity)), InvalidArgument);
+  check_solved(solver.solve(), 6);
+}
+
 TEST_CASE("a Solver refuses a function of the wrong size, and stays usable") {
   Solver solver(composite_problem(L1Norm{0.0}, shifted(L1Norm{}, Vec{{1, 2, 9}}), Mat::Ones(3, 1)));
   CHECK_THROWS_WITH(solver.set_f(L1Norm(Vec::Ones(2))), ContainsSubstring("weight is 2"));

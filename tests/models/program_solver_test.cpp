@@ -165,6 +165,73 @@ TEST_CASE("new values may be dense or sparse, and may leave the pattern") {
   CHECK(distance(linear.solve().x, Vec{{1, 0}}) < 1e-14);
 }
 
+TEST_CASE("a setter evaluates a product or a view") {
+  const Mat G{{1, 2}, {0, 1}};
+  const Mat H = G.transpose() * G;
+  QuadraticProgram p = corner();
+  ProgramSolver solver(p);
+  p.P = sparse_copy(H);
+  solver.set_hessian(G.transpose() * G);
+  check_step(p, solver.solve());
+  solver.set_hessian(Vec::Ones(2).asDiagonal());
+  check_step(corner(), solver.solve());
+  solver.set_hessian(H.selfadjointView<Eigen::Upper>());
+  check_step(p, solver.solve());
+}
+
+TEST_CASE("small degenerate linear programs do not make the active set cycle", "[long]") {
+  Random random(GENERATE(range(0, 30)));
+  const auto whole = [&](Index rows, Index cols) -> Mat {
+    return random.normal(rows, cols).array().round();
+  };
+  QuadraticProgram p{{sparse_copy(whole(12, 6)), whole(6, 1), 0, Vec::Constant(12, -infinity),
+                      whole(12, 1).cwiseAbs(), -Vec::Ones(6), Vec::Ones(6)}};
+  ProgramSolver solver(p);
+  for (int step = 0; step < 5; ++step) {
+    solver.set_cost(p.c += whole(6, 1));
+    const auto& found = solver.solve();
+    check_step(p, found);
+    CHECK_FALSE(fell_back(found));
+  }
+}
+
+TEST_CASE("a portfolio with a cap on its risk stays with the warm method") {
+  constexpr Index n = 10;
+  Random random(1);
+  Mat A(2 * n + 2, n);
+  A << Mat::Ones(1, n), -Mat::Identity(n, n), Mat::Zero(1, n),
+      0.06 * random.normal(n, n) + 0.1 * Mat::Identity(n, n);
+  Vec b = Vec::Unit(A.rows(), 0) + 0.12 * Vec::Unit(A.rows(), n + 1);
+  ConeProgram p{.c = 0.05 * random.normal(n, 1),
+                .A = sparse_copy(A),
+                .b = b,
+                .cones = {Cone::zero(1), Cone::non_negative(n), Cone::second_order(n + 1)}};
+  ProgramSolver solver(p);
+  for (int step = 0; step < 20; ++step) {
+    solver.set_cost(p.c += 0.002 * random.normal(n, 1));
+    const auto& found = solver.solve();
+    check_step(p, found);
+    CHECK_FALSE(fell_back(found));
+  }
+}
+
+TEST_CASE("the scaling follows A, a start at rest costs little, and the memory limit may change") {
+  const QuadraticProgram p = sequences::Control(3, false, false).sequence(1).steps[0];
+  const Index cold = ProgramSolver(p).solve().iterations;
+  QuadraticProgram at_rest = p;
+  at_rest.A *= 1e-12;
+  at_rest.lower = (p.lower.array() == p.upper.array()).select(0, p.lower);
+  at_rest.upper = (p.lower.array() == p.upper.array()).select(0, p.upper);
+  ProgramSolver solver(at_rest);
+  solver.solve();
+  solver.set_matrix(p.A);
+  solver.set_bounds(p.lower, p.upper);
+  CHECK(solver.solve().iterations <= cold + 5);
+  solver.set_options({.memory_limit = 0});
+  solver.set_cost(Vec::Ones(p.c.size()));
+  CHECK(fell_back(solver.solve()));
+}
+
 TEST_CASE("bad data throw, and leave the solver as it was") {
   ProgramSolver solver(corner());
   CHECK_THROWS_WITH(solver.set_cost(Vec{{1, not_a_number}}), ContainsSubstring("c[1] is NaN"));
@@ -220,6 +287,15 @@ TEST_CASE("at a limit the last solution stands, if it is still feasible") {
 TEST_CASE("a named method starts from the last solution") {
   ProgramSolver solver(corner(), {.method = Method::halpern});
   CHECK(solver.solve().method == "halpern");
+  CHECK(solver.solve().iterations == 0);
+}
+
+TEST_CASE("an x0 takes the place of the last solution, once") {
+  const Vec start = solve_quadratic_program(corner()).x / 2;
+  ProgramSolver solver(corner(), {.max_iterations = 0, .x0 = start});
+  CHECK(distance(solver.solve().x, start) == 0);
+  solver.set_options({.method = Method::halpern, .x0 = start});
+  CHECK(solver.solve().iterations > 0);
   CHECK(solver.solve().iterations == 0);
 }
 

@@ -30,7 +30,7 @@ class KeptStages final : public WarmAttempt<Real> {
       return;
     }
     slacks_.emplace(p, std::move(cones));
-    system_.emplace(p, std::move(slacks_->pattern), slacks_->extra, Deadline{});
+    system_.emplace(p, std::move(slacks_->pattern), slacks_->extra);
     if (!curved) keep<LastActiveSet<Real>>(face_.emplace(p, *system_));
     keep<WarmInteriorPoint<Real>>(p, *slacks_, *system_, face_ ? &*face_ : nullptr);
   }
@@ -39,8 +39,14 @@ class KeptStages final : public WarmAttempt<Real> {
 
   void attempt(const Start<Real>& last, Run<Real>& run) override {
     const bool warm = last.x.size() + last.y.size() > 0;
-    warm ? void(iterate_.x = last.x) : void(iterate_.x.setZero());
-    warm ? void(iterate_.y = last.y) : void(iterate_.y.setZero());
+    if (warm) {
+      iterate_.x = last.x;
+      iterate_.y = last.y;
+    } else {
+      iterate_.x.setZero();
+      iterate_.y.setZero();
+    }
+    if (system_) system_->equilibrate();
     for (const auto& stage : kept_) stage->begin(run.budget.deadline, warm);
     ProgramSearch<Real> search(run, test_ ? &*test_ : nullptr, std::move(iterate_));
     // A callback may throw.
@@ -49,7 +55,7 @@ class KeptStages final : public WarmAttempt<Real> {
     Loop<Real>(search, stages_).run();
     run.budget.summary.method =
         kept_[run.budget.stage == "factorisation" ? kept_.size() - 1 : 0]->method();
-    if (warm && is_limit(*run.ending)) run.certifier.offer(last.x, last.y);
+    if (warm && !run.certifier.answered()) run.certifier.offer(last.x, last.y);
   }
 
  private:

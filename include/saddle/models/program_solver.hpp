@@ -55,8 +55,9 @@ class ProgramSolver {
       detail::check_hessian_size(who, program.P, n);
       if (program.P.nonZeros() > 0) P = detail::convex_hessian(program.P, sign_);
     }
-    adopt(options, n, program.A.rows());
+    options_.memory_limit = options.memory_limit;
     set_up(P, program.A);
+    set_options(options);
     set_cost(program.c);
     set_constant(program.c0);
     if constexpr (conic) {
@@ -71,7 +72,17 @@ class ProgramSolver {
     solution_.y.setZero(program.A.rows());
   }
 
-  void set_options(const Options& options) { adopt(options, arrays().n, arrays().m); }
+  /// An x0 or y0 takes the place of the last solution.
+  void set_options(const Options& options) {
+    detail::check_options(options, arrays().n, arrays().m);
+    const bool new_limit = options.memory_limit != options_.memory_limit;
+    options_ = detail::as_minimum(sign_, y_sign(), options);
+    if (new_limit) set_up(arrays().P, arrays().A);
+    if (options_.x0.size() + options_.y0.size() == 0) return;
+    kept_->last = {std::exchange(options_.x0, {}), std::exchange(options_.y0, {})};
+    if (kept_->last.x.size() == 0) kept_->last.x.setZero(arrays().n);
+    if (kept_->last.y.size() == 0) kept_->last.y.setZero(arrays().m);
+  }
 
   void set_cost(const In& c) {
     detail::require_size(who, "c", c.size(), arrays().n);
@@ -160,15 +171,10 @@ class ProgramSolver {
   /// The user's y over the solver's.
   double y_sign() const { return conic ? 1 : -sign_; }
 
-  void adopt(const Options& options, Index n, Index m) {
-    detail::check_options(options, n, m);
-    options_ = detail::as_minimum(sign_, y_sign(), options);
-  }
-
   /// Anything but a matrix in memory is evaluated.
   template <class M>
   decltype(auto) checked(std::string_view name, const M& given, Index rows) {
-    if constexpr (std::is_base_of_v<Eigen::DenseBase<M>, M> || requires { given.valuePtr(); }) {
+    if constexpr (detail::InMemory<M>) {
       detail::require_size(who, name == "A" ? "a column of A" : "a column of P", given.rows(),
                            rows);
       detail::require_size(who, name == "A" ? "a row of A" : "a row of P", given.cols(),
@@ -181,7 +187,7 @@ class ProgramSolver {
       });
       return given;
     } else {
-      Sparse plain;
+      std::conditional_t<detail::DenseKind<M>, Eigen::MatrixX<Real>, Sparse> plain;
       plain = given;
       checked(name, plain, rows);
       return plain;

@@ -23,8 +23,7 @@ class KeptProgram {
   using Sparse = Eigen::SparseMatrix<Real>;
 
  public:
-  /// P has been checked. It needs `with_bounds` or `with_cones`, and then its
-  /// vectors.
+  /// P has been checked. It needs `with_bounds` or `with_cones`, and then its vectors.
   KeptProgram(const Sparse& P, const Sparse& A) : arrays(P, A) {}
   KeptProgram(const KeptProgram&) = delete;
   KeptProgram& operator=(const KeptProgram&) = delete;

@@ -10,6 +10,18 @@
 
 namespace saddle::detail {
 
+/// A matrix whose entries can be read as they stand.
+template <class M>
+concept InMemory = requires(const M& matrix) {
+  matrix.valuePtr();
+} || (std::is_base_of_v<Eigen::DenseBase<M>, M> && (M::Flags & Eigen::DirectAccessBit) != 0);
+
+/// An expression or a view that is best evaluated as a dense matrix.
+template <class M>
+concept DenseKind =
+    std::is_same_v<typename Eigen::internal::traits<M>::StorageKind, Eigen::Dense> &&
+    !std::is_base_of_v<Eigen::DiagonalBase<M>, M>;
+
 /// Calls visit(i, j, entry) for the stored entries of a sparse matrix, or all of a dense one.
 template <class M>
 void for_each_given(const M& matrix, auto visit) {

@@ -109,10 +109,13 @@ class DualActiveSet final : public ProgramStage<Real> {
       cholesky_.L.diagonal() += share * units_;
       shifted_ = share > 0;
       least_pivot_ = cholesky_.factorise();
-      if (least_pivot_ > singular) break;
+      if (!(least_pivot_ > singular)) continue;
+      // Where P has no diagonal, the shift is its own pivot's whole measure.
+      if (shifted_) least_pivot_ = std::min(least_pivot_, share);
+      units_ = units_.cwiseSqrt().cwiseInverse();
+      return true;
     }
-    units_ = units_.cwiseSqrt().cwiseInverse();
-    return least_pivot_ > singular;
+    return false;
   }
 
   /// Brings the factors up to date, and lets go of the bounds that are now infinite.

@@ -13,6 +13,7 @@
 #include <cstddef>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace saddle::detail {
@@ -30,7 +31,7 @@ class KktSystem {
   /// Borrows the program. H has these entries, and may have unknowns after x and y, whose pivots
   /// are negative and positive by turns.
   KktSystem(const ProgramArrays<Real>& program, std::vector<Eigen::Triplet<double>> entries,
-            Index extra, const Deadline& deadline)
+            Index extra)
       : p_(program), in_H_(entries.size()), signs_(p_.n + p_.m + extra) {
     const auto size = static_cast<int>(signs_.size());
     for (int k = 0; k < size; ++k) {
@@ -48,8 +49,9 @@ class KktSystem {
       places_.push_back(static_cast<int>(
           std::lower_bound(rows + starts[j], rows + starts[j + 1], entry.row()) - rows));
     }
-    ldl_.emplace(lower_, signs_, deadline);
-    equilibrate();
+    ldl_.emplace(lower_, signs_, Deadline{});
+    for (Vec* v : {&units, &largest_}) v->setOnes(p_.n + p_.m);
+    residual_.resize(size);
   }
 
   const FactorCost& cost() const { return ldl_->cost(); }
@@ -78,6 +80,24 @@ class KktSystem {
   }
 
   void solve(Vec& v) { ldl_->solve(v); }
+  void solve_and_refine(Vec& v) {
+    residual_ = v;
+    solve(v);
+    residual_.noalias() -= lower_.template selfadjointView<Eigen::Lower>() * v;
+    solve(residual_);
+    v += residual_;
+  }
+
+  /// Ruiz's iteration on A, if that has changed and the units no longer suit it.
+  void equilibrate() {
+    const Index before = std::exchange(A_loads_, p_.A_loads);
+    if (before == A_loads_ || (before >= 0 && measure_rows() < 4)) return;
+    units.setOnes();
+    for (int step = 0; step < 4; ++step) {
+      measure_rows();
+      units.array() /= largest_.array().sqrt();
+    }
+  }
 
  private:
   /// Beside entries of about 1. Each step of refinement gains about as many digits.
@@ -107,20 +127,20 @@ class KktSystem {
     }
   }
 
-  /// Ruiz's iteration on A.
-  void equilibrate() {
-    units.setOnes(p_.n + p_.m);
-    Vec largest(units.size());
-    for (int step = 0; step < 4; ++step) {
-      largest.setZero();
-      for_each_entry([&](int i, int j, double entry) {
-        const double scaled = i < p_.n ? 0 : std::abs(entry) * units[i] * units[j];
-        largest[i] = std::max(largest[i], scaled);
-        largest[j] = std::max(largest[j], scaled);
-      });
-      for (Index k = 0; k < units.size(); ++k)
-        units[k] /= largest[k] > 0 ? std::sqrt(largest[k]) : 1;
+  /// Finds the largest entry of each column and row of A in the units, or 1 if it is empty. Returns
+  /// the factor by which they miss 1.
+  double measure_rows() {
+    largest_.setZero();
+    for (Index j = 0; j < p_.n; ++j) {
+      for (typename Eigen::SparseMatrix<Real>::InnerIterator e(p_.A, j); e; ++e) {
+        const Index i = p_.n + e.index();
+        const double scaled = std::abs(e.value()) * units[i] * units[j];
+        largest_[i] = std::max(largest_[i], scaled);
+        largest_[j] = std::max(largest_[j], scaled);
+      }
     }
+    largest_ = (largest_.array() > 0).select(largest_, 1);
+    return std::max(largest_.maxCoeff(), 1 / largest_.minCoeff());
   }
 
   const ProgramArrays<Real>& p_;
@@ -130,7 +150,8 @@ class KktSystem {
   /// Among its values: for the entries of H, then the diagonal, and then those of P and A.
   std::vector<int> places_;
   std::optional<SparseLdl> ldl_;
-  Index loads_ = 0;
+  Index loads_ = 0, A_loads_ = -1;
+  Vec largest_, residual_;
 };
 
 /// The mean sizes of x and of y in their units, from a point and the data. A side that is all 0

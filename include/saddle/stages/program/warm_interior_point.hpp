@@ -64,6 +64,7 @@ class WarmInteriorPoint final : public ProgramStage<Real> {
       settled_ = near(now.goal);
       if (settled_) {
         ++candidates_;
+        tiny_gap_ = std::min(tiny_gap_, 1e-6 * slacks_.gap());
         read(iterate);
         if (face_ != nullptr) move_to_face(iterate);
         break;
@@ -111,9 +112,11 @@ class WarmInteriorPoint final : public ProgramStage<Real> {
     settled_ = false;
     measure();
     const double miss = std::max(errors_.primal / sizes_.primal, errors_.dual / sizes_.dual);
+    // After a kick from rest, the last solution says nothing.
+    warm_ = warm_ && miss < 30;
     move_inside(warm_ ? clamp(miss / 10, 1e-3, 1) : clamp(miss, 1, 100));
     measure();
-    first_gap_ = slacks_.gap();
+    tiny_gap_ = 1e-14 * slacks_.gap();
     first_error_ = errors_.primal;
   }
 
@@ -189,12 +192,12 @@ class WarmInteriorPoint final : public ProgramStage<Real> {
   bool step() {
     if (!factorise()) return false;
     slacks_.aim(0, 0);
-    find_direction();
+    find_direction(false);
     const double mu = slacks_.mu();
     const double affine = slacks_.longest_step(1);
     const double sigma = mu > 0 ? clamp(std::pow(slacks_.mu(affine) / mu, 3), 1e-6, 1) : 0;
     slacks_.aim(sigma * mu, std::min(4 * affine, 1.0));
-    find_direction();
+    find_direction(face_ == nullptr);
     const double longest = slacks_.longest_step(2);
     const double least_share = slacks_.cones.empty() ? 0.99 : 0.9 + 0.09 * std::min(longest, 1.0);
     const double length = std::min(clamp(1 - sigma, least_share, 0.9995) * longest, 1.0);
@@ -205,8 +208,8 @@ class WarmInteriorPoint final : public ProgramStage<Real> {
     return true;
   }
 
-  /// Newton's, for the slacks' target.
-  void find_direction() {
+  /// Newton's, for the slacks' target. A cone's block loses digits near the boundary.
+  void find_direction(bool refine) {
     slacks_.d_s = slacks_.error;
     slacks_.respond();
     forces_.setZero();
@@ -217,7 +220,7 @@ class WarmInteriorPoint final : public ProgramStage<Real> {
       step_[k] = -residual_[k] - forces_[k] * (k < p_.n ? 1 : diagonals_[k]);
     for (const Cone& cone : slacks_.cones)
       cone.add_adjoint(-1, cone.of(slacks_.d_lambda).data(), step_.data());
-    system_.solve(step_);
+    refine ? system_.solve_and_refine(step_) : system_.solve(step_);
 
     // A row's move comes from that of its y, which keeps the columns' equations exact.
     for (Index k = 0; k < z_.size(); ++k) {
@@ -257,7 +260,7 @@ class WarmInteriorPoint final : public ProgramStage<Real> {
     const double columns = face_ != nullptr ? tolerance : column_share * tolerance;
     const bool feasible =
         errors_.primal <= tolerance * sizes_.primal && errors_.dual <= columns * sizes_.dual;
-    return (feasible && slacks_.gap() <= 0.9 * enough) || slacks_.gap() <= 1e-14 * first_gap_;
+    return (feasible && slacks_.gap() <= 0.9 * enough) || slacks_.gap() <= tiny_gap_;
   }
 
   /// A bound is active if the last step shrank its slack faster than its multiplier. The iterate
@@ -285,7 +288,9 @@ class WarmInteriorPoint final : public ProgramStage<Real> {
   bool settled_ = false;
   int steps_ = 0, candidates_ = 0;
   PointSizes<Real> sizes_, errors_;
-  double objective_ = 0, first_gap_ = 0, first_error_ = 0;
+  double objective_ = 0, first_error_ = 0;
+  /// One that is worth a test whatever the objective, which may tend to 0.
+  double tiny_gap_ = 0;
 
   /// x and y end to end, and their direction.
   Vec z_, step_;
