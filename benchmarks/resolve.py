@@ -7,6 +7,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 import argparse
 import json
 import subprocess
+import sys
 from collections import defaultdict
 from pathlib import Path
 from statistics import median
@@ -82,6 +83,9 @@ def main() -> None:
     parser.add_argument("--robot", type=Path, help="a folder with LIPMWALK0.qps.gz to 29")
     parser.add_argument("--members", type=int, nargs="*", default=range(HELD_OUT, HELD_OUT + 3))
     arguments = parser.parse_args()
+    # OSQP prints from C whenever it has nothing to polish.
+    sys.stdout = os.fdopen(os.dup(1), "w")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     calls = [[str(member)] for member in arguments.members]
     if arguments.robot:
         calls.insert(0, [f"{arguments.robot}/LIPMWALK{k}.qps.gz" for k in range(30)])

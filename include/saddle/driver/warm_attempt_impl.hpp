@@ -47,14 +47,22 @@ class KeptStages final : public WarmAttempt<Real> {
       iterate_.y.setZero();
     }
     if (system_) system_->equilibrate();
+    // The step under way at a deadline, and the test of its point, take about two steps' time.
+    double& limit = run.budget.deadline.time_limit;
+    limit = std::max(limit - 2 * seconds_a_step_, limit / 2);
     for (const auto& stage : kept_) stage->begin(run.budget.deadline, warm);
     ProgramSearch<Real> search(run, test_ ? &*test_ : nullptr, std::move(iterate_));
     // A callback may throw.
     const auto take_back = [&](auto*) { iterate_ = std::move(search.iterate); };
     const std::unique_ptr<void, decltype(take_back)> guard(this, take_back);
     Loop<Real>(search, stages_).run();
-    run.budget.summary.method =
-        kept_[run.budget.stage == "factorisation" ? kept_.size() - 1 : 0]->method();
+    Summary& summary = run.budget.summary;
+    const bool interior = run.budget.stage == "factorisation";
+    summary.method = (interior ? kept_.back() : kept_.front())->method();
+    if (interior && summary.stages.back().iterations > 2) {
+      const StageWork& work = summary.stages.back();
+      seconds_a_step_ = work.seconds / static_cast<double>(work.iterations);
+    }
     if (warm && !run.certifier.answered()) run.certifier.offer(last.x, last.y);
   }
 
@@ -72,6 +80,8 @@ class KeptStages final : public WarmAttempt<Real> {
   std::optional<ActiveFace<Real>> face_;
   std::vector<std::unique_ptr<ProgramStage<Real>>> kept_;
   std::vector<Stage<Real>*> stages_;
+  /// Of the interior-point method, when it last ran.
+  double seconds_a_step_ = 0;
 };
 
 template <class Real>
