@@ -22,7 +22,7 @@ ACCURACY = 1e-6
 TOLERANCES = (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10)
 PASSES = 4
 # Members below this one were tuned on.
-HELD_OUT = 100
+HELD_OUT = 200
 
 
 def violation(p: Step, x: Any) -> float:

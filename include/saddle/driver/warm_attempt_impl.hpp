@@ -47,9 +47,9 @@ class KeptStages final : public WarmAttempt<Real> {
       iterate_.y.setZero();
     }
     if (system_) system_->equilibrate();
-    // The step under way at a deadline, and the test of its point, take about two steps' time.
+    // The test of the last point takes about as long as a step.
     double& limit = run.budget.deadline.time_limit;
-    limit = std::max(limit - 2 * seconds_a_step_, limit / 2);
+    limit = std::max(limit - seconds_a_step_, limit / 2);
     for (const auto& stage : kept_) stage->begin(run.budget.deadline, warm);
     ProgramSearch<Real> search(run, test_ ? &*test_ : nullptr, std::move(iterate_));
     // A callback may throw.
