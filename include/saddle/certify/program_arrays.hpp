@@ -6,6 +6,7 @@
 #include <Eigen/SparseCore>
 
 #include <algorithm>
+#include <cmath>
 
 namespace saddle::detail {
 
@@ -56,6 +57,16 @@ struct ProgramArrays {
     for (Index i = 0; i < m; ++i) {
       if (y[i] != 0) A_rows.add(i, y[i], out);
     }
+  }
+
+  /// Whether x is within a thousandth of each bound. It is far cheaper than `verify`.
+  bool nearly_feasible(const Vec& x) const {
+    for (Index k = 0; k < n + m; ++k) {
+      const double entry = k < n ? x[k] : A_rows.dot(k - n, x.data());
+      const double miss = std::abs(entry - clamp(entry, lower[k], upper[k]));
+      if (miss > 1e-3 * (1 + std::abs(entry))) return false;
+    }
+    return true;
   }
 
  private:

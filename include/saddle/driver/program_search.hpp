@@ -33,7 +33,8 @@ class ProgramSearch final : public Search<Real> {
     if (move_ != Move::solution && move_ != Move::newton_step) return false;
     if (test_ != nullptr && run.certifier.offer_kkt_point(*test_, iterate.x, iterate.y))
       return true;
-    if (move_ == Move::solution) return false;
+    // After the deadline, `end` makes the one whole test.
+    if (move_ == Move::solution || run.budget.deadline.passed()) return false;
     const Finding found = run.certifier.offer(iterate.x, iterate.y);
     if (!found && !run.budget.deadline.passed()) offer_snapped(found);
     return run.certifier.answered() && !run.certifier.best().coarse;

@@ -22,7 +22,7 @@ template <class Real>
 class KeptStages final : public WarmAttempt<Real> {
  public:
   KeptStages(const ProgramArrays<Real>& p, std::vector<SaddleForm::Cone> cones)
-      : iterate_(iterate_at(Vector<Real>(p.n), Vector<Real>(p.m))) {
+      : p_(p), iterate_(iterate_at(Vector<Real>(p.n), Vector<Real>(p.m))) {
     const bool curved = !cones.empty();
     if (!curved) test_.emplace(p);
     if (!curved && DualActiveSet<Real>::suits(p)) {
@@ -63,7 +63,8 @@ class KeptStages final : public WarmAttempt<Real> {
       const StageWork& work = summary.stages.back();
       seconds_a_step_ = work.seconds / static_cast<double>(work.iterations);
     }
-    if (warm && !run.certifier.answered()) run.certifier.offer(last.x, last.y);
+    if (warm && !run.certifier.answered() && (!test_ || p_.nearly_feasible(last.x)))
+      run.certifier.offer(last.x, last.y);
   }
 
  private:
@@ -73,6 +74,7 @@ class KeptStages final : public WarmAttempt<Real> {
         kept_.emplace_back(std::make_unique<S>(std::forward<Arguments>(arguments)...)).get());
   }
 
+  const ProgramArrays<Real>& p_;
   Iterate<Real> iterate_;
   std::optional<KktTest<Real>> test_;
   std::optional<Slacks<Real>> slacks_;
