@@ -73,7 +73,7 @@ def main() -> None:
         binary = ROOT / "build/examples/cone_program"
     print("| Cone | Entries | Time | Memory | Time at ten times | Memory at ten times |")
     for name, (make, entries) in FAMILIES.items():
-        seconds, size = min(cost(binary, make(entries)) for _ in range(3))
+        seconds, size = min(cost(binary, make(entries)) for _ in range(2))
         more_seconds, more_size = cost(binary, make(FACTOR * entries))
         print(
             f"| {name} | {entries:,} | {seconds:.2f} s | {size:.0f} MB |",

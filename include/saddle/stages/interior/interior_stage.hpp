@@ -102,7 +102,7 @@ class InteriorStage final : public Stage<Scalar> {
   /// From K's size alone. There may be no fill, so the guess has a limit.
   Outcome<Scalar> guess() {
     form_.emplace(problem_);
-    if (form_->conic() && least_trial() == 0) form_->count_descriptions();
+    if (form_->conic()) form_->count_descriptions();
     const double likely = problem_.finite_gap ? cost_of(form_->likely_cost()) : 0;
     cost_ = std::max({form_->dear_prox() ? cost_of({}) : first_guess, least_trial(),
                       std::min(likely, 10'000.0), 8 * form_->listing_cost()});
@@ -150,8 +150,10 @@ class InteriorStage final : public Stage<Scalar> {
     return {.name = "analysis"};
   }
 
-  /// A large problem must be very slow before it pays memory for the analysis.
+  /// A large problem must be very slow before it pays memory for the analysis. One whose
+  /// constraints are cones tends to be.
   double least_trial() const {
+    if (form_->dear_prox()) return 0;
     return form_->bytes() > (form_->matrix_free() ? 32e6 : 256e6) ? 40'000 : 0;
   }
 
