@@ -71,10 +71,16 @@ def race(report: dict[str, Any]) -> dict[str, list[float] | None]:
     references = [x for _, x in judge(sequence, 1e-11)]
     for k, step in enumerate(report["steps"]):
         x = np.array(step["x"]) if step["status"] == "optimal" else None
-        if step["status"] not in ("optimal", "infeasible") or not passes(steps[k], x, references[k]):
+        ended = step["status"] in ("optimal", "infeasible")
+        if not (ended and passes(steps[k], x, references[k])):
             print(f"{report['name']}: step {k} ends {step['status']}, and fails the judge")
     times = {name: peer_times(ways, sequence, references) for name, ways in peers.items()}
     return {"saddle": report["seconds"], **times}
+
+
+def figures(seconds: Any) -> Any:
+    """The median step, the worst, and the first solve."""
+    return np.array([median(seconds[1:]), max(seconds[1:]), seconds[0]])
 
 
 def main() -> None:
@@ -96,14 +102,13 @@ def main() -> None:
             families[report["name"]].append(race(report))
 
     print("| Family | Solver | Median step | Worst step | First solve |")
-    figures = (lambda t: median(t[1:]), lambda t: max(t[1:]), lambda t: t[0])
     for family, members in families.items():
-        cells = [median(figure(m["saddle"]) for m in members) for figure in figures]
+        cells = np.median([figures(m["saddle"]) for m in members], axis=0)
         print(f"| {family} | saddle |", *(f"{1e6 * cell:.1f} µs |" for cell in cells))
         for name in list(members[0])[1:]:
-            solved = [m for m in members if m[name]]
-            ratios = ([figure(m[name]) / figure(m["saddle"]) for m in solved] for figure in figures)
-            print(f"| | {name} |", *(f"{median(r):.2f}x |" if r else "fails |" for r in ratios))
+            ratios = [figures(m[name]) / figures(m["saddle"]) for m in members if m[name]]
+            texts = [f"{r:.2f}x |" for r in np.median(ratios, axis=0)] if ratios else ["fails |"]
+            print(f"| | {name} |", *texts)
     print(subprocess.check_output([arguments.program, "--deadlines", calls[-1][0]], text=True))
 
 

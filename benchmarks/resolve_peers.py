@@ -108,7 +108,9 @@ def osqp_with(polishing: bool) -> Peer:
             P, lower, upper = sparse.triu(p.P, format="csc"), p.lower[bounded], p.upper[bounded]
             if k == 0:
                 settings = {"eps_abs": tolerance, "eps_rel": tolerance, "check_termination": 10}
-                solver.setup(P, p.c, rows, lower, upper, verbose=False, polishing=polishing, **settings)
+                solver.setup(
+                    P, p.c, rows, lower, upper, verbose=False, polishing=polishing, **settings
+                )
             else:
                 solver.update(q=p.c, l=lower, u=upper)
                 if sequence.new_matrix or sequence.new_hessian:
@@ -121,7 +123,7 @@ def osqp_with(polishing: bool) -> Peer:
 
 
 def run_clarabel(sequence: Sequence, tolerance: float) -> Iterator[Answer]:
-    """For one equation and then cones of three entries. It has no warm start, but keeps its order."""
+    """For one equation and then cones of three entries. It starts cold, but keeps its order."""
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads, settings.presolve_enable = False, 1, False
     settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = tolerance

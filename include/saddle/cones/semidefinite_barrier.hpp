@@ -80,7 +80,8 @@ class SemidefiniteBarrier final : public ConeBarrier {
     unpack(d, direction_);
     if (n_ <= small_order) {
       unpack(v, work_);
-      if (factors_[2].compute(work_ += most * direction_).info() == Eigen::Success) return most;
+      work_ += most * direction_;
+      if (factors_[2].compute(work_).info() == Eigen::Success) return most;
     }
     return -1 / least_(n_, -1 / most, [&](Vector<Real>& u) {
       L.transpose().template triangularView<Eigen::Upper>().solveInPlace(u);

@@ -34,10 +34,11 @@ class HessianTest {
       dense_.emplace(n);
       return;
     }
+    if (std::ranges::all_of(pairs_, [](const Pair& pair) { return pair.i == pair.j; })) return;
     std::vector<Eigen::Triplet<double>> entries;
+    entries.reserve(static_cast<std::size_t>(n) + pairs_.size());
     for (int j = 0; j < n; ++j) entries.emplace_back(j, j, 1);
     for (const Pair& pair : pairs_) entries.emplace_back(pair.i, pair.j, 0);
-    if (std::ranges::all_of(pairs_, [](const Pair& pair) { return pair.i == pair.j; })) return;
     lower_.resize(n, n);
     lower_.setFromTriplets(entries.begin(), entries.end());
     sparse_.emplace(lower_, Vector<double>::Ones(n), Deadline{});
