@@ -151,7 +151,7 @@ TEST_CASE("solve allocates in no test of a point or a ray, with or without a smo
     long late = -2;
     Options options{.tolerance = 1e-14, .max_iterations = 600, .factorise = false};
     options.callback = [&](const Progress& progress) {
-      // By then the diagonal steps and the repair of y have each set themselves up.
+      // By then the diagonal steps have set themselves up.
       (progress.iterations <= 200 ? early : late) = allocations;
       return true;
     };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <saddle/certify/any_problem.hpp>
+#include <saddle/core/recycled.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/sweep/sweep.hpp>
 
@@ -52,8 +53,7 @@ class DualBound {
     if (!weighted_.has_value()) find_one_sided_rows(point.y.size());
     moved_ = point.y;
     rescale(-1, point.Kty, u_);
-    pinned_.setZero(u_.size());
-    goal_.setZero(u_.size());
+    for (auto* v : {&pinned_, &goal_, &error_, &gram_}) *v = Vec::Zero(u_.size());
     // The error of a sum of n terms grows like sqrt(n).
     const double summing =
         rounding_tolerance<double> / 16 * std::sqrt(problem_.K.sum(static_cast<double>(K.rows())));
@@ -148,16 +148,16 @@ class DualBound {
   /// Marks the rows in which the domain of g* ends at 0, as a cone's does.
   void find_one_sided_rows(Index rows) {
     for (const double nudge : {-1e-20, 1e-20}) {
-      moved_.setConstant(rows, static_cast<Scalar>(nudge));
+      moved_ = Vec::Constant(rows, static_cast<Scalar>(nudge));
       problem_.g_star.project_domain(moved_, y_);
       for (Index i = 0; i < rows; ++i) {
         if (y_[i] != 0) continue;
-        if (one_sided_.size() == 0) one_sided_.setZero(rows);
+        if (one_sided_.size() == 0) one_sided_ = zeros<Scalar>(rows);
         one_sided_[i] = 1;
       }
     }
     weighted_ = problem_.K.any(one_sided_.size() > 0);
-    if (*weighted_ && one_sided_.size() == 0) one_sided_.setZero(rows);
+    if (*weighted_ && one_sided_.size() == 0) one_sided_ = zeros<Scalar>(rows);
     weights_.resize(one_sided_.size());
   }
 
@@ -237,8 +237,8 @@ class DualBound {
   const Metric<Scalar>* metric_;
   /// Whether any row is one-sided, once the first projection has looked.
   std::optional<bool> weighted_;
-  Vec y_, moved_, one_sided_, weights_;
-  Vec u_, pinned_, goal_, error_, work_, gram_;
+  Recycled<Scalar> y_, moved_, one_sided_, weights_;
+  Recycled<Scalar> u_, pinned_, goal_, error_, work_, gram_;
 };
 
 }  // namespace saddle::detail
