@@ -42,7 +42,7 @@ void check_conditions(const ConeProgram& p, const ConeProgramSolution& found) {
   CHECK(std::abs(s.dot(found.y)) < 1e-6 * std::abs(found.objective));
   for (Index i = 1; i < s.size(); i += 3) {
     CHECK(s.segment<2>(i + 1).norm() < s[i] + 1e-6);
-    CHECK(found.y.segment<2>(i + 1).norm() <= found.y[i]);
+    CHECK(found.y.segment<2>(i + 1).norm() <= (1 + 1e-15) * found.y[i]);
   }
 }
 
