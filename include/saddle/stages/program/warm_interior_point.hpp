@@ -61,7 +61,7 @@ class WarmInteriorPoint final : public ProgramStage<Real> {
       const bool meets_rows = errors_.primal <= 1e-7 * sizes_.primal;
       if (meets_rows || !feasible) read(iterate);
       feasible = feasible || meets_rows;
-      settled_ = near(now.goal);
+      settled_ = worth_testing(now.goal);
       if (settled_) {
         ++candidates_;
         tiny_gap_ = std::min(tiny_gap_, 1e-6 * slacks_.gap());
@@ -253,8 +253,8 @@ class WarmInteriorPoint final : public ProgramStage<Real> {
     }
   }
 
-  /// Whether the point is worth a test. A face shows long before the tolerance is met.
-  bool near(const Goal& goal) const {
+  /// A face shows long before the tolerance is met.
+  bool worth_testing(const Goal& goal) const {
     const double tolerance = face_ != nullptr ? (warm_ ? 1e-3 : 1e-6) : goal.tolerance;
     const double enough = tolerance * std::abs(objective_) + goal.absolute_tolerance;
     const double columns = face_ != nullptr ? tolerance : column_share * tolerance;
