@@ -113,20 +113,24 @@ class DualSide {
 
     residual = 0;
     if (miss.isZero(0)) return;
-    Work sizes = own_terms();
-    combine(1, sizes, 1, e.gradient_terms, sizes);
-    residual = worst(miss, sizes);
+    Work terms = own_terms();
+    residual = worst(miss, terms);
     // The entries of y in one cone share their size, if x is near enough to price what that hides.
     const Term<Scalar> g = e.problem.g();
     if (residual == 0 || !e.primal.near_rows() || !g.ranks.any(!g.h.separable())) return;
     const Work shared = pooled(g, magnitudes(e.y));
-    sizes = sizes.cwiseMax(e.problem.multiply(e.x, shared, e.threads).column_terms);
-    residual = worst(miss, sizes);
+    terms = terms.cwiseMax(e.problem.multiply(e.x, shared, e.threads).column_terms);
+    residual = worst(miss, terms);
   }
 
-  /// The largest miss beyond rounding, relative to the terms of its column.
-  double worst(const Vec& miss, const Vec& terms) const {
+  /// The largest miss beyond rounding, relative to the terms of its column. |H| |x| joins those,
+  /// but as in a row, the size of a large x buys only its rounding.
+  double worst(const Vec& miss, const Vec& own) const {
+    Work terms;
+    combine(1, own, 1, e_->gradient_terms, terms);
     const Work digits = mixed(e_->f, terms);
+    combine(1, own, 1 / std::max(largest_entry(e_->x) / largest_scale, 1.0), e_->gradient_terms,
+            terms);
     const Work sizes = pooled(e_->f, terms);
     double most = 0;
     for (Index j = 0; j < u.size(); ++j) {
