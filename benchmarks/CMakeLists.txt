@@ -4,6 +4,7 @@
 find_package(benchmark QUIET)
 add_custom_target(benchmarks)
 
+set(builder_libraries nlohmann_json::nlohmann_json)
 set(imaging_libraries nlohmann_json::nlohmann_json)
 set(mpi_libraries saddle::mpi saddle_support)
 set(resolve_libraries saddle_mps nlohmann_json::nlohmann_json)

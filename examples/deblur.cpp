@@ -1,7 +1,7 @@
 // Restores a blurred, noisy picture:
 //   min 1/2 |blur x - observed|^2 + weight TV(x)   over pictures x with pixels in [0, 1].
 
-#include <saddle/saddle.hpp>
+#include <saddle/builder.hpp>
 
 #include <cmath>
 #include <iostream>
@@ -37,21 +37,20 @@ int main() {
   std::normal_distribution noise(0.0, 0.02);
   for (double& pixel : observed) pixel += noise(random);
 
-  // g1(K1 x) + g2(K2 x) is a separable sum of the stacked products. A pixel's two differences lie
-  // in two planes, so total variation is a norm over strided groups.
+  // A pixel's two differences lie in two planes, so total variation is a norm over strided groups.
   const double weight = 0.005;
-  const auto misfit = saddle::shifted(saddle::SquaredL2Norm{}, observed);
-  const saddle::GroupNorm variation{saddle::Groups::strided(2), weight};
-  const auto problem = saddle::composite_problem(
-      saddle::Box{0.0, 1.0},
-      saddle::separable_sum(saddle::block(misfit, pixels), saddle::block(variation, 2 * pixels)),
-      saddle::vstack(blur, saddle::FiniteDifferences{side, side}));
-  const auto result = saddle::solve(problem, {.tolerance = 1e-4});
+  saddle::ProblemBuilder p;
+  const auto x = p.variable(pixels);
+  p.add(saddle::SquaredL2Norm{}, blur * x - observed);
+  p.add(saddle::GroupNorm{saddle::Groups::strided(2), weight},
+        saddle::FiniteDifferences{side, side} * x);
+  p.require(x, saddle::Box{0.0, 1.0});
+  const auto result = p.solve({.tolerance = 1e-4});
 
-  const auto error = [&](const Eigen::VectorXd& x) { return (x - picture).norm() / side; };
+  const auto error = [&](const Eigen::VectorXd& v) { return (v - picture).norm() / side; };
   std::cout << to_string(result.status) << " after " << result.iterations << " iterations\n"
             << "objective " << result.objective << ", lower bound " << result.lower_bound << '\n'
-            << "root-mean-square error " << error(observed) << " before, " << error(result.x)
+            << "root-mean-square error " << error(observed) << " before, " << error(result.value(x))
             << " after\n";
   return result.status == saddle::Status::optimal ? 0 : 1;
 }

@@ -16,6 +16,7 @@ elseif(Catch2_FOUND)
   target_link_libraries(catch_main PUBLIC Catch2::Catch2)
 endif()
 
+set(builder_libraries nlohmann_json::nlohmann_json)
 set(io_libraries saddle_io nlohmann_json::nlohmann_json)
 set(io_sources ../examples/support/model.cpp)
 set(mps_libraries saddle_mps)
@@ -78,6 +79,11 @@ endforeach()
 if(TARGET test_methods)
   target_compile_definitions(test_methods
                              PRIVATE SADDLE_TRACES="${CMAKE_CURRENT_SOURCE_DIR}/methods/traces.json")
+endif()
+
+if(TARGET test_builder)
+  target_compile_definitions(
+    test_builder PRIVATE SADDLE_TEXTBOOK="${CMAKE_CURRENT_SOURCE_DIR}/builder/textbook.json")
 endif()
 
 find_package(Python3 3.10 QUIET COMPONENTS Interpreter)

@@ -7,7 +7,8 @@ add_library(saddle_precompiled_fits STATIC EXCLUDE_FROM_ALL ${CMAKE_CURRENT_LIST
 target_link_libraries(saddle_precompiled_fits PUBLIC saddle::saddle)
 target_compile_definitions(saddle_precompiled_fits PUBLIC SADDLE_PRECOMPILED)
 
-add_library(saddle_precompiled STATIC EXCLUDE_FROM_ALL ${CMAKE_CURRENT_LIST_DIR}/plans.cpp
+add_library(saddle_precompiled STATIC EXCLUDE_FROM_ALL ${CMAKE_CURRENT_LIST_DIR}/builder.cpp
+                                                       ${CMAKE_CURRENT_LIST_DIR}/plans.cpp
                                                        ${CMAKE_CURRENT_LIST_DIR}/programs.cpp)
 add_library(saddle::precompiled ALIAS saddle_precompiled)
 target_link_libraries(saddle_precompiled PUBLIC saddle_precompiled_fits)

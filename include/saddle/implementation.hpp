@@ -15,6 +15,7 @@
 #define SADDLE_PLAN_INSTANCE(...) template __VA_ARGS__
 
 #include <saddle/core/linkage_impl.hpp>
+#include <saddle/models/builder/solve_impl.hpp>
 #include <saddle/models/program/run_impl.hpp>
 #include <saddle/saddle.hpp>
 #include <saddle/stages/interior/interior_method_impl.hpp>

@@ -2,6 +2,7 @@
 
 // The whole library, apart from <saddle/mpi/mpi.hpp>.
 
+#include <saddle/builder.hpp>
 #include <saddle/driver/compare.hpp>
 #include <saddle/driver/constrained_run.hpp>
 #include <saddle/driver/solver.hpp>

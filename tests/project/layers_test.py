@@ -19,6 +19,7 @@ RANKS = [
     {"stages"},
     {"driver"},
     {"models", "first_order.hpp"},
+    {"builder.hpp"},
     {"mpi", "saddle.hpp"},
     {"implementation.hpp"},
 ]

@@ -105,7 +105,8 @@ class ProblemView {
       : f_(f),
         g_star_(g_star),
         K_(K),
-        erased_(f_, g_star_, K_, ranks_of(K), MixedStrategies<F> && MixedStrategies<GStar>) {}
+        erased_(f_, g_star_, K_, ranks_of(K),
+                !std::isnan(strategy_total(f) + strategy_total(g_star))) {}
 
   const UserProblem<Scalar>& erased() const { return erased_; }
 

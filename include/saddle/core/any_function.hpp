@@ -90,24 +90,7 @@ class FunctionView final : public AnyFunction<Scalar> {
 
   void prox_run(Index first, Index count, const Scalar* v, double step, const Scalar* scale,
                 Scalar* out) const override {
-    Eigen::Map<Vec> to(out, count);
-    if (scale == nullptr)
-      return prox_from<Scalar>(h_, first, Eigen::Map<const Vec>(v, count), step, to);
-    if constexpr (Separable<H>) {
-      for (Index i = 0; i < count; ++i) {
-        const double d = scale[i];
-        out[i] = static_cast<Scalar>(h_.prox_at(first + i, d * v[i], step * d * d) / d);
-      }
-    } else {
-      auto& argument = argument_.get<Scalar>(count);
-      auto& steps = steps_.get<Scalar>(count);
-      for (Index i = 0; i < count; ++i) {
-        argument[i] = scale[i] * v[i];
-        steps[i] = static_cast<Scalar>(step) * scale[i] * scale[i];
-      }
-      prox_with_steps<Scalar>(h_, argument, steps, to);
-      for (Index i = 0; i < count; ++i) out[i] /= scale[i];
-    }
+    scaled_prox(h_, first, count, v, step, scale, out, argument_, steps_);
   }
   void conjugate_prox(const Vec& v, double step, Vec& out) const override {
     out.resize(v.size());

@@ -56,6 +56,15 @@ inline void require_size(std::string_view who, std::string_view what, Index size
          "be " + std::to_string(expected));
 }
 
+/// Runs `check`, and puts where() before the message of any InvalidArgument.
+void naming(auto where, auto check) {
+  try {
+    check();
+  } catch (const InvalidArgument& error) {
+    throw InvalidArgument(where() + ": " + error.what());
+  }
+}
+
 /// "what[i]", for messages about one entry.
 inline std::string entry_name(std::string_view what, Index i) {
   return std::string(what) + '[' + std::to_string(i) + ']';

@@ -3,6 +3,7 @@
 // One way to call each part of a function policy, with the default where the policy has none.
 // Callers name the Scalar, so a policy only ever sees Eigen::Ref. `out` must not overlap `v`.
 
+#include <saddle/core/abilities.hpp>
 #include <saddle/core/concepts.hpp>
 #include <saddle/core/types.hpp>
 
@@ -101,6 +102,33 @@ void prox_with_steps(const H& h, const ConstVectorRef<Scalar>& v,
   }
 }
 
+/// The prox of u -> h(scale * u) on a run of entries, as in prox_from. `scale` is null, or constant
+/// on each block.
+template <class Scalar, class H>
+void scaled_prox(const H& h, Index first, Index count, const Scalar* v, double step,
+                 const Scalar* scale, Scalar* out, [[maybe_unused]] const Scratch& argument,
+                 [[maybe_unused]] const Scratch& steps) {
+  using Vec = Vector<Scalar>;
+  Eigen::Map<Vec> to(out, count);
+  if (scale == nullptr)
+    return prox_from<Scalar>(h, first, Eigen::Map<const Vec>(v, count), step, to);
+  if constexpr (Separable<H>) {
+    for (Index i = 0; i < count; ++i) {
+      const double d = scale[i];
+      out[i] = static_cast<Scalar>(h.prox_at(first + i, d * v[i], step * d * d) / d);
+    }
+  } else {
+    Vec& from = argument.get<Scalar>(count);
+    Vec& own_steps = steps.get<Scalar>(count);
+    for (Index i = 0; i < count; ++i) {
+      from[i] = scale[i] * v[i];
+      own_steps[i] = static_cast<Scalar>(step) * scale[i] * scale[i];
+    }
+    prox_with_steps<Scalar>(h, from, own_steps, to);
+    for (Index i = 0; i < count; ++i) out[i] /= scale[i];
+  }
+}
+
 template <class Scalar, HasValue<Scalar> H>
 double value(const H& h, const ConstVectorRef<Scalar>& x) {
   return h.value(x);
@@ -154,12 +182,21 @@ double smoothness(const H& h) {
   return infinity;
 }
 
+/// The sum of each mixed strategy, or `unknown` if h is not a set of those.
+template <class H>
+double strategy_total([[maybe_unused]] const H& h) {
+  if constexpr (MixedStrategies<H>) return h.total();
+  if constexpr (Dynamic<H>) return h.abilities().total;
+  return unknown;
+}
+
 template <class H>
 void check_size(const H& h, Index size) {
   if constexpr (ChecksSize<H>) h.check_size(size);
 }
 
-/// How many entries K lists, at most. An operator that can say so more quickly does.
+/// How many entries K lists, at most. An operator that can say so more quickly does, and one that
+/// turns out at run time to list none says `unknown`.
 template <HasEntries K>
 double entry_count(const K& k) {
   if constexpr (requires { k.entry_count(); }) {

@@ -7,6 +7,8 @@
 #include <saddle/core/policy.hpp>
 #include <saddle/core/whole_matrices.hpp>
 
+#include <string>
+#include <type_traits>
 #include <utility>
 
 namespace saddle {
@@ -58,8 +60,15 @@ Problem<F, GStar, Operator> make_problem(std::string_view who, F f, GStar g_star
   require_non_negative(who, "the number of rows of K", static_cast<double>(K.rows()));
   require_non_negative(who, "the number of columns of K", static_cast<double>(K.cols()));
   check_entries(who, "K", K);
-  check_size(f, K.cols());
-  check_size(g_star, K.rows());
+  const auto fit = [&](const auto& h, const char* name, Index size, const char* lines) {
+    naming(
+        [&] {
+          return std::string(who) + ": " + name + " must fit the " + std::to_string(size) + lines;
+        },
+        [&] { check_size(h, size); });
+  };
+  fit(f, "f", K.cols(), " columns of K");
+  fit(g_star, "g", K.rows(), " rows of K");
   if constexpr (takes_whole_matrices<GStar> && !Distributed<Operator>) {
     if constexpr (Describable<GStar>) refuse_triangles(who, g_star, K);
   }
@@ -71,6 +80,14 @@ constexpr void assert_functions() {
   static_assert(ProxFunction<F, Scalar>, "f needs `void prox(In v, double step, Out out) const`");
   static_assert(ProxFunction<G, Scalar>, "g needs `void prox(In v, double step, Out out) const`");
 }
+
+template <class M>
+concept MatrixOrOperator = requires(const M& K) { K.rows() + K.cols(); } && !ProxFunction<M>;
+
+/// Whether K has been given in the place of a function.
+template <class F, class G, class M>
+concept Swapped =
+    (MatrixOrOperator<F> || MatrixOrOperator<G>) && !MatrixOrOperator<std::remove_cvref_t<M>>;
 
 }  // namespace detail
 
@@ -90,7 +107,19 @@ auto composite_problem(F f, G g, M&& K) {
                               as_operator(std::forward<M>(K)));
 }
 
-// The same two for a named matrix, which is borrowed. Pass `owned(K)` to have the problem hold it.
+template <class F, class GStar, class M>
+  requires detail::Swapped<F, GStar, M>
+auto min_max_problem(F /*f*/, GStar /*g_star*/, M&& /*K*/) {
+  static_assert(!detail::Swapped<F, GStar, M>, "K comes last: min_max_problem(f, g_star, K)");
+}
+
+template <class F, class G, class M>
+  requires detail::Swapped<F, G, M>
+auto composite_problem(F /*f*/, G /*g*/, M&& /*K*/) {
+  static_assert(!detail::Swapped<F, G, M>, "K comes last: composite_problem(f, g, K)");
+}
+
+// The first two for a named matrix, which is borrowed. Pass `owned(K)` to have the problem hold it.
 
 template <class F, class GStar, detail::PlainMatrix M>
 auto min_max_problem(F f, GStar g_star, M& K SADDLE_BORROWED) {

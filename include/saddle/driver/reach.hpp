@@ -38,17 +38,19 @@ template <class H>
 inline constexpr bool piecewise_linear<ScaledValue<H>> = piecewise_linear<H>;
 
 template <class F, class GStar, class Operator, class Psi = Zero>
-inline constexpr Reach reach_of{
-    .smooth_term = !std::same_as<Psi, Zero>,
-    .diagonal_steps = SparseMatrix<Operator> && Separable<F> && Separable<GStar>,
-    .interior_point = Describable<F> && Describable<GStar> && Describable<Psi>};
+inline constexpr Reach reach_of =
+    Dynamic<F> || Dynamic<GStar>
+        ? Reach{}
+        : Reach{.smooth_term = !std::same_as<Psi, Zero>,
+                .diagonal_steps = SparseMatrix<Operator> && Separable<F> && Separable<GStar>,
+                .interior_point = Describable<F> && Describable<GStar> && Describable<Psi>};
 
 template <class F, class G>
 inline constexpr FitReach fit_reach_of{.curved_loss = !piecewise_linear<G>,
                                        .ridge = !piecewise_linear<F>};
 
 template <class GStar>
-inline constexpr bool has_several_terms = false;
+inline constexpr bool has_several_terms = Dynamic<GStar>;
 template <class... H>
 inline constexpr bool has_several_terms<SeparableSum<H...>> = sizeof...(H) > 1;
 template <class G>

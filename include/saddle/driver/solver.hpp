@@ -9,6 +9,7 @@
 #include <saddle/driver/plain_run.hpp>
 #include <saddle/driver/restart.hpp>
 #include <saddle/driver/run.hpp>
+#include <saddle/functions/dynamic.hpp>
 #include <saddle/functions/penalties.hpp>
 #include <saddle/methods/constrained.hpp>
 #include <saddle/transforms/smooth/with_tangent.hpp>
@@ -86,6 +87,8 @@ class Solver {
 
  private:
   static constexpr bool smooth = !std::same_as<Psi, Zero>;
+  static constexpr bool matrix = std::is_same_v<Scalar, double> &&
+                                 (detail::DenseMatrix<Operator> || detail::SparseMatrix<Operator>);
   static constexpr auto reach =
       detail::or_precompiled<Scalar>(detail::reach_of<F, GStar, Operator, Psi>);
 
@@ -118,20 +121,53 @@ class Solver {
                     [[maybe_unused]] detail::Run<Scalar>& run) {
     using namespace detail;
     [[maybe_unused]] const auto& [f, g_star, K] = problem_;
-    constexpr bool matrix =
-        std::is_same_v<Scalar, double> && (DenseMatrix<Operator> || SparseMatrix<Operator>);
-    if constexpr (matrix && HasPieces<F> && is_conjugate_of_pieces<GStar>) {
+    if constexpr (Dynamic<F> || Dynamic<GStar>) {
+      dynamic_plan(f, g_star, general, usual_restarts, run);
+    } else if constexpr (matrix && HasPieces<F> && is_conjugate_of_pieces<GStar>) {
       using G = std::remove_cvref_t<decltype(g_star.inner())>;
-      const auto of_f = [&h = f](Index j) { return h.pieces_at(j); };
-      const auto of_g = [&h = g_star.inner()](Index i) { return h.pieces_at(i); };
-      const auto fit = run.options.scale ? as_fit(of_f, of_g, Table<Scalar>(K)) : std::nullopt;
-      if (fit)
-        fit_or_general_plan<or_precompiled<Scalar>(fit_reach_of<F, G>)>(*fit, table_, general, run);
+      plan_fit<fit_reach_of<F, G>>([&h = f](Index j) { return h.pieces_at(j); },
+                                   [&h = g_star.inner()](Index i) { return h.pieces_at(i); },
+                                   general, run);
     } else if constexpr (matrix && MixedStrategies<F> && MixedStrategies<GStar>) {
-      if (run.options.scale && f.total() == 1 && g_star.total() == 1) game_plan(K, run);
+      plan_game(run);
     } else if (usual_restarts) {
       block_plan<reach.interior_point>(problem_, run);
     }
+  }
+
+  /// The same choice, made at run time.
+  void dynamic_plan(const DynamicFunction& f, const DynamicFunction& g_star,
+                    [[maybe_unused]] detail::FunctionRef<void()> general, bool usual_restarts,
+                    detail::Run<Scalar>& run) {
+    const auto of_f = f.side(false);
+    const auto of_g = g_star.side(true);
+    if constexpr (matrix) {
+      if (of_f.abilities().pieces && of_g.abilities().pieces) {
+        return plan_fit<detail::FitReach{}>([&](Index j) { return of_f.pieces_at(j); },
+                                            [&](Index i) { return of_g.pieces_at(i); }, general,
+                                            run);
+      }
+      if (run.certifier.problem().game()) return plan_game(run);
+      if (of_g.abilities().separable || !of_g.abilities().several_terms) return;
+    }
+    if (usual_restarts && of_f.abilities().values && of_g.abilities().values)
+      detail::block_plan<reach.interior_point>(problem_, run);
+  }
+
+  template <detail::FitReach fit_reach>
+  void plan_fit(detail::FunctionRef<Pieces(Index)> of_f, detail::FunctionRef<Pieces(Index)> of_g,
+                detail::FunctionRef<void()> general, detail::Run<Scalar>& run) {
+    using namespace detail;
+    const auto fit =
+        run.options.scale ? as_fit(of_f, of_g, Table<Scalar>(problem_.K)) : std::nullopt;
+    if (fit) fit_or_general_plan<or_precompiled<Scalar>(fit_reach)>(*fit, table_, general, run);
+  }
+
+  void plan_game(detail::Run<Scalar>& run) {
+    using detail::strategy_total;
+    if (run.options.scale && strategy_total(problem_.f) == 1 &&
+        strategy_total(problem_.g_star) == 1)
+      detail::game_plan(problem_.K, run);
   }
 
   Problem<F, GStar, Operator> problem_;

@@ -8,6 +8,7 @@
 #include <saddle/functions/check_prox.hpp>
 #include <saddle/functions/cones.hpp>
 #include <saddle/functions/distance.hpp>
+#include <saddle/functions/dynamic_rules.hpp>
 #include <saddle/functions/entropies.hpp>
 #include <saddle/functions/exponential_cone.hpp>
 #include <saddle/functions/group_norm.hpp>

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saddle/core/abilities.hpp>
 #include <saddle/core/concepts.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/policy.hpp>
@@ -117,6 +118,12 @@ class ProxCheck {
     return p;
   }
 
+  /// A DynamicFunction has every member, whatever it holds.
+  bool lacks([[maybe_unused]] bool Abilities::* ability) const {
+    if constexpr (Dynamic<H>) return !(h_.abilities().*ability);
+    return false;
+  }
+
   /// How far rounding may have moved <y_p - y_q, u_p - u_q>.
   double product_error(const Pair& p, const Pair& q) const {
     const double u_error = p.u_error + q.u_error;
@@ -178,6 +185,7 @@ class ProxCheck {
   }
 
   std::string test_value(const Pair& p) const {
+    if (lacks(&Abilities::values)) return {};
     if constexpr (HasValue<H, Scalar>) {
       const double here = p.value;
       if (!std::isfinite(here)) {
@@ -236,6 +244,7 @@ class ProxCheck {
   }
 
   std::string test_conjugate_value(const Pair& p) const {
+    if (lacks(&Abilities::values)) return {};
     if constexpr (HasValue<H, Scalar> && HasConjugateValue<H, Scalar>) {
       V y = projection<Side::conjugate>(p.y);
       double given = conjugate_value<Scalar>(h_, y);
@@ -256,6 +265,7 @@ class ProxCheck {
   }
 
   std::string test_gradient(const Pair& p) const {
+    if (lacks(&Abilities::gradient)) return {};
     if constexpr (HasGradient<H, Scalar>) {
       V slope = V::Zero(size_);
       gradient_of<Scalar>(h_, p.u, slope);

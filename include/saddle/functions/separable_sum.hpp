@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <string>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -24,7 +25,8 @@ struct FunctionBlock {
 template <class H>
 FunctionBlock<H> block(H h, Index size) {
   detail::require(size >= 0, "block", "size", static_cast<double>(size), "be at least 0");
-  detail::check_size(h, size);
+  detail::naming([&] { return "block of size " + std::to_string(size); },
+                 [&] { detail::check_size(h, size); });
   return {std::move(h), size};
 }
 

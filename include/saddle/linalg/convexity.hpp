@@ -3,6 +3,7 @@
 #include <Eigen/SparseCore>
 
 #include <functional>
+#include <string_view>
 
 #ifndef SADDLE_PRECOMPILED
 #include <saddle/linalg/convexity_impl.hpp>
@@ -13,7 +14,8 @@ namespace saddle::detail {
 /// sign * P, with the rounding between its two triangles averaged out. Throws unless that is
 /// symmetric and positive semidefinite.
 template <class Scalar>
-Eigen::SparseMatrix<Scalar> convex_hessian(const Eigen::SparseMatrix<Scalar>& P, double sign);
+Eigen::SparseMatrix<Scalar> convex_hessian(const Eigen::SparseMatrix<Scalar>& P, double sign,
+                                           std::string_view who);
 
 /// A HessianTest for this pattern.
 template <class Scalar>

@@ -106,9 +106,9 @@ bool has_symmetric_pattern(const Eigen::SparseMatrix<Scalar>& P) {
 }
 
 template <class Scalar>
-Eigen::SparseMatrix<Scalar> convex_hessian(const Eigen::SparseMatrix<Scalar>& P, double sign) {
+Eigen::SparseMatrix<Scalar> convex_hessian(const Eigen::SparseMatrix<Scalar>& P, double sign,
+                                           std::string_view who) {
   using Matrix = Eigen::SparseMatrix<Scalar>;
-  constexpr std::string_view who = "QuadraticProgram";
   if (Matrix plain = static_cast<Scalar>(sign) * P;
       P.cols() <= 200 && has_symmetric_pattern(plain) && HessianTest<Scalar>(plain)(plain))
     return plain;

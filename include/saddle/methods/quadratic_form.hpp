@@ -49,6 +49,7 @@ class QuadraticForm {
 
   const Matrix& matrix() const { return *P_; }
   const Vector<Scalar>& linear_part() const { return c_; }
+  double constant() const { return constant_; }
 
   /// out = P x
   void apply(const In& x, VectorRef<Scalar> out) const {

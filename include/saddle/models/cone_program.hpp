@@ -96,7 +96,7 @@ auto with_problem(const BasicConeProgram<Scalar>& program, auto use) {
   if (program.P.nonZeros() == 0) {
     return use(min_max_problem(PlusConstant(tilted(Zero(), cost), sign * program.c0), duals, A));
   }
-  const QuadraticForm<Scalar> quadratic(convex_hessian(program.P, sign));
+  const QuadraticForm<Scalar> quadratic(convex_hessian(program.P, sign, "ConeProgram"));
   return use(
       composite_problem(Zero(), quadratic.with(cost, sign * program.c0), Conjugate(duals), A));
 }

@@ -53,7 +53,7 @@ class ProgramSolver {
     }
     if constexpr (requires { program.P; }) {
       detail::check_hessian_size(who, program.P, n);
-      if (program.P.nonZeros() > 0) P = detail::convex_hessian(program.P, sign_);
+      if (program.P.nonZeros() > 0) P = detail::convex_hessian(program.P, sign_, who);
     }
     options_.memory_limit = options.memory_limit;
     set_up(P, program.A);
@@ -141,7 +141,7 @@ class ProgramSolver {
     const auto& P = checked("P", matrix.derived(), arrays().n);
     const bool fits = detail::fill_pattern(P, sign_, new_P_);
     if (!fits || !plainly_convex_(new_P_)) {
-      const Sparse hessian = detail::convex_hessian(detail::widened(P, arrays().P), sign_);
+      const Sparse hessian = detail::convex_hessian(detail::widened(P, arrays().P), sign_, who);
       if (!fits) return set_up(hessian, arrays().A);
       detail::fill_pattern(hessian, 1, new_P_);
     }

@@ -28,7 +28,8 @@ auto with_objective(const BasicQuadraticProgram<Scalar>& qp, auto use) {
   const bool crossed = check_program(who, qp);
   check_hessian_size(who, qp.P, qp.A.cols());
   if (qp.P.nonZeros() == 0) return use(objective_of(qp), crossed);
-  return use(objective_of(qp, QuadraticForm<Scalar>(convex_hessian(qp.P, sense(qp)))), crossed);
+  return use(objective_of(qp, QuadraticForm<Scalar>(convex_hessian(qp.P, sense(qp), who))),
+             crossed);
 }
 
 }  // namespace detail

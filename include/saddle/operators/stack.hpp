@@ -18,6 +18,7 @@
 #include <cmath>
 #include <string>
 #include <tuple>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -29,6 +30,10 @@ template <class T>
 inline constexpr bool is_list = false;
 template <class T>
 inline constexpr bool is_list<std::vector<T>> = true;
+
+/// An expression in variables, which has a vstack and an hstack of its own.
+template <class T>
+concept Symbolic = requires { typename std::remove_cvref_t<T>::SymbolicTag; };
 
 template <class Operator>
 inline constexpr bool is_zero_operator = false;
@@ -183,7 +188,8 @@ struct detail::Filters<StackedOperator<Blocks...>> {
 
 /// The blocks on top of each other: x maps to (K_1 x, K_2 x, ...).
 template <class... Ms>
-  requires(sizeof...(Ms) > 0 && !(detail::is_list<std::remove_cvref_t<Ms>> || ...))
+  requires(sizeof...(Ms) > 0 && !(detail::is_list<std::remove_cvref_t<Ms>> || ...) &&
+           !(detail::Symbolic<Ms> || ...))
 auto vstack(Ms&&... blocks) {
   Index number = 0;
   const auto next_name = [&] { return "block " + std::to_string(++number); };
@@ -194,7 +200,8 @@ auto vstack(Ms&&... blocks) {
 
 /// The blocks side by side: (x_1, x_2, ...) maps to K_1 x_1 + K_2 x_2 + ...
 template <class... Ms>
-  requires(sizeof...(Ms) > 0 && !(detail::is_list<std::remove_cvref_t<Ms>> || ...))
+  requires(sizeof...(Ms) > 0 && !(detail::is_list<std::remove_cvref_t<Ms>> || ...) &&
+           !(detail::Symbolic<Ms> || ...))
 auto hstack(Ms&&... blocks) {
   Index number = 0;
   Index rows = 0;
@@ -212,6 +219,7 @@ auto hstack(Ms&&... blocks) {
 
 /// The same two for a list of one type, which the result holds.
 template <class M>
+  requires(!detail::Symbolic<M>)
 DynamicStackedOperator<OperatorOf<M>> vstack(std::vector<M> blocks) {
   std::vector<OperatorOf<M>> operators;
   operators.reserve(blocks.size());
@@ -223,6 +231,7 @@ DynamicStackedOperator<OperatorOf<M>> vstack(std::vector<M> blocks) {
 }
 
 template <class M>
+  requires(!detail::Symbolic<M>)
 auto hstack(std::vector<M> blocks) {
   detail::at_least_one("hstack", "the number of blocks", std::ssize(blocks));
   std::vector<AdjointOperator<OperatorOf<M>>> turned;

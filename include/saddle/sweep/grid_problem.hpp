@@ -106,7 +106,7 @@ class GridProblem {
 
 /// Whether the types allow a GridProblem.
 template <class F, class GStar, class Operator, class Scalar = ScalarOf<Operator>>
-concept OnGrid = HasFilters<Operator> && Separable<F> && HasValue<F, Scalar> &&
+concept OnGrid = HasFilters<Operator> && (Separable<F> || Dynamic<F>) && HasValue<F, Scalar> &&
                  HasConjugateValue<F, Scalar> && Local<GStar, Scalar>;
 
 /// Smaller problems have memory to spare, and the factorisation stage may take them early. This is
@@ -126,9 +126,14 @@ std::optional<GridProblem<Scalar>> as_grid_problem(const F& f, const GStar& g_st
     return {};
   auto stencil = Stencil<Scalar>::of(filters, K.cols());
   if (!stencil || std::min(stencil->length(), stencil->lines()) < least_grid_side) return {};
-  GridProblem<Scalar> problem(std::move(*stencil),
-                              std::make_unique<SeparableTerm<Scalar, F, false>>(f, K.cols()),
-                              strong_convexity(f));
+  LocalTerms<Scalar> of_f;
+  if constexpr (Dynamic<F>) {
+    Localised<Scalar, F, false>::append(f, K.cols(), of_f);
+    if (of_f.size() != 1 || !of_f[0]->separable()) return {};
+  } else {
+    of_f.push_back(std::make_unique<SeparableTerm<Scalar, F, false>>(f, K.cols()));
+  }
+  GridProblem<Scalar> problem(std::move(*stencil), std::move(of_f[0]), strong_convexity(f));
   LocalTerms<Scalar> terms;
   Localised<Scalar, GStar, false>::append(g_star, K.rows(), terms);
   if (!problem.set_g_star(std::move(terms))) return {};

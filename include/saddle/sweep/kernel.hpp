@@ -8,6 +8,7 @@
 #include <saddle/core/types.hpp>
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <memory>
 #include <utility>
@@ -112,7 +113,10 @@ class PolicyKernel final : public Kernel<ScalarOf<Operator>> {
   }
 
   Listing listing() const override {
-    if constexpr (HasEntries<Operator>) return {Listing::Kind::computed, entry_count(K_)};
+    if constexpr (HasEntries<Operator>) {
+      const double count = entry_count(K_);
+      if (!std::isnan(count)) return {Listing::Kind::computed, count};
+    }
     return {};
   }
   void for_each_entry([[maybe_unused]] EntryVisitor visit) const override {

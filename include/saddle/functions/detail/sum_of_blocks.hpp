@@ -9,8 +9,23 @@
 #include <saddle/functions/detail/rule.hpp>
 
 #include <algorithm>
+#include <string>
 
 namespace saddle::detail {
+
+/// Throws unless `size` is the `total` of the blocks, whose sizes for_each_size(visit) lists.
+void check_blocks(Index size, Index total, auto for_each_size) {
+  if (size == total) return;
+  constexpr int most_shown = 10;
+  std::string sizes;
+  int count = 0;
+  for_each_size([&](Index own) {
+    if (count++ <= most_shown)
+      sizes += (count > 1 ? " + " : "") + (count > most_shown ? "..." : std::to_string(own));
+  });
+  refuse("separable_sum", "the size of the vector", static_cast<double>(size),
+         "be " + std::to_string(total) + (count > 1 ? ", that of the blocks " + sizes : ""));
+}
 
 /// The base of a sum of functions, of the types H, on blocks that lie end to end. S holds them:
 ///   size_              the number of entries
@@ -120,7 +135,9 @@ class SumOfBlocks {
   }
 
   void check_size(Index size) const {
-    detail::require_size("separable_sum", "the vector", size, self().size_);
+    check_blocks(size, self().size_, [&](auto visit) {
+      self().for_each([&](const auto& part, Index /*first*/) { visit(part.size); });
+    });
   }
 
   void describe(const Description& h) const

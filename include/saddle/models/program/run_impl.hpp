@@ -69,7 +69,8 @@ template Result run_program(const LinearProgram&, const Objective<double>&, cons
                             const Stopwatch&);
 template Result run_program(const LinearProgram&, const Objective<double, QuadraticForm<double>>&,
                             const Options&, const Stopwatch&);
-template Eigen::SparseMatrix<double> convex_hessian(const Eigen::SparseMatrix<double>&, double);
+template Eigen::SparseMatrix<double> convex_hessian(const Eigen::SparseMatrix<double>&, double,
+                                                    std::string_view);
 template void plan_arrays(const ProgramArrays<double>&, Run<double>&);
 template std::unique_ptr<WarmAttempt<double>> make_warm_attempt(const ProgramArrays<double>&,
                                                                 std::vector<SaddleForm::Cone>,

@@ -129,7 +129,7 @@ class WithTangent final : public AnyFunction<Scalar> {
     }
   }
 
-  bool describable() const override { return Describable<F> && Describable<Psi>; }
+  bool describable() const override { return f_.describable() && Describable<Psi>; }
   void describe([[maybe_unused]] const Description& h) const override {
     f_.describe(h);
     if constexpr (Describable<Psi>) detail::describe(psi_, h);
