@@ -90,6 +90,13 @@ const std::vector<std::pair<const char*, void (*)(ProblemBuilder&, Index)>> grow
        const auto X = p.variable(2, n + 1);
        for (Index t = 0; t < n; ++t) p.require(X.col(t + 1) == A * X.col(t) + 1);
      }},
+    {"A stack, taken apart again",
+     [](ProblemBuilder& p, Index n) {
+       std::vector<AffineExpression> parts(n);
+       for (AffineExpression& part : parts) part = p.variable();
+       const auto x = vstack(parts);
+       for (Index i = 0; i < n; ++i) p.require(x[i] <= x[(i + 1) % n] + 1);
+     }},
     {"One sum, entry by entry",
      [](ProblemBuilder& p, Index n) {
        const auto x = p.variable(n);

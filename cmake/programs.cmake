@@ -27,17 +27,18 @@ function(saddle_share_plans target)
     target_link_options(${target} PRIVATE "$<$<CONFIG:Check>:$<TARGET_OBJECTS:${library}>>")
   endforeach()
 endfunction()
-set(saddle_all_plans saddle_precompiled_fits saddle_precompiled)
+set(saddle_all_plans saddle_precompiled_fits saddle_precompiled_plans)
+set(saddle_with_builder ${saddle_all_plans} saddle_precompiled)
 
 # Check, the build type of tests/run.sh, keeps assertions and optimises only the plans. For the rest
 # that would take longer than it saves. It also parses saddle.hpp only once.
 if(CMAKE_BUILD_TYPE STREQUAL Check AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  foreach(library IN LISTS saddle_all_plans)
+  foreach(library IN LISTS saddle_with_builder)
     target_compile_options(${library} PRIVATE -O1)
   endforeach()
   file(CONFIGURE OUTPUT header.cpp CONTENT "")
   add_library(saddle_header OBJECT EXCLUDE_FROM_ALL ${PROJECT_BINARY_DIR}/header.cpp)
-  target_link_libraries(saddle_header PRIVATE saddle::precompiled)
+  target_link_libraries(saddle_header PRIVATE saddle_precompiled_plans)
   target_precompile_headers(saddle_header PRIVATE <saddle/saddle.hpp>)
 endif()
 

@@ -13,8 +13,11 @@
 
 #define SADDLE_INSTANCE(...) template __VA_ARGS__
 #define SADDLE_PLAN_INSTANCE(...) template __VA_ARGS__
+#define SADDLE_BUILDER_INSTANCE(...) template __VA_ARGS__
 
 #include <saddle/core/linkage_impl.hpp>
+#include <saddle/models/builder/expression_impl.hpp>
+#include <saddle/models/builder/problem_builder_impl.hpp>
 #include <saddle/models/builder/solve_impl.hpp>
 #include <saddle/models/program/run_impl.hpp>
 #include <saddle/saddle.hpp>

@@ -67,6 +67,43 @@ TEST_CASE("a symmetric variable is symmetric, whatever reads only one triangle")
   }
 }
 
+TEST_CASE("a matrix inequality must be symmetric, but for rounding") {
+  ProblemBuilder p;
+  const auto t = p.variable("t");
+  const auto X = p.symmetric_variable(2, "X");
+  const Mat identity = Mat::Identity(2, 2);
+  const Mat corner{{0, 1}, {0, 0}};
+  CHECK_THROWS_WITH(p.require(identity + t * corner, PsdCone{2}),
+                    ContainsSubstring("in t: the matrix must be symmetric"));
+  CHECK_THROWS_WITH(p.require(corner * X, PsdCone{2}), ContainsSubstring("must be symmetric"));
+  CHECK_THROWS_WITH(p.add(NegativeLogDet{2}, X + corner),
+                    ContainsSubstring("entries (0, 1) and (1, 0)"));
+  p.add(-t);
+  p.require(identity + t * (corner + (1 + 1e-12) * corner.transpose()), PsdCone{2});
+  CHECK(p.solve().objective == Approx(-1));
+}
+
+TEST_CASE("a function takes no run on which another has left unequal squares") {
+  ProblemBuilder p;
+  const auto x = p.variable(3);
+  const ElasticNet uneven{Vec{{1, 0, 0}}, Vec{{1, 1, 10}}};
+  p.add(uneven, x - 3);
+  p.add(L2Norm{}, x.tail(2));
+  const ProblemSolution s = p.solve();
+  CHECK(s.objective == Approx(uneven.value(s.value(x - 3)) + s.x.tail(2).norm()));
+}
+
+TEST_CASE("set changes a named constant as it was made, whatever is added to it later") {
+  ProblemBuilder p;
+  auto a = p.constant(1.0);
+  const auto b = p.constant(Vec::Zero(2));
+  a += Vec::Zero(2);
+  CHECK_THROWS_AS(p.set(a, Vec{{7, 8}}), InvalidArgument);
+  p.set(a, 7);
+  p.set(b, 2);
+  CHECK(p.solve().value(a + b) == Vec::Constant(2, 9));
+}
+
 TEST_CASE("squares far from 0 keep the digits of their objective") {
   ProblemBuilder p;
   const auto x = p.variable();
@@ -124,7 +161,8 @@ TEST_CASE("an infeasible problem names the constraints that conflict, and no oth
   const ProblemSolution s = p.solve();
   CHECK(s.status == Status::infeasible);
   CHECK(s.conflict == Names{"floor", "other"});
-  CHECK_THAT(s.hint, ContainsSubstring("floor and other cannot all hold"));
+  CHECK_THAT(s.hint, ContainsSubstring("floor and other cannot all hold: "));
+  CHECK_THAT(s.hint, ContainsSubstring(" misses by "));
   CHECK_THAT(s.hint, !ContainsSubstring("row"));
 }
 
@@ -150,7 +188,7 @@ TEST_CASE("a problem may have no variables, terms or entries, and bounds may be 
   p.require(x <= Vec{{infinity, 5}});
   CHECK(p.solve().objective == Approx(8));
   p.require(0 * x >= 1, "never");
-  CHECK(p.solve().conflict == Names{"never"});
+  CHECK(p.solve().hint == "never cannot be met: one of never[0] and never[1] misses by 1 or more");
 }
 
 TEST_CASE("a mistake names its term and variable, and leaves the builder as it was") {
@@ -164,7 +202,7 @@ TEST_CASE("a mistake names its term and variable, and leaves the builder as it w
                     "4, but must be 3");
   CHECK_THROWS_WITH(p.require(x, PsdCone{2}, "cone"),
                     ContainsSubstring("cone, on an expression of size 3 in prices"));
-  CHECK_THROWS_WITH(p.require(x, L2Norm{}), ContainsSubstring("not a set"));
+  CHECK_THROWS_WITH(p.require(x, L1Norm{1e7}), ContainsSubstring("not a set"));
   CHECK_THROWS_WITH(p.add(x), ContainsSubstring("use sum or dot"));
   CHECK_THROWS_WITH(p.add_quadratic(Mat::Ones(2, 2), x), ContainsSubstring("a P of size 2 x 2"));
   CHECK_THROWS_WITH(p.add_quadratic(-Mat::Ones(3, 3), x),

@@ -43,6 +43,12 @@ TEST_CASE("solve takes the same steps on a DynamicFunction as on what it holds")
   same(NonNegative{}, shifted(L2Norm{}, b), {.method = Method::interior_point});
 }
 
+TEST_CASE("a K that fills one triangle is refused for a DynamicFunction too") {
+  const Mat K{{1}, {1}, {0}, {1}};
+  CHECK_THROWS_WITH(composite_problem(Zero{}, DynamicFunction(PsdCone{2}), K),
+                    ContainsSubstring("only the lower triangle"));
+}
+
 TEST_CASE("an error in sizes names the function or the block") {
   const Mat K = Mat::Ones(6, 2);
   CHECK_THROWS_WITH(block(L1Norm{Vec::Ones(3)}, 4), ContainsSubstring("block of size 4: L1Norm: "));

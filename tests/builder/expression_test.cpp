@@ -39,7 +39,10 @@ struct Grower {
     const Mat same = random.normal(r, c);
     const Mat left = random.normal(1 + below(4), r);
     const auto [other, w] = of_shape(r, c);
-    switch (below(16)) {
+    const Mat square = random.normal(r, r);
+    Mat few = Mat::Zero(6, 6);
+    few(i % 6, j % 6) = 2;
+    switch (below(20)) {
       case 0:
         return {e.transpose(), v.transpose()};
       case 1:
@@ -70,6 +73,16 @@ struct Grower {
         return {sparse_copy(left) * e, left * v};
       case 14:
         return {same.col(0).asDiagonal() * e, same.col(0).asDiagonal() * v};
+      case 15:
+        return {trace(same.transpose() * e) + (e * same.transpose() + square).trace(),
+                Mat{{2 * v.cwiseProduct(same).sum() + square.trace()}}};
+      case 16:
+        return {e(i, j) * sparse_copy(few) + sparse_copy(few), (v(i, j) + 1) * few};
+      case 17:
+        return {dot(sparse_copy(few), e[0] * Mat::Ones(6, 6)), Mat{{2 * v(0, 0)}}};
+      case 18:
+        return {square.triangularView<Eigen::Upper>() * e,
+                Mat(square.triangularView<Eigen::Upper>()) * v};
       default:
         return {scaled_operator(owned(left), 3) * e, 3 * left * v};
     }
@@ -163,6 +176,7 @@ TEST_CASE("a mistake in an expression throws at once, and names its variable") {
   CHECK_THROWS_WITH(x[3], "an expression of size 3 in prices has no entries [3, 4)");
   CHECK_THROWS_WITH(Y * A, ContainsSubstring("2 x 3 in flows does not fit the 5 rows"));
   CHECK_THROWS_WITH(Y + Y.transpose(), ContainsSubstring("3 x 2 in flows"));
+  CHECK_THROWS_WITH(Mat::Ones(4, 6) * Y, ContainsSubstring("the 6 columns of the matrix"));
   CHECK_THROWS_WITH(Y <= x, ContainsSubstring("operator<=: "));
   CHECK_THROWS_WITH(Y.col(-1), ContainsSubstring("flows has no columns"));
   CHECK_THROWS_WITH(trace(Y), ContainsSubstring("trace: "));

@@ -70,6 +70,11 @@ inline std::string entry_name(std::string_view what, Index i) {
   return std::string(what) + '[' + std::to_string(i) + ']';
 }
 
+/// "(i, j)"
+inline std::string pair_text(Index i, Index j) {
+  return '(' + std::to_string(i) + ", " + std::to_string(j) + ')';
+}
+
 void require_finite(std::string_view who, std::string_view what, const VectorLike auto& v) {
   for (Index i = 0; i < v.size(); ++i) {
     if (!std::isfinite(v[i])) refuse(who, entry_name(what, i), v[i], "be finite");

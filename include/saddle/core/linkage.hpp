@@ -2,8 +2,8 @@
 
 // The code that no user's type enters can be compiled once, by the CMake target
 // saddle::precompiled, which defines SADDLE_PRECOMPILED. The headers named *_impl.hpp are then left
-// out, and the templates named by SADDLE_INSTANCE and SADDLE_PLAN_INSTANCE are not instantiated.
-// Linear models need only the former.
+// out, and the templates named by the three INSTANCE macros are not instantiated. Linear models
+// need only those of the first, and only ProblemBuilder needs those of the last.
 
 #include <saddle/core/build_flags.hpp>
 
@@ -14,6 +14,7 @@
 #define SADDLE_LINKAGE inline
 #define SADDLE_INSTANCE(...) static_assert(true)
 #define SADDLE_PLAN_INSTANCE(...) static_assert(true)
+#define SADDLE_BUILDER_INSTANCE(...) static_assert(true)
 
 #else
 
@@ -23,6 +24,9 @@
 #endif
 #ifndef SADDLE_PLAN_INSTANCE
 #define SADDLE_PLAN_INSTANCE(...) extern template __VA_ARGS__
+#endif
+#ifndef SADDLE_BUILDER_INSTANCE
+#define SADDLE_BUILDER_INSTANCE(...) extern template __VA_ARGS__
 #endif
 
 namespace saddle::detail {

@@ -45,8 +45,7 @@ void require_finite_entries(std::string_view who, std::string_view what, const a
   }
   matrix.for_each_entry([&](Index i, Index j, double entry) {
     if (std::isfinite(entry)) return;
-    refuse(who, std::string(what) + '(' + std::to_string(i) + ", " + std::to_string(j) + ')', entry,
-           "be finite");
+    refuse(who, std::string(what) + pair_text(i, j), entry, "be finite");
   });
 }
 

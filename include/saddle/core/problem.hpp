@@ -69,8 +69,13 @@ Problem<F, GStar, Operator> make_problem(std::string_view who, F f, GStar g_star
   };
   fit(f, "f", K.cols(), " columns of K");
   fit(g_star, "g", K.rows(), " rows of K");
-  if constexpr (takes_whole_matrices<GStar> && !Distributed<Operator>) {
-    if constexpr (Describable<GStar>) refuse_triangles(who, g_star, K);
+  if constexpr (Dynamic<GStar> && !Distributed<Operator>) {
+    const auto& g = g_star.side(true).abilities();
+    if (g.whole_matrices && g.describable)
+      refuse_triangles(who, [&](const Description& h) { g_star.side(false).describe(h); }, K);
+  } else if constexpr (takes_whole_matrices<GStar> && !Distributed<Operator>) {
+    if constexpr (Describable<GStar>)
+      refuse_triangles(who, [&](const Description& h) { describe(g_star, h); }, K);
   }
   return {std::move(f), std::move(g_star), std::move(K)};
 }

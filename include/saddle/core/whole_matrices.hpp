@@ -5,6 +5,7 @@
 
 #include <saddle/core/description.hpp>
 #include <saddle/core/errors.hpp>
+#include <saddle/core/function_ref.hpp>
 #include <saddle/core/saddle_form.hpp>
 #include <saddle/core/split_mix.hpp>
 #include <saddle/core/triangle.hpp>
@@ -22,8 +23,9 @@ template <template <class...> class Rule, class... H>
 inline constexpr bool takes_whole_matrices<Rule<H...>> = (takes_whole_matrices<H> || ...);
 
 /// Throws if K has entries in the rows of one triangle of such a matrix, and none in the other's.
-template <Describable GStar, class Operator>
-void refuse_triangles(std::string_view who, const GStar& g_star, const Operator& K) {
+template <class Operator>
+void refuse_triangles(std::string_view who, FunctionRef<void(const Description&)> describe_g_star,
+                      const Operator& K) {
   using Scalar = ScalarOf<Operator>;
   Vector<Scalar> x(K.cols());
   Vector<Scalar> Kx(K.rows());
@@ -33,7 +35,7 @@ void refuse_triangles(std::string_view who, const GStar& g_star, const Operator&
 
   SaddleForm form;
   form.add(1, K.rows());
-  describe(g_star, Description(form, {}, 1).of(K.rows(), [](Index i) { return Affine{i}; }));
+  describe_g_star(Description(form, {}, 1).of(K.rows(), [](Index i) { return Affine{i}; }));
   for (const SaddleForm::Cone& cone : form.cones) {
     if (cone.shape.storage != Storage::symmetric_part) continue;
     const Index n = cone.shape.order;

@@ -19,7 +19,9 @@ struct DynamicSide {
   bool dual;
 
   const Abilities& abilities() const { return h.abilities[dual ? 1 : 0]; }
+  double prox_at(Index i, double v, double step) const { return h.prox_at(dual, i, v, step); }
   Pieces pieces_at(Index i) const { return h.pieces_at(dual, i); }
+  void describe(const Description& out) const { h.describe(dual, out); }
 };
 
 }  // namespace detail
@@ -130,10 +132,7 @@ class FunctionView<double, DynamicFunction> final : public AnyFunction<double> {
   }
 
   bool describable() const override { return h_.abilities().describable; }
-  void describe(const Description& out) const override {
-    const auto [h, dual] = h_.side(false);
-    h.describe(dual, out);
-  }
+  void describe(const Description& out) const override { h_.side(false).describe(out); }
 
  private:
   static Vec& sized(Vec& out, const Vec& v) {

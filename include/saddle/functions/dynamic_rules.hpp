@@ -32,16 +32,16 @@ class Unveiled : public DynamicFunction {
   double prox_at(Index i, double v, double step) const
     requires separable
   {
-    return side(false).h.prox_at(side(false).dual, i, v, step);
+    return side(false).prox_at(i, v, step);
   }
   double conjugate_prox_at(Index i, double v, double step) const
     requires separable
   {
-    return side(true).h.prox_at(side(true).dual, i, v, step);
+    return side(true).prox_at(i, v, step);
   }
   Pieces pieces_at(Index i) const { return side(false).pieces_at(i); }
-  void describe(const Description& h) const { side(false).h.describe(side(false).dual, h); }
-  void describe_conjugate(const Description& h) const { side(true).h.describe(side(true).dual, h); }
+  void describe(const Description& h) const { side(false).describe(h); }
+  void describe_conjugate(const Description& h) const { side(true).describe(h); }
 };
 
 /// rule(h), which can do what both the rule and h allow. Unless it `keeps_pieces`, it has none.

@@ -112,9 +112,7 @@ Eigen::SparseMatrix<Scalar> convex_hessian(const Eigen::SparseMatrix<Scalar>& P,
   if (Matrix plain = static_cast<Scalar>(sign) * P;
       P.cols() <= 200 && has_symmetric_pattern(plain) && HessianTest<Scalar>(plain)(plain))
     return plain;
-  const auto name = [](Index i, Index j) {
-    return "P(" + std::to_string(i) + ", " + std::to_string(j) + ')';
-  };
+  const auto name = [](Index i, Index j) { return 'P' + pair_text(i, j); };
   const std::string convex =
       sign > 0 ? "positive semidefinite for a minimum" : "negative semidefinite for a maximum";
   require_finite_entries(who, "P", as_operator(P));

@@ -181,9 +181,7 @@ class ProgramSolver {
                            arrays().n);
       detail::for_each_given(given, [&](Index i, Index j, double entry) {
         if (std::isfinite(entry)) return;
-        detail::refuse(who,
-                       std::string(name) + '(' + std::to_string(i) + ", " + std::to_string(j) + ')',
-                       entry, "be finite");
+        detail::refuse(who, std::string(name) + detail::pair_text(i, j), entry, "be finite");
       });
       return given;
     } else {

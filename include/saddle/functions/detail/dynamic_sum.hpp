@@ -48,9 +48,8 @@ class DynamicSum final : public DynamicBase {
     }
   }
   double prox_at(bool dual, Index i, double v, double step) const override {
-    const auto& [function, rows] = *part_at(i);
-    const auto [h, side] = function.side(dual);
-    return h.prox_at(side, i - rows.first, v, step);
+    const auto& [h, rows] = *part_at(i);
+    return h.side(dual).prox_at(i - rows.first, v, step);
   }
   void tie_steps(Out steps) const override {
     for (const auto& [h, rows] : parts_) h.tie_steps(steps.segment(rows.first, rows.count));
@@ -128,6 +127,7 @@ class DynamicSum final : public DynamicBase {
       }
       all.strong_convexity = std::min(all.strong_convexity, own.strong_convexity);
       all.smoothness = std::max(all.smoothness, own.smoothness);
+      all.whole_matrices = all.whole_matrices || own.whole_matrices;
       all.constant += own.constant;
     }
     return all;

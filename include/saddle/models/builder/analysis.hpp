@@ -1,8 +1,8 @@
 #pragma once
 
+#include <saddle/certify/domain.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/functions/detail/dynamic_sum.hpp>
 #include <saddle/methods/quadratic_form.hpp>
 #include <saddle/models/builder/item.hpp>
 #include <saddle/models/builder/statement.hpp>
@@ -13,7 +13,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <deque>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -29,13 +28,10 @@ class Analysis {
   using Kind = Item::Kind;
 
  public:
-  explicit Analysis(const Model& given)
-      : model(given), version(given.version), entries(given.entries) {
-    items.reserve(model.statements.size() + model.variables.size());
-    for (const Statement& statement : model.statements) items.emplace_back(statement);
-    for (const Variable& variable : model.variables) {
-      if (variable.symmetric && variable.rows > 1) items.emplace_back(symmetry(variable));
-    }
+  explicit Analysis(const Model& given) : model(given), version(given.version) {
+    find_redundant_mirrors();
+    items.reserve(model.statements.size());
+    for (const Statement& statement : model.statements) items.emplace_back(statement, redundant);
     find_simple_items();
     program = is_program();
     for (Item& item : items) {
@@ -43,14 +39,14 @@ class Analysis {
     }
     add_linear_terms();
     add_quadratic_terms();
-    offsets_.emplace(stacked([](const Item&) { return true; }), entries, has_constants);
+    offsets_.emplace(stacked([](const Item&) { return true; }), model.entries, has_constants);
   }
 
   const Model& model;
   Index version;
-  /// One for each statement, and then a constraint for each symmetric variable.
+  Redundant redundant;
+  /// One for each statement.
   std::vector<Item> items;
-  Index entries;
   /// Whether it is a linear or a quadratic program.
   bool program = false;
   /// The gradient of the linear terms, or empty if there are none.
@@ -61,7 +57,7 @@ class Analysis {
   // These take the constant parts b of all the arguments, end to end.
 
   Vec offsets() const {
-    Vec b(entries);
+    Vec b(model.entries);
     offsets_->apply(model.constants.data(), b.data());
     return b;
   }
@@ -84,21 +80,31 @@ class Analysis {
   }
 
  private:
-  /// The lower triangle equals the upper one.
-  const Statement& symmetry(const Variable& X) {
-    const Index n = X.rows;
-    Slices slices;
-    Index row = 0;
-    for (Index j = 0; j < n - 1; row += n - ++j) {
-      slices.push_back({{row, n - j - 1, j * n + j + 1, 1, 1}, X.node});
-      slices.push_back({{row, n - j - 1, j * n + j + n, n, -1}, X.node});
+  /// A function of symmetric matrices, such as PsdCone, makes its argument symmetric. If that is a
+  /// variable, both its triangles can be unknowns, and the function can go to f.
+  void find_redundant_mirrors() {
+    for (const Statement& statement : model.statements) {
+      if (!statement.function || !statement.function->abilities().whole_matrices) continue;
+      const Item item(statement, {});
+      if (item.slices.size() != 1) continue;
+      const Slice& X = item.slices[0];
+      if (X.node->symmetric && X.takes_whole(X.node->size) && X.count == item.size &&
+          makes_symmetric(item))
+        redundant.insert(X.node.get());
     }
-    return symmetries_.emplace_back(Statement{.kind = Statement::Kind::relation,
-                                              .constraint = true,
-                                              .argument = {row, 1, std::move(slices)},
-                                              .name = "the symmetry of " + X.node->name,
-                                              .range = {0, 0},
-                                              .first = std::exchange(entries, entries + row)});
+  }
+
+  /// Whether a point of the domain, less the constant part, is symmetric.
+  static bool makes_symmetric(const Item& item) {
+    const Tape constant(item.statement.argument.slices(), item.size, has_constants);
+    if (constant.inputs() > 0) return false;
+    Vec b(item.size), point(item.size);
+    constant.apply(nullptr, b.data());
+    item.function().project_domain(uneven<Real>(item.size, 1), point);
+    point -= b;
+    const auto n = static_cast<Index>(std::lround(std::sqrt(item.size)));
+    return point.reshaped(n, n).isApprox(point.reshaped(n, n).transpose(),
+                                         rounding_tolerance<Real>);
   }
 
   void find_simple_items() {
@@ -121,7 +127,7 @@ class Analysis {
     };
     return std::ranges::all_of(items, suits) &&
            of_matrices(Tape(stacked([](const Item& item) { return item.kind == Kind::box; }),
-                            entries, has_variables));
+                            model.entries, has_variables));
   }
 
   /// The arguments of the chosen items, each in the place of its entries.
@@ -194,7 +200,6 @@ class Analysis {
     return e;
   }
 
-  std::deque<Statement> symmetries_;
   std::optional<Tape> offsets_;
   /// The first entry of each linear term, and its gradient.
   std::vector<std::pair<Index, Vec>> slopes_;

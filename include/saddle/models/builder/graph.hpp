@@ -12,7 +12,6 @@
 #include <iterator>
 #include <memory>
 #include <string>
-#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -69,6 +68,8 @@ struct Node {
   /// The serial number of the ProblemBuilder that made what it depends on, or 0.
   Index builder = 0;
   bool has_variables = false, has_constants = false;
+  /// Whether it is the product that a symmetric variable is: the mirror image of a lower triangle.
+  bool symmetric = false;
   /// Its own, or that of the first variable in its argument.
   std::string name;
 
@@ -80,75 +81,5 @@ struct Node {
   SharedMap map;
   mutable Slices argument;
 };
-
-inline bool has_variables(const Slice& slice) { return slice.node && slice.node->has_variables; }
-inline bool has_constants(const Slice& slice) { return !slice.node || slice.node->has_constants; }
-
-inline Slices whole(std::shared_ptr<const Node> node) {
-  const Index size = node->size;
-  return size > 0 ? Slices{{{.count = size}, std::move(node)}} : Slices{};
-}
-
-/// The name of the first variable, or nothing.
-inline std::string first_name(const Slices& slices) {
-  const auto found = std::ranges::find_if(slices, has_variables);
-  return found != slices.end() ? found->node->name : "";
-}
-
-/// As Node::builder.
-inline Index builder_of(const Slices& slices) {
-  Index builder = 0;
-  for (const Slice& slice : slices) {
-    const Index own = slice.node ? slice.node->builder : 0;
-    if (own != 0) builder = builder == 0 || builder == own ? own : Node::several;
-  }
-  return builder;
-}
-
-/// Adds up slices that differ only in their factors, drops those that cancel, and sorts by rows.
-inline void merge(Slices& slices) {
-  const auto key = [](const Slice& s) {
-    return std::tuple{s.row, s.node ? s.node->serial : 0, s.count, s.first,
-                      s.count > 1 ? s.stride : 1};
-  };
-  std::ranges::sort(slices, {}, key);
-  for (auto next = slices.begin(), kept = next; next != slices.end(); ++next) {
-    if (next == kept || key(*next) != key(*kept)) {
-      kept = next;
-    } else {
-      kept->factor += std::exchange(next->factor, 0);
-    }
-  }
-  std::erase_if(slices, [](const Slice& s) { return s.factor == 0 || s.count == 0; });
-}
-
-/// Appends to `out` the rows that `wanted` takes from a sum of slices. Its stride is positive.
-inline void select(const Slices& slices, const Placement& wanted, Slices& out) {
-  const auto count_before = [&](Index row) {
-    return std::clamp<Index>((row - wanted.first + wanted.stride - 1) / wanted.stride, 0,
-                             wanted.count);
-  };
-  for (const Slice& s : slices) {
-    const Index begin = count_before(s.row);
-    const Index end = count_before(s.row + s.count);
-    if (begin == end) continue;
-    out.push_back({{wanted.row + begin, end - begin, s.source(wanted.source(begin) - s.row),
-                    s.stride * wanted.stride, s.factor * wanted.factor},
-                   s.node});
-  }
-}
-
-inline Slices product(SharedMap map, Slices argument) {
-  merge(argument);
-  if (argument.empty()) return {};
-  const auto node = std::make_shared<Node>(Node::Kind::product, map->rows);
-  node->builder = builder_of(argument);
-  node->has_variables = std::ranges::any_of(argument, has_variables);
-  node->has_constants = std::ranges::any_of(argument, has_constants);
-  node->name = first_name(argument);
-  node->map = std::move(map);
-  node->argument = std::move(argument);
-  return whole(node);
-}
 
 }  // namespace saddle::detail::builder

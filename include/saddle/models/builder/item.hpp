@@ -3,26 +3,33 @@
 #include <saddle/core/types.hpp>
 #include <saddle/functions/detail/entry_sum.hpp>
 #include <saddle/functions/detail/pieces.hpp>
-#include <saddle/models/builder/graph.hpp>
+#include <saddle/models/builder/slices.hpp>
 #include <saddle/models/builder/statement.hpp>
 
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <iterator>
+#include <unordered_set>
 #include <utility>
 
 namespace saddle::detail::builder {
+
+/// The nodes that mirror those symmetric variables whose two triangles are equal anyway.
+using Redundant = std::unordered_set<const Node*>;
 
 /// A statement as the split sees it. Entry i of its argument is scale(i) z_i + b_i, where z is the
 /// sum of `slices` and b is constant. It borrows the statement.
 struct Item {
   enum class Kind : std::uint8_t { linear, quadratic, box, pieces, other };
 
-  explicit Item(const Statement& given)
+  Item(const Statement& given, const Redundant& redundant)
       : statement(given), size(given.argument.size()), kind(kind_of(given)) {
     take_linear_part(given.argument.slices());
     if (kind == Kind::box || kind == Kind::pieces) take_scale();
+    for (Slice& slice : slices) {
+      if (redundant.contains(slice.node.get())) slice.node = slice.node->argument[0].node;
+    }
     if (kind != Kind::box || !given.function) return;
     lower_.resize(size);
     upper_.resize(size);
@@ -117,10 +124,5 @@ struct Item {
   /// Of a box that is given as a function.
   Eigen::VectorXd lower_, upper_;
 };
-
-/// Appends slices, moved down by so many rows.
-inline void append_below(const Slices& slices, Index rows, Slices& out) {
-  for (const Slice& slice : slices) out.emplace_back(slice).row += rows;
-}
 
 }  // namespace saddle::detail::builder

@@ -4,15 +4,15 @@
 
 #include <saddle/core/concepts.hpp>
 #include <saddle/core/function_ref.hpp>
-#include <saddle/core/loops.hpp>
+#include <saddle/core/linkage.hpp>
 #include <saddle/core/matrix.hpp>
 #include <saddle/core/policy.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/operators/filter.hpp>
 
-#include <algorithm>
-#include <cmath>
+#include <concepts>
 #include <memory>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -37,6 +37,8 @@ class LinearMap {
   /// Empty unless it is a stencil.
   virtual std::vector<Filter<double>> filters() const { return {}; }
 
+  /// Whether it is a matrix on each column or row of another.
+  virtual bool repeated() const { return false; }
   // Each is null unless the map is of that kind.
   virtual const DenseOperator<double>* dense() const { return nullptr; }
   virtual const Eigen::VectorXd* diagonal() const { return nullptr; }
@@ -90,116 +92,49 @@ class OperatorMap final : public LinearMap {
   Operator K_;
 };
 
-class DiagonalMap final : public LinearMap {
- public:
-  explicit DiagonalMap(Eigen::VectorXd d) : LinearMap(d.size(), d.size(), true), d_(std::move(d)) {}
-
-  void apply(bool /*adjoint*/, const double* v, double* out) const override {
-    for (Index i = 0; i < rows; ++i) out[i] = d_[i] * v[i];
-  }
-  double entry_count() const override { return static_cast<double>(rows); }
-  void for_each_entry(Visitor visit) const override {
-    for (Index i = 0; i < rows; ++i) visit(i, i, d_[i]);
-  }
-  double norm_bound() const override {
-    return max_blocks<double>(rows, [d = d_.data()](Index i) { return std::abs(d[i]); });
-  }
-  std::vector<Filter<double>> filters() const override {
-    return {{.extents = {}, .taps = {}, .gains = d_.data(), .norm = norm_bound()}};
-  }
-  const Eigen::VectorXd* diagonal() const override { return &d_; }
-
- private:
-  Eigen::VectorXd d_;
-};
-
-/// A row of ones.
-class SumMap final : public LinearMap {
- public:
-  explicit SumMap(Index size) : LinearMap(1, size, true) {}
-
-  void apply(bool adjoint, const double* v, double* out) const override {
-    if (adjoint) {
-      std::fill_n(out, cols, *v);
-    } else {
-      *out = sum_of(cols, [v](Index j) { return v[j]; });
-    }
-  }
-  double entry_count() const override { return static_cast<double>(cols); }
-  void for_each_entry(Visitor visit) const override {
-    for (Index j = 0; j < cols; ++j) visit(0, j, 1);
-  }
-  double norm_bound() const override { return std::sqrt(static_cast<double>(cols)); }
-};
-
-/// One map on each column of a matrix, or on each row. Matrices are stored by columns.
-class RepeatedMap final : public LinearMap {
- public:
-  RepeatedMap(SharedMap map, Index count, bool on_rows)
-      : LinearMap(count * map->rows, count * map->cols, map->matrix),
-        map_(std::move(map)),
-        count_(count),
-        on_rows_(on_rows) {}
-
-  void apply(bool adjoint, const double* v, double* out) const override {
-    const Index taken = adjoint ? map_->rows : map_->cols;
-    const Index given = adjoint ? map_->cols : map_->rows;
-    double* const line = line_.get<double>(taken + given).data();
-    for (Index k = 0; k < count_; ++k) {
-      for (Index j = 0; j < taken; ++j) line[j] = v[place(k, j, taken)];
-      map_->apply(adjoint, line, line + taken);
-      for (Index i = 0; i < given; ++i) out[place(k, i, given)] = line[taken + i];
-    }
-  }
-  double entry_count() const override { return static_cast<double>(count_) * map_->entry_count(); }
-  void for_each_entry(Visitor visit) const override {
-    map_->for_each_entry([&](Index i, Index j, double entry) {
-      for (Index k = 0; k < count_ && entry != 0; ++k)
-        visit(place(k, i, map_->rows), place(k, j, map_->cols), entry);
-    });
-  }
-  double norm_bound() const override { return map_->norm_bound(); }
-
- private:
-  /// Of entry i of line k, where a line has this length.
-  Index place(Index k, Index i, Index length) const {
-    return on_rows_ ? k + i * count_ : i + k * length;
-  }
-
-  SharedMap map_;
-  Index count_;
-  bool on_rows_;
-  Scratch line_;
-};
-
 template <class M, class Type = std::remove_cvref_t<M>>
 concept EigenMatrix = std::derived_from<Type, Eigen::MatrixBase<Type>> || EigenSparse<Type>;
 template <class M, class Type = std::remove_cvref_t<M>>
 concept EigenDiagonal = std::derived_from<Type, Eigen::DiagonalBase<Type>>;
 
-/// What may multiply an expression.
+/// Such as a triangular view, or a permutation.
 template <class M>
-concept Multiplier = EigenMatrix<M> || EigenDiagonal<M> || LinearOperator<std::remove_cvref_t<M>>;
+concept EigenView = !EigenDiagonal<M> && requires(const M& view) { view.toDenseMatrix(); };
+
+/// What may multiply an expression from the right, and from the left.
+template <class M>
+concept AnyMatrix = EigenDiagonal<M> || EigenView<M> || EigenMatrix<M>;
+template <class M>
+concept Multiplier = AnyMatrix<M> || LinearOperator<std::remove_cvref_t<M>>;
+
+template <class Operator>
+SharedMap operator_map(Operator K) {
+  if constexpr (DenseMatrix<Operator> || SparseMatrix<Operator>)
+    require_finite_entries("operator*", "matrix", K);
+  return std::make_shared<OperatorMap<Operator>>(std::move(K));
+}
+SADDLE_BUILDER_INSTANCE(SharedMap operator_map(DenseOperator<double>));
+SADDLE_BUILDER_INSTANCE(SharedMap operator_map(SparseOperator<double>));
+
+SharedMap diagonal_map(Eigen::VectorXd diagonal);
 
 /// A map that holds a copy of K, or K itself if that is a temporary.
 template <Multiplier M>
 SharedMap map_of(M&& K) {
-  constexpr const char* who = "operator*";
   if constexpr (EigenDiagonal<M>) {
-    require_finite(who, "diagonal", K.diagonal());
-    return std::make_shared<DiagonalMap>(K.diagonal().template cast<double>());
+    require_finite("operator*", "diagonal", K.diagonal());
+    return diagonal_map(K.diagonal().template cast<double>());
+  } else if constexpr (EigenView<M>) {
+    return map_of(K.toDenseMatrix());
   } else if constexpr (EigenMatrix<M> && !std::same_as<ScalarOf<M>, double>) {
     return map_of(K.template cast<double>());
   } else if constexpr (EigenMatrix<M>) {
-    return map_of(owned(std::forward<M>(K)));
+    return operator_map(owned(std::forward<M>(K)));
   } else {
-    using Operator = std::remove_cvref_t<M>;
     assert_whole<M>();
     static_assert(std::same_as<ScalarOf<M>, double>,
                   "an operator in an expression needs `Scalar = double`");
-    if constexpr (DenseMatrix<Operator> || SparseMatrix<Operator>)
-      require_finite_entries(who, "matrix", K);
-    return std::make_shared<OperatorMap<Operator>>(std::forward<M>(K));
+    return operator_map(std::forward<M>(K));
   }
 }
 

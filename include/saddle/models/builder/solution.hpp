@@ -1,11 +1,8 @@
 #pragma once
 
-#include <saddle/core/errors.hpp>
 #include <saddle/core/result.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/models/builder/expression.hpp>
-#include <saddle/models/builder/graph.hpp>
-#include <saddle/models/builder/tape.hpp>
 
 #include <string>
 #include <utility>
@@ -51,30 +48,11 @@ class ProblemSolution : public Summary {
   std::vector<std::string> conflict;
 
   /// The entries of an expression, by columns.
-  Eigen::VectorXd value(const AffineExpression& e) const {
-    using namespace detail::builder;
-    const Index builder = builder_of(e.slices());
-    if (builder != 0 && builder != answers_.builder) refuse("value", e.text());
-    Eigen::VectorXd sum(e.size());
-    Eigen::VectorXd constant(e.size());
-    const auto apply = [&](auto keep, const auto& input, Eigen::VectorXd& out) {
-      const Tape tape(e.slices(), e.size(), keep);
-      if (tape.inputs() > std::ssize(input)) refuse("value", e.text());
-      tape.apply(input.data(), out.data());
-    };
-    apply(has_variables, x, sum);
-    apply(has_constants, answers_.constants, constant);
-    return sum += constant;
-  }
+  Eigen::VectorXd value(const AffineExpression& e) const;
 
   /// The rate at which the optimum changes with each entry of the right side, or as a set is moved
   /// along each entry.
-  Eigen::VectorXd dual(const ConstraintHandle& constraint) const {
-    const Index size = constraint.rows * constraint.cols;
-    if (constraint.builder != answers_.builder || constraint.first + size > answers_.duals.size())
-      refuse("dual", "the constraint");
-    return answers_.duals.segment(constraint.first, size);
-  }
+  Eigen::VectorXd dual(const ConstraintHandle& constraint) const;
 
   /// The same two, in the shape of the expression.
   Eigen::MatrixXd value_matrix(const AffineExpression& e) const {
@@ -87,9 +65,6 @@ class ProblemSolution : public Summary {
  private:
   static Eigen::MatrixXd shaped(const Eigen::VectorXd& v, Index rows, Index cols) {
     return Eigen::Map<const Eigen::MatrixXd>(v.data(), rows, cols);
-  }
-  [[noreturn]] static void refuse(const std::string& who, const std::string& what) {
-    throw InvalidArgument(who + ": " + what + " is not of the problem that was solved");
   }
 
   detail::builder::Answers answers_;

@@ -4,6 +4,7 @@
 #include <saddle/core/options.hpp>
 #include <saddle/models/builder/analysis.hpp>
 #include <saddle/models/builder/doors.hpp>
+#include <saddle/models/builder/plain_maps.hpp>
 #include <saddle/models/builder/solution.hpp>
 #include <saddle/models/builder/split.hpp>
 #include <saddle/models/builder/text.hpp>
@@ -45,18 +46,19 @@ ProblemSolution solution_of(const Split<Real>& split, const Door<Real>& door, Re
   Vector<Real> Kty;
   if (priced) Kty = door.multiply(result.x, result.y, threads).Kty;
 
-  ProblemSolution solution(result, {model.serial, model.constants,
-                                    duals_of(split, result.x, result.y, Kty).head(model.entries)});
-  solution.hint = renamed(result.hint, split);
-  if (result.status == Status::infeasible) {
+  ProblemSolution solution(
+      result, {model.serial, model.constants, duals_of(split, result.x, result.y, Kty)});
+  const bool infeasible = result.status == Status::infeasible;
+  if (infeasible)
     solution.conflict =
         conflict_of(split, result.ray, door.multiply(result.x, result.ray, threads));
-    if (solution.conflict.size() > 1)
-      solution.hint = listed(solution.conflict) + " cannot all hold; " + solution.hint;
-  }
+  solution.hint = infeasible ? conflict_text(solution.conflict, result.hint, split)
+                             : renamed(result.hint, split);
   solution.x = std::move(result.x);
   for (const auto& [node, rows, symmetric] : model.variables) {
-    if (symmetric) symmetrise(solution.x.data() + node->first, rows);
+    if (!symmetric) continue;
+    const Vector<Real> lower = solution.x.segment(node->first, node->size);
+    MirrorMap(rows).apply(false, lower.data(), solution.x.data() + node->first);
   }
   return solution;
 }

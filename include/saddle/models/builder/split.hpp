@@ -62,7 +62,6 @@ class Split {
     });
     place_each([&](const Item& item) { return item.kind == Kind::other && take(item); });
     place_each([&](const Item& item) { return item.squares() && share_squares(item); });
-    drop_implied_symmetries();
     lay_out_rows();
   }
 
@@ -108,10 +107,12 @@ class Split {
 
   /// Two splits of one model have the same K, and the same kind of problem, if these are equal.
   std::vector<Index> signature() const {
-    std::vector<Index> all{analysis.model.unknowns, std::ssize(analysis.model.statements),
-                           Index{analysis.program}, Index{analysis.quadratic.has_value()}};
-    for (const Block& block : blocks)
-      all.push_back(2 * number(*block.item) + Index{block.item->scaled()});
+    std::vector<Index> all{analysis.model.unknowns, Index{analysis.program},
+                           Index{quadratic.has_value()}};
+    for (const Block& block : blocks) {
+      all.push_back(-number(*block.item));
+      for (const Slice& slice : block.item->slices) all.push_back(slice.node->serial);
+    }
     return all;
   }
 
@@ -167,7 +168,8 @@ class Split {
   bool take(const Item& item) {
     const auto is_free = [&](Index, Index j, double) {
       return taker_of(j) == nullptr &&
-             (shared_.empty() || !(shared_[j].bounded() || shared_[j].kinked()));
+             (shared_.empty() ||
+              !(shared_[j].bounded() || shared_[j].kinked() || shared_[j].weight > 0));
     };
     return item.on_run() && item.all_variables(is_free) &&
            runs.emplace(item.run().first, &item).second;
@@ -237,26 +239,6 @@ class Split {
 
   static bool same_run(const Item& a, const Item& b) {
     return a.run().first == b.run().first && a.size == b.size;
-  }
-
-  /// A function of symmetric matrices, such as PsdCone, makes its argument symmetric.
-  void drop_implied_symmetries() {
-    const auto makes_symmetric = [&](const Item& item, const Node& X) {
-      if (item.kind != Kind::other || !item.function().abilities().whole_matrices || !item.on_run())
-        return false;
-      if (item.slices[0].node.get() != &X || item.size != X.size) return false;
-      Vec point(item.size);
-      item.function().project_domain(uneven<Real>(item.size, 1), point);
-      point -= offset(item);
-      const auto n = static_cast<Index>(std::lround(std::sqrt(X.size)));
-      const Eigen::Map<const Matrix<Real>> square(point.data(), n, n);
-      return square.isApprox(square.transpose(), rounding_tolerance<Real>);
-    };
-    for (auto k = analysis.model.statements.size(); k < placed_.size(); ++k) {
-      const Node& X = *analysis.items[k].slices[0].node;
-      placed_[k] = std::ranges::any_of(analysis.items,
-                                       [&](const Item& item) { return makes_symmetric(item, X); });
-    }
   }
 
   void lay_out_rows() {

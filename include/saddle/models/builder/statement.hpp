@@ -41,7 +41,8 @@ struct Statement {
 struct Variable {
   std::shared_ptr<const Node> node;
   Index rows;
-  bool symmetric;
+  /// If so, expressions read only its lower triangle, through a MirrorMap.
+  bool symmetric = false;
 };
 
 struct Model {

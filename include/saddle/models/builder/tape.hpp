@@ -1,8 +1,8 @@
 #pragma once
 
 #include <saddle/core/types.hpp>
-#include <saddle/models/builder/graph.hpp>
 #include <saddle/models/builder/linear_map.hpp>
+#include <saddle/models/builder/slices.hpp>
 
 #include <algorithm>
 #include <cstddef>

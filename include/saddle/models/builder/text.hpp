@@ -30,19 +30,21 @@ inline std::string listed(const std::vector<std::string>& names) {
 /// A hint with each "row 7" and "variable 7" put in the user's terms.
 template <class Real>
 std::string renamed(std::string_view hint, const Split<Real>& split) {
-  const auto entry = [](const std::string& name, Index i, Index size) {
-    return size > 1 ? entry_name(name, i) : name;
+  const auto entry = [](const std::string& name, Index k, Index rows, Index size) {
+    return size == 1                   ? name
+           : rows == 1 || rows == size ? entry_name(name, k)
+                                       : name + pair_text(k % rows, k / rows);
   };
   const auto row = [&](Index i) {
-    const auto& block =
+    const auto& [item, first] =
         *std::prev(std::ranges::upper_bound(split.blocks, i, {}, &Split<Real>::Block::row));
-    return entry(block.item->statement.name, i - block.row, block.item->size);
+    return entry(item->statement.name, i - first, item->statement.argument.rows(), item->size);
   };
   const auto variable = [&](Index j) {
     const auto first = [](const Variable& v) { return v.node->first; };
-    const Node& node =
-        *std::prev(std::ranges::upper_bound(split.analysis.model.variables, j, {}, first))->node;
-    return entry(node.name, j - node.first, node.size);
+    const Variable& v =
+        *std::prev(std::ranges::upper_bound(split.analysis.model.variables, j, {}, first));
+    return entry(v.node->name, j - v.node->first, v.rows, v.node->size);
   };
   std::string out;
   while (!hint.empty()) {
@@ -55,6 +57,18 @@ std::string renamed(std::string_view hint, const Split<Real>& split) {
     hint.remove_prefix(number < 0 ? 1 : end - hint.data());
   }
   return out;
+}
+
+/// From the hint of append_conflict, which knows only the rows, and not the constraints in f.
+template <class Real>
+std::string conflict_text(const std::vector<std::string>& names, std::string_view hint,
+                          const Split<Real>& split) {
+  const std::size_t several = hint.find(" conflict");
+  const std::size_t amount = hint.find(" by ");
+  const std::string rows = renamed(hint.substr(0, std::min(several, hint.find(" cannot"))), split);
+  return listed(names) + (names.size() > 1 ? " cannot all hold: " : " cannot be met: ") +
+         (several < amount ? "one of " : "") + rows + " misses" +
+         std::string(hint.substr(amount, hint.find(',', amount) - amount));
 }
 
 template <class Real>

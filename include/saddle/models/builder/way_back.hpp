@@ -10,6 +10,8 @@
 #include <algorithm>
 #include <cmath>
 #include <string>
+#include <string_view>
+#include <unordered_set>
 #include <vector>
 
 namespace saddle::detail::builder {
@@ -92,9 +94,10 @@ std::vector<std::string> conflict_of(const Split<Real>& split, const Vector<Real
   };
   const Vector<Real> weights = multipliers(split, ray, pressure, pressure);
   std::vector<std::string> names;
-  for (const Item& item : split.analysis.items) {
-    if (!weights.segment(item.statement.first, item.size).isZero(0))
-      names.push_back(item.statement.name);
+  std::unordered_set<std::string_view> seen;
+  for (const Statement& s : split.analysis.model.statements) {
+    if (!weights.segment(s.first, s.argument.size()).isZero(0) && seen.insert(s.name).second)
+      names.push_back(s.name);
   }
   return names;
 }
