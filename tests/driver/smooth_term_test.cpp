@@ -140,4 +140,27 @@ TEST_CASE("a smooth term works in single precision") {
   CHECK(distance(result.x.cast<double>(), Eigen::Vector2d(2.5, 0.5)) < 1e-2);
 }
 
+TEST_CASE("the rounding of a Quadratic's axes does not pass for a ray") {
+  // (a'x + 3e6)^2 / 2 + x_0, less its constant, is flat along (0, 2, -3).
+  const Vec a{{-1, 3, 2}};
+  const Quadratic h(Mat(a * a.transpose()), Vec(3e6 * a + Vec::Unit(3, 0)));
+  const Box bounds(Vec{{0, -1e6, -infinity}}, infinity);
+  for (const Result& result : {solve(composite_problem(bounds, h, Zero(), Mat(0, 3))),
+                               solve(composite_problem(h, bounds, Mat(Mat::Identity(3, 3))))}) {
+    CHECK(result.status == Status::optimal);
+    CHECK(result.objective == Approx(-4.5e12));
+  }
+}
+
+TEST_CASE("a large x hides no slope of a smooth term that has no value") {
+  // (x_0 - x_1)^2 / 2 - x_0 / 100 falls for ever along (1, 1).
+  struct Valley {
+    static void gradient(const In& x, Out out) { out << x[0] - x[1] - 0.01, x[1] - x[0]; }
+    static double smoothness() { return 2; }
+  };
+  const auto problem = composite_problem(Zero(), Valley(), Zero(), Mat(0, 2));
+  for (const double place : {1e3, 1e6, 1e9})
+    CHECK(!verify(problem, Vec::Constant(2, place), Vec()));
+}
+
 }  // namespace saddle::test

@@ -123,14 +123,12 @@ class DualSide {
     residual = worst(miss, terms);
   }
 
-  /// The largest miss beyond rounding, relative to the terms of its column. |H| |x| joins those,
-  /// but as in a row, the size of a large x buys only its rounding.
+  /// The largest miss beyond rounding, relative to the terms of its column.
   double worst(const Vec& miss, const Vec& own) const {
     Work terms;
     combine(1, own, 1, e_->gradient_terms, terms);
     const Work digits = mixed(e_->f, terms);
-    combine(1, own, 1 / std::max(largest_entry(e_->x) / largest_scale, 1.0), e_->gradient_terms,
-            terms);
+    combine(1, own, e_->counted_share(), e_->gradient_terms, terms);
     const Work sizes = pooled(e_->f, terms);
     double most = 0;
     for (Index j = 0; j < u.size(); ++j) {

@@ -60,6 +60,10 @@ struct Evaluation {
     return h_star.h.separable() ? 0 : change(h_star, y, probing_share) / probing_share;
   }
 
+  /// As in a row, a large x buys only its rounding. So beside the tolerance, this is the most that
+  /// counts of terms that grow with it.
+  double counted_share() const { return 1 / std::max(largest_entry(x) / largest_scale, 1.0); }
+
   /// What round-off in the bounds is worth.
   double round_off() const { return problem.g().sum(demands.round_off(y)); }
 

@@ -114,8 +114,7 @@ class Gap {
     const double data = e_.data_size() + hidden;
     if (amount > negligible<Scalar> * data) return false;
     // Costs may cancel at an x of ordinary size, although no row with a price asks for anything.
-    const double costs =
-        e_.f.weigh(e_.x, dual_.u) / std::max(largest_entry(e_.x) / largest_scale, 1.0);
+    const double costs = e_.counted_share() * e_.f.weigh(e_.x, dual_.u);
     const double terms = std::min(e_.terms(dual_.u) + hidden, 10 * data + costs);
     if (amount <= negligible<Scalar> * negligible<Scalar> * data &&
         amount <= second_order_rounding())

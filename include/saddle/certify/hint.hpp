@@ -79,7 +79,8 @@ inline void append_obstacle(Obstacle obstacle, const Certificate& point, std::st
       "x is so large that rounding hides what a row asks for; centre the variables, or replace "
       "huge bounds by infinite ones",
       "the problem may be infeasible, or may need its rows and variables in similar units",
-      "y is not dual feasible; drop nearly dependent columns, and centre and scale the rest",
+      "y is not dual feasible; the problem may be unbounded, or may need its variables centred and "
+      "scaled, and nearly dependent ones dropped",
       "the terms of K x cancel, and few digits are left; centre the data, or drop nearly dependent "
       "columns",
       "the gap is open; centre and scale the data, or allow a larger tolerance or, for an optimum "
@@ -145,6 +146,7 @@ inline void append_limit(const Certificate& best, bool feasible, Ending ending, 
     append(out, "row ", best.violated_row, " still misses by ", best.violation);
   } else if (best.error < infinity) {
     append(out, "the error is still ", best.error);
+    if (best.dual_residual > 0) out += ", and with no dual feasible y the problem may be unbounded";
   } else {
     out += "no gap is proved yet";
   }

@@ -107,7 +107,10 @@ void test_residuals(const Evaluation<Scalar>& e, double tolerance, Finding& v) {
   Recycled<Scalar> slope;
   Recycled<Scalar> terms;
   rescale(-1, e.products.Kty, slope);
-  combine(1, e.products.column_terms, 1, e.gradient_terms, terms);
+  // |H| |x| forgives the gradient as much as it does where there are values.
+  const double share =
+      column_share * e.counted_share() + e.rounding / std::max(tolerance, e.rounding);
+  combine(1, e.products.column_terms, share, e.gradient_terms, terms);
   e.problem.f().h.linearise_at(e.x);
   const ProxResidual<Scalar> primal(e.problem.g(), e.products.Kx, e.products.row_terms, e.y, e.y);
   const ProxResidual<Scalar> dual(e.problem.f(), e.x, e.x, slope, terms);

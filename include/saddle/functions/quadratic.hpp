@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saddle/core/compensated_sum.hpp>
 #include <saddle/core/description.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/types.hpp>
@@ -122,6 +123,7 @@ class PrincipalAxes {
     h.axes_.split(h.tilt_, h.slope_);
     // A tilt that is only rounding would make the function unbounded below.
     if (euclidean_norm(h.tilt_) <= (precision + rounding<Real>(size)) * whole) h.tilt_.setZero();
+    if (!h.tilt_.isZero(0)) h.refine_tilt(q, slope);
     return h;
   }
 
@@ -148,6 +150,23 @@ class PrincipalAxes {
   PrincipalAxes(std::string_view who, Matrix<Real> axes) : who_(who), axes_(std::move(axes)) {
     for (auto* along : {&curvature_, &centre_, &slope_}) along->setZero(axes_.rank());
     tilt_.setZero(axes_.size());
+  }
+
+  /// The rounding of the axes leaves a share of the whole slope in the tilt, which could pass for a
+  /// ray. So the part Q w of the slope that lies along them is first taken off exactly.
+  void refine_tilt(const Matrix<Real>& q, const Parameter& slope) {
+    Vector<Real> z(axes_.rank());
+    Vector<Real> w = Vector<Real>::Zero(axes_.size());
+    assign(z, [&](Index k) { return slope_[k] / curvature_[k]; });
+    axes_.add(1, z, w);
+    Vector<Real> rest(w.size());
+    assign(rest, [&](Index i) {
+      CompensatedSum sum{slope[i]};
+      for (Index j = 0; j < w.size(); ++j) sum.add_product(-q(j, i), w[j]);
+      return sum.value();
+    });
+    axes_.split(rest, z);
+    tilt_ = std::move(rest);
   }
 
   /// A variable whose column is 0 has no part in any axis, not even by rounding.
