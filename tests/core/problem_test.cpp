@@ -63,10 +63,13 @@ TEST_CASE("a problem keeps its own temporaries and its own copy of each vector")
 TEST_CASE("sizes that do not fit K are refused by name") {
   const Mat K = Mat::Ones(3, 2);
   CHECK_THROWS_WITH(composite_problem(L1Norm(Vec::Ones(3)), L1Norm(), K),
+                    "composite_problem: f must fit the 2 columns of K: "
                     "L1Norm: the size of weight is 3, but must be 2");
   CHECK_THROWS_WITH(composite_problem(Zero(), shifted(L1Norm(), Vec::Ones(2)), K),
+                    "composite_problem: g must fit the 3 rows of K: "
                     "shifted: the size of shift is 2, but must be 3");
   CHECK_THROWS_WITH(min_max_problem(Zero(), L1Norm(Vec::Ones(2)), K),
+                    "min_max_problem: g must fit the 3 rows of K: "
                     "L1Norm: the size of weight is 2, but must be 3");
 }
 

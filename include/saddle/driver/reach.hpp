@@ -9,6 +9,7 @@
 #include <saddle/functions/losses.hpp>
 #include <saddle/functions/penalties.hpp>
 #include <saddle/functions/scaled.hpp>
+#include <saddle/functions/separable_sum.hpp>
 #include <saddle/functions/shifted.hpp>
 
 namespace saddle::detail {
@@ -48,13 +49,6 @@ inline constexpr Reach reach_of =
 template <class F, class G>
 inline constexpr FitReach fit_reach_of{.curved_loss = !piecewise_linear<G>,
                                        .ridge = !piecewise_linear<F>};
-
-template <class GStar>
-inline constexpr bool has_several_terms = Dynamic<GStar>;
-template <class... H>
-inline constexpr bool has_several_terms<SeparableSum<H...>> = sizeof...(H) > 1;
-template <class G>
-inline constexpr bool has_several_terms<Conjugate<G>> = has_several_terms<G>;
 
 /// Whether the plan that iterates in place may serve. A matrix with a separable g has a step for
 /// each row without it.

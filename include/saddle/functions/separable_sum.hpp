@@ -1,5 +1,7 @@
 #pragma once
 
+#include <saddle/core/abilities.hpp>
+#include <saddle/core/conjugate.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/policy.hpp>
 #include <saddle/core/types.hpp>
@@ -113,5 +115,16 @@ template <class H>
 DynamicSeparableSum<H> separable_sum(std::vector<FunctionBlock<H>> blocks) {
   return DynamicSeparableSum<H>(std::move(blocks));
 }
+
+namespace detail {
+
+template <class H>
+inline constexpr bool has_several_terms = Dynamic<H>;
+template <class... H>
+inline constexpr bool has_several_terms<SeparableSum<H...>> = sizeof...(H) > 1;
+template <class H>
+inline constexpr bool has_several_terms<Conjugate<H>> = has_several_terms<H>;
+
+}  // namespace detail
 
 }  // namespace saddle

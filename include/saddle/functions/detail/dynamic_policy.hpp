@@ -22,11 +22,6 @@
 
 namespace saddle::detail {
 
-template <class H>
-inline constexpr bool is_sum_of_several = false;
-template <class... H>
-inline constexpr bool is_sum_of_several<SeparableSum<H...>> = sizeof...(H) > 1;
-
 /// Those of h, and those of its conjugate.
 template <class H>
 std::array<Abilities, 2> abilities_of(const H& h) {
@@ -34,7 +29,7 @@ std::array<Abilities, 2> abilities_of(const H& h) {
                          .blocks = Separable<H> || BlockSeparable<H>,
                          .values = HasValue<H> && HasConjugateValue<H>,
                          .describable = Describable<H>,
-                         .several_terms = is_sum_of_several<H>};
+                         .several_terms = has_several_terms<H>};
   Abilities own = shared;
   own.pieces = HasPieces<H>;
   own.gradient = HasGradient<H>;

@@ -31,7 +31,7 @@ class Analysis {
   explicit Analysis(const Model& given) : model(given), version(given.version) {
     find_redundant_mirrors();
     items.reserve(model.statements.size());
-    for (const Statement& statement : model.statements) items.emplace_back(statement, redundant);
+    for (const Statement& statement : model.statements) items.emplace_back(statement, redundant_);
     find_simple_items();
     program = is_program();
     for (Item& item : items) {
@@ -44,7 +44,6 @@ class Analysis {
 
   const Model& model;
   Index version;
-  Redundant redundant;
   /// One for each statement.
   std::vector<Item> items;
   /// Whether it is a linear or a quadratic program.
@@ -90,7 +89,7 @@ class Analysis {
       const Slice& X = item.slices[0];
       if (X.node->symmetric && X.takes_whole(X.node->size) && X.count == item.size &&
           makes_symmetric(item))
-        redundant.insert(X.node.get());
+        redundant_.insert(X.node.get());
     }
   }
 
@@ -200,6 +199,7 @@ class Analysis {
     return e;
   }
 
+  Redundant redundant_;
   std::optional<Tape> offsets_;
   /// The first entry of each linear term, and its gradient.
   std::vector<std::pair<Index, Vec>> slopes_;

@@ -83,7 +83,6 @@ class Split {
   Index rows = 0;
 
   double offset(const Item& item, Index i) const { return offsets[item.statement.first + i]; }
-  auto offset(const Item& item) const { return offsets.segment(item.statement.first, item.size); }
 
   /// All that variable j has in f, but for a function on a run.
   EntryTerms terms_of(Index j) const {
@@ -125,8 +124,9 @@ class Split {
       if (std::isfinite(b)) continue;
       // Only a bound may be infinite, and only where it is no bound.
       const Interval range = item.kind == Kind::box ? item.range(i, b) : Interval{b, b};
-      require(range.lower < infinity && range.upper > -infinity, item.statement.name,
-              "the constant in " + entry_name("its expression", i), b, "be finite");
+      require(!std::isnan(b) && range.lower < infinity && range.upper > -infinity,
+              item.statement.name, "the constant in " + entry_name("its expression", i), b,
+              "be finite");
     }
   }
 
