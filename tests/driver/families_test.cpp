@@ -41,6 +41,15 @@ TEST_CASE("a constrained problem that is stopped near its solution has a close l
   }
 }
 
+TEST_CASE("an optimal semidefinite program has a bound, although its y is on the cone's edge",
+          "[long]") {
+  const auto f = erased(Linear(0.7)), g = erased(PsdCone(6));
+  for (const unsigned seed : {1, 11, 60, 66}) {
+    const Planted p = plant(f, g, seed);
+    CHECK(solve_erased(f, erased(shifted(g, p.b)), p.K).lower_bound == Approx(p.optimum));
+  }
+}
+
 TEST_CASE("the lower bound is never above the optimum, wherever a run stops", "[long]") {
   for (const auto& [name, f, g, unconstrained] : families()) {
     unsigned seed = 10;

@@ -63,6 +63,7 @@ class DualBound {
     weigh_rows();
     if (effort == Effort::dithered && !*weighted_) dither();
     int refinements = effort == Effort::plain ? 0 : 2;
+    Reflection reflection;
     for (int round = 0;; ++round) {
       pin_violations();
       combine(1, u_, -1, goal_, error_);
@@ -78,7 +79,7 @@ class DualBound {
       if (!settled) {
         // The last refinement spreads the rounding of the large columns over the faint ones.
         cancel_error(effort == Effort::dithered && refinements == 0 ? 1e-9 : 1e-5, budget);
-      } else if (!reflect_into_domain()) {
+      } else if (!reflect_into_domain(reflection)) {
         return -infinity;
       }
       K.apply_adjoint_exactly(moved_, u_);
@@ -98,6 +99,11 @@ class DualBound {
   static constexpr int max_rounds = 24;
   /// A y that must shrink by more than this power of two says nothing.
   static constexpr double deepest = 12;
+
+  /// How far y was from the domain of g*, and how many times that it was moved.
+  struct Reflection {
+    double distance = 0, length = 0;
+  };
 
   /// The bound at t y and t u_, for nearly the largest t in (0, 1] that keeps it finite.
   double rescaled_bound(const Vec& y) {
@@ -188,12 +194,15 @@ class DualBound {
   }
 
   /// Sends a y that has left the domain of g* as far inside as it is outside, which leaves room for
-  /// the next move. Returns whether it was outside.
-  bool reflect_into_domain() {
+  /// the next move. That move may undo most of it, so each reflection that gains is followed by one
+  /// twice as long. Returns whether y was outside.
+  bool reflect_into_domain(Reflection& last) {
     problem_.g_star.project_domain(moved_, y_);
     combine(1, y_, -1, moved_, y_);
-    combine(1, moved_, 2, y_, moved_);
-    return problem_.K.dual_norm(y_) > 0;
+    const double distance = problem_.K.dual_norm(y_);
+    last = {distance, distance < last.distance ? 2 * last.length : 2};
+    combine(1, moved_, last.length, y_, moved_);
+    return distance > 0;
   }
 
   /// y_ = W K work_ and gram_ = K^T y_, for the rows' weights W.
