@@ -80,7 +80,8 @@ def flags() -> list[str]:
         *["-std=c++20", "-fopenmp", "-DOMPI_SKIP_MPICXX", "-w"],
         # These leave out much of Eigen, and none of the project.
         *["-DEIGEN_DONT_VECTORIZE", "-DEIGEN_NO_DEBUG"],
-        *["-DSADDLE_HAS_TIFF", "-DSADDLE_HAS_UTF8PROC", '-DSADDLE_TRACES=""', '-DSADDLE_TEXTBOOK=""'],
+        *["-DSADDLE_HAS_TIFF", "-DSADDLE_HAS_UTF8PROC"],
+        *['-DSADDLE_TRACES=""', '-DSADDLE_TEXTBOOK=""'],
         *[f"-I{ROOT / folder}" for folder in ("include", "tests", "examples", "benchmarks")],
         *[f"-isystem{folder}" for folder in SYSTEM + mpi],
         # Debian installs only one version's omp.h at a time, and the sanitizers need this one.

@@ -15,9 +15,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import builder_cvxpy as forms
 import cvxpy as cp
 import numpy as np
+
+import builder_cvxpy as forms
 
 HERE = Path(__file__).resolve().parent
 # The tolerance of saddle's default, and a tight one for the tests.
@@ -79,9 +80,10 @@ def compare(program: str, names: list[str]) -> None:
             own, whole = min(own, again.solver_stats.solve_time), min(whole, seconds)
         if abs(problem.value - run["objective"]) > 1e-4 * abs(problem.value):
             print(f"warning: the optima differ, {problem.value} and {run['objective']}")
-        ratios.append([run["seconds"] / run["by_hand"], own / run["seconds"], whole / run["seconds"]])
+        built = run["seconds"]
+        ratios.append([built / run["by_hand"], own / built, whole / built])
         cells = [run["name"].replace("_", " "), "{} and {}".format(*statements(run["name"]))]
-        cells += [f"{1e3 * run['seconds']:.3g} ms", *(f"{r:.3g}x" for r in ratios[-1])]
+        cells += [f"{1e3 * built:.3g} ms", *(f"{r:.3g}x" for r in ratios[-1])]
         print("|", " | ".join(cells), "|", flush=True)
     medians = " | ".join(f"{statistics.median(c):.3g}x" for c in zip(*ratios, strict=True))
     print(f"| median | | | {medians} |", flush=True)

@@ -41,6 +41,8 @@ def measure(folder: Path) -> None:
     light = quickstart.read_text().replace("saddle.hpp", "first_order.hpp")
     first_order.write_text(light.replace("solve(problem)", "solve_first_order(problem)"))
     method.write_text(light.replace("solve(problem)", "Algorithm1(problem).solve()"))
+    builder, guide = folder / "builder.cpp", (ROOT / "docs/guide/builder.md").read_text()
+    builder.write_text(guide.split("```cpp")[1].split("```")[0])
     cases = {
         "Two products with `<Eigen/Dense>`": (products, [], 3),
         "The quickstart, header-only": (quickstart, [], 1),
@@ -48,6 +50,7 @@ def measure(folder: Path) -> None:
         "With `Algorithm1` and its own `solve`": (method, [], 2),
         "With `saddle::precompiled`": (quickstart, [PRECOMPILED], 3),
         "And a precompiled header": (quickstart, [PRECOMPILED, "-include", str(header)], 3),
+        "The guide's `ProblemBuilder`, with `saddle::precompiled`": (builder, [PRECOMPILED], 3),
     }
     times = [
         min(seconds_to_compile(source, output, *flags) for _ in range(runs))
