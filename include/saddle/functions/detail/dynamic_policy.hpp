@@ -157,8 +157,8 @@ class DynamicPolicy : public DynamicBase {
 template <class H>
 class DynamicEntrywise final : public DynamicPolicy<Shifted<H>> {
  public:
-  explicit DynamicEntrywise(const H& h)
-      : DynamicPolicy<Shifted<H>>({h, 0.0}, abilities_of(h)), h_(h) {}
+  explicit DynamicEntrywise(H h)
+      : DynamicPolicy<Shifted<H>>({h, 0.0}, abilities_of(h)), h_(std::move(h)) {}
 
   std::unique_ptr<DynamicBase> clone() const override {
     return std::make_unique<DynamicEntrywise>(*this);
@@ -174,7 +174,7 @@ class DynamicEntrywise final : public DynamicPolicy<Shifted<H>> {
 template <class H>
 std::unique_ptr<DynamicBase> erase_function(H h) {
   if constexpr (HasCoordinates<H>) {
-    return std::make_unique<DynamicEntrywise<H>>(h);
+    return std::make_unique<DynamicEntrywise<H>>(std::move(h));
   } else {
     const auto abilities = abilities_of(h);
     return std::make_unique<DynamicPolicy<H>>(std::move(h), abilities);

@@ -14,6 +14,7 @@
 #include <utility>
 #include <vector>
 
+// NOLINTBEGIN(misc-definitions-in-headers): one file includes it, or else they are inline.
 namespace saddle {
 namespace detail::builder {
 
@@ -153,7 +154,7 @@ SADDLE_LINKAGE AffineExpression& AffineExpression::add(std::string_view who, dou
     cols_ = other.cols_;
   }
   longest_ = 0;
-  // By index, since `other` may be this.
+  // NOLINTNEXTLINE(modernize-loop-convert): `other` may be this.
   for (std::size_t k = 0, count = other.slices_.size(); k < count; ++k)
     slices_.emplace_back(other.slices_[k]).factor *= factor;
   // Without this, a recurrence could double their number at each step.
@@ -270,3 +271,4 @@ SADDLE_LINKAGE AffineExpression hstack(const std::vector<AffineExpression>& part
 }
 
 }  // namespace saddle
+// NOLINTEND(misc-definitions-in-headers)

@@ -16,6 +16,7 @@
 #include <utility>
 #include <vector>
 
+// NOLINTBEGIN(misc-definitions-in-headers): one file includes it, or else they are inline.
 namespace saddle {
 namespace detail::builder {
 
@@ -219,3 +220,4 @@ SADDLE_LINKAGE Eigen::VectorXd ProblemSolution::dual(const ConstraintHandle& con
 }
 
 }  // namespace saddle
+// NOLINTEND(misc-definitions-in-headers)

@@ -50,8 +50,8 @@ class Tape {
       }
     };
     find_steps(slices);
-    for (std::size_t k = 0; k < steps_.size(); ++k)
-      find_steps(steps_[k].node->argument);  // NOLINT(modernize-loop-convert): it grows.
+    // NOLINTNEXTLINE(modernize-loop-convert): it grows.
+    for (std::size_t k = 0; k < steps_.size(); ++k) find_steps(steps_[k].node->argument);
     std::ranges::sort(steps_, {}, [](const Step& step) { return step.node->serial; });
 
     const auto link = [&](const Slices& sum, Links& links) {
