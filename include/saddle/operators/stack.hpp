@@ -220,7 +220,7 @@ auto hstack(Ms&&... blocks) {
 /// The same two for a list of one type, which the result holds.
 template <class M>
   requires(!detail::Symbolic<M>)
-DynamicStackedOperator<OperatorOf<M>> vstack(std::vector<M> blocks) {
+auto vstack(std::vector<M> blocks) {
   std::vector<OperatorOf<M>> operators;
   operators.reserve(blocks.size());
   for (M& block : blocks) {
