@@ -1,4 +1,5 @@
 #include <saddle/transforms/presolve/presolve.hpp>
+#include <saddle/transforms/presolve/propagation.hpp>
 
 #include "support/catch.hpp"
 #include "support/numbers.hpp"
@@ -287,6 +288,21 @@ TEST_CASE("presolve: what it settles in random degenerate programs holds for the
     }
   }
   CHECK((solved > 500 && infeasible > 50 && unbounded > 50));
+}
+
+TEST_CASE("propagation traces a conflict back through the bounds that it has narrowed") {
+  // From the last row up: x_1 >= 2, x_2 >= 7, and x_2 + x_3 has too little room. Row 1 has no part.
+  const Mat A{{0, 0, 1, 1}, {1, 1, 1, 1}, {0, 3, -1, 0}, {1, 2, 0, 0}};
+  const Mat columns{{0, 1}, {-inf, inf}, {-inf, inf}, {0, inf}};
+  const auto conflict = [&](double room) {
+    const ProgramData p =
+        program(Vec::Zero(4), A, Mat{{-inf, room}, {-9, inf}, {-1, -1}, {5, inf}}, columns);
+    const auto ray = detail::presolve::Propagation(p).find_conflict();
+    CHECK((!ray || (proves_infeasible(p, *ray) && (*ray)[1] == 0)));
+    return ray.has_value();
+  };
+  CHECK(conflict(6.9));
+  CHECK(!conflict(7));
 }
 
 }  // namespace saddle::test::presolving

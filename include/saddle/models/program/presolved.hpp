@@ -8,6 +8,7 @@
 #include <saddle/methods/quadratic_form.hpp>
 #include <saddle/models/program/program.hpp>
 #include <saddle/transforms/presolve/presolve.hpp>
+#include <saddle/transforms/presolve/propagation.hpp>
 #include <saddle/transforms/smooth/with_tangent.hpp>
 
 #include <algorithm>
@@ -54,6 +55,11 @@ struct Presolved {
     ProgramData data{lp.A,         {},           objective.cost, objective.constant,
                      lp.row_lower, lp.row_upper, lp.lower,       lp.upper};
     if constexpr (is_quadratic_form<Smooth>) data.P = objective.quadratic.matrix();
+    auto ray = presolve::Propagation(data).find_conflict();
+    if (ray && run.certifier.offer_dual_ray(std::move(*ray))) {
+      run.ending = Ending::done;
+      return run.budget.add_work("presolve", 0, stopwatch.seconds());
+    }
     const Presolve presolve(std::exchange(data, {}), run.budget.deadline);
     run.budget.add_work("presolve", 0, stopwatch.seconds());
     if (!presolve.worthwhile()) return;
