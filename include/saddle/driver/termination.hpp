@@ -75,6 +75,8 @@ class Termination {
       candidates_.offer_snapped(x, monitor_.best_y(), true);
       if (!this->verdict()) try_origin();
     }
+    if (!this->verdict() && verdict.primal_residual > goal_.tolerance && x == point.x)
+      try_balancing(point, estimate.error, iterations);
     return verdict;
   }
 
@@ -192,6 +194,15 @@ class Termination {
     return monitor_.nearly_closed(rise, 0) && rise <= 2 * monitor_.gap();
   }
 
+  /// For rows that snapping has not mended, each time the error in norm has gained two digits. It
+  /// takes about a tenth of the work so far.
+  void try_balancing(const Point<Scalar>& point, double error, Index iterations) {
+    const Index steps = std::min<Index>(iterations / 64, 100);
+    if (!problem_.separable || steps < 10 || !(100 * error < balanced_at_)) return;
+    balanced_at_ = error;
+    candidates_.offer_balanced(point.x, point.y, steps);
+  }
+
   /// Iterates that tend to 0 never get there.
   void try_origin() {
     if (!monitor_.nearly_closed(monitor_.origin_objective() - monitor_.lower_bound(), 0)) return;
@@ -213,6 +224,8 @@ class Termination {
   Index next_iterate_ = 0;
   Index next_rest_ = 0;
   Index next_refinement_ = 1;
+  /// The error at which rows were last balanced.
+  double balanced_at_ = goal_.tolerance;
   /// The iterate with the least estimated residuals.
   double nearest_error_ = infinity;
   Recycled<Scalar> nearest_x_, nearest_y_;

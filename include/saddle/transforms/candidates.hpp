@@ -1,6 +1,7 @@
 #pragma once
 
 #include <saddle/certify/certifier.hpp>
+#include <saddle/certify/repairs/balanced_rows.hpp>
 #include <saddle/certify/repairs/snapping.hpp>
 #include <saddle/core/recycled.hpp>
 #include <saddle/core/result.hpp>
@@ -60,6 +61,15 @@ class Candidates {
     }
     if (xs.served()) Recycled<Scalar>(xs.current()).swap(x);
     return verdict;
+  }
+
+  /// Offers x after so many steps of balanced_rows, with y and with that of the best bound.
+  void offer_balanced(Vec x, Vec y, Index steps) {
+    transform_.x_to_user(x);
+    transform_.y_to_user(y);
+    x = balanced_rows(certifier_.problem(), y.size(), std::move(x), steps, certifier_.threads());
+    if (!certifier_.offer(x, y) && certifier_.bound_y().size() > 0)
+      certifier_.offer(x, certifier_.bound_y());
   }
 
   /// Whether x or a version of it is feasible.
