@@ -51,6 +51,36 @@ Products<double> multiply_entries(const auto& for_each_entry, const Vector<Scala
   return out;
 }
 
+/// The same, about twice as fast, for a compressed matrix.
+template <class Scalar, class Stored>
+Products<double> multiply_sparse(const SparseOperator<Scalar, Stored>& K, const Vector<Scalar>& x,
+                                 const Vector<Scalar>& y) {
+  auto out = Products<double>::zero(y.size(), x.size());
+  const auto use_lines = [&](const Vector<Scalar>& weights, const Scalar* v, double* dots,
+                             double* dot_terms, double* image, double* image_terms) {
+    for (Index k = 0; k < weights.size(); ++k) {
+      const auto [values, places, count] = SparseStorage::line(K, k);
+      const double weight = weights[k];
+      double dot = 0, terms = 0;
+      for (Index e = 0; e < count; ++e) {
+        const double entry = values[e];
+        dot += entry * v[places[e]];
+        terms += std::abs(entry * v[places[e]]);
+        if (weight == 0) continue;
+        image[places[e]] += entry * weight;
+        image_terms[places[e]] += std::abs(entry * weight);
+      }
+      dots[k] = dot;
+      dot_terms[k] = terms;
+    }
+  };
+  double *const Kx = out.Kx.data(), *const rows = out.row_terms.data();
+  double *const Kty = out.Kty.data(), *const columns = out.column_terms.data();
+  SparseStorage::by_columns(K) ? use_lines(x, y.data(), Kty, columns, Kx, rows)
+                               : use_lines(y, x.data(), Kx, rows, Kty, columns);
+  return out;
+}
+
 /// For a row or a column a = line - offsets, adds weight * a to `image` and returns <a, v>, and
 /// does the same in absolute values.
 template <class Scalar>
@@ -179,6 +209,8 @@ class OperatorView final : public AnyOperator<ScalarOf<Held>> {
   Products<Scalar> multiply(const Vec& x, const Vec& y, int threads) const override {
     if constexpr (DenseMatrix<Operator>) {
       return narrowed(multiply_dense<Scalar>(K_, {}, x, y, threads));
+    } else if constexpr (requires { multiply_sparse(K_, x, y); }) {
+      return narrowed(multiply_sparse(K_, x, y));
     } else if constexpr (SparseMatrix<Operator>) {
       return narrowed(multiply_entries([&](auto visit) { K_.for_each_entry(visit); }, x, y));
     } else {

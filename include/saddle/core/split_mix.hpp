@@ -23,7 +23,7 @@ struct SplitMix {
 /// A fixed sequence in (-1, 1) that no ordinary matrix is orthogonal to (SplitMix64's mixing).
 inline double scrambled(Index i) {
   SplitMix random{static_cast<std::uint64_t>(i) * SplitMix::stride};
-  return std::ldexp(static_cast<double>(random.next() >> 11U), -52) - 1;
+  return static_cast<double>(random.next() >> 11U) * 0x1p-52 - 1;
 }
 
 }  // namespace saddle::detail

@@ -35,14 +35,17 @@ class Tilted : public detail::Rule<Tilted<H>, H> {
     using Scalar = ScalarOf<V>;
     const auto moved = [&](Index i) { return y[i] - slope_[i]; };
     if constexpr (entrywise) {
+      const auto inside = [&](Index i) {
+        return this->h_.conjugate_domain_at(i).nearest(moved(i));
+      };
       // Each coordinate is forgiven its own rounding, and not that of a larger one.
-      return detail::sum_of(y.size(), [&](Index i) {
-        const double inside = this->h_.conjugate_domain_at(i).nearest(moved(i));
+      for (Index i = 0; i < y.size(); ++i) {
         const double allowed =
-            detail::rounding_tolerance<Scalar> * (std::abs(slope_[i]) + std::abs(inside));
-        return std::abs(moved(i) - inside) <= allowed ? this->h_.conjugate_value_at(i, inside)
-                                                      : infinity;
-      });
+            detail::rounding_tolerance<Scalar> * (std::abs(slope_[i]) + std::abs(inside(i)));
+        if (!(std::abs(moved(i) - inside(i)) <= allowed)) return infinity;
+      }
+      return detail::sum_of(y.size(),
+                            [&](Index i) { return this->h_.conjugate_value_at(i, inside(i)); });
     } else {
       return detail::forgiving_value<detail::Side::conjugate>(
           this->h_, this->template argument<Scalar>(y.size(), moved),

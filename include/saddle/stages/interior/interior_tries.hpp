@@ -48,9 +48,7 @@ class InteriorTries {
         }
         std::swap<Point<Scalar>>(iterate, iterate.previous);
         std::swap<Point<Scalar>>(iterate, trial_);
-        return {.move = Move::newton_step,
-                .iterations = steps,
-                .bounded = method_->has_cones() && !method_->runs_off()};
+        return {.move = Move::newton_step, .iterations = steps, .bounded = !method_->runs_off()};
       }
       // A coarse answer does not end the first try, since a later one is centred.
       if (!seeks_ray() && best() && !(try_ == Try::first && best().coarse)) return {Move::finished};

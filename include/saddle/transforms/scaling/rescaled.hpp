@@ -4,8 +4,10 @@
 
 #include <saddle/core/any_function.hpp>
 #include <saddle/core/any_smooth_term.hpp>
+#include <saddle/core/loops.hpp>
 #include <saddle/core/types.hpp>
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -89,13 +91,11 @@ class Rescaled : public AnyFunction<Scalar> {
   // Projecting commutes with the scale. An entry that it leaves alone comes back without rounding.
   void project_domain(const Vec& v, Vec& out) const override {
     h_.project_domain(times(v), out);
-    for (Index i = 0; i < v.size(); ++i)
-      out[i] = out[i] == argument_[i] ? v[i] : out[i] / scale_[i];
+    scale_back(v, out, std::divides{});
   }
   void project_conjugate_domain(const Vec& v, Vec& out) const override {
     h_.project_conjugate_domain(over(v), out);
-    for (Index i = 0; i < v.size(); ++i)
-      out[i] = out[i] == argument_[i] ? v[i] : out[i] * scale_[i];
+    scale_back(v, out, std::multiplies{});
   }
 
   double strong_convexity() const override {
@@ -114,6 +114,16 @@ class Rescaled : public AnyFunction<Scalar> {
  private:
   const Vec& times(const Vec& v) const { return argument_ = v.cwiseProduct(scale_); }
   const Vec& over(const Vec& v) const { return argument_ = v.cwiseQuotient(scale_); }
+
+  /// An entry of v that the projection has left alone keeps its last digit.
+  void scale_back(const Vec& v, Vec& out, auto scaled) const {
+    assign_blocks(out.data(), out.size(),
+                  [=, given = v.data(), before = argument_.data(), after = out.data(),
+                   scale = scale_.data()](Index i) {
+                    const auto kept = given[i], moved = scaled(after[i], scale[i]);
+                    return after[i] == before[i] ? kept : moved;
+                  });
+  }
 
   const AnyFunction<Scalar>& h_;
   const Vec& scale_;
