@@ -178,7 +178,10 @@ TEST_CASE("a callback and a history change neither the answer nor the count of i
     const Result watched = solve_erased(
         f, loss, p.K, {.keep_history = true, .callback = [](const Progress&) { return true; }});
     CHECK(watched.iterations == alone.iterations);
-    CHECK(watched.lower_bound == alone.lower_bound);
+    // With constraints, the result also keeps any better bound that was made for the callback.
+    CHECK(watched.lower_bound >= alone.lower_bound);
+    CHECK(watched.lower_bound - alone.lower_bound <=
+          (unconstrained ? 0 : 1e-7 * std::abs(p.optimum)));
     CHECK(distance(watched.x, alone.x) + distance(watched.y, alone.y) == 0);
   }
 }

@@ -131,6 +131,8 @@ class Certifier {
       offer(best_->x, bound_y_);
     } else if (best() && best().objective > 0 && best().objective <= best().rounding) {
       try_minimiser_of_f();
+    } else if (best().test == OptimalityTest::gap && best().lower_bound < nearly_bound()) {
+      offer(best_->x, bound_y_);
     }
     Answer& answer = *best_;
     static_cast<Certificate&>(result) = answer.finding;
@@ -142,10 +144,8 @@ class Certifier {
       result.error = infinity;
       if (!dual_ray_) result.lower_bound = -infinity;
     } else if (result.status != Status::numerical_error) {
-      // The bounds from one y differ in their last digits, since x prices its violations.
-      const double least = bound_ - negligible<Scalar> * options_.tolerance * std::abs(bound_);
       const double most = answer.finding.feasible ? result.objective : infinity;
-      if (result.lower_bound < least) result.lower_bound = std::min(bound_, most);
+      if (result.lower_bound < nearly_bound()) result.lower_bound = std::min(bound_, most);
     }
     result.x = std::move(answer.x);
     result.y = std::move(answer.y);
@@ -168,6 +168,11 @@ class Certifier {
     if (f.h.linearised() || !(f.value(best_->x) > 0)) return;
     Work x = f.prox(best_->x, far_away<Scalar>);
     if (f.value(x) == 0) offer(std::move(x), best_->y);
+  }
+
+  /// The bounds from one y differ in their last digits, since x prices its violations.
+  double nearly_bound() const {
+    return bound_ - negligible<Scalar> * options_.tolerance * std::abs(bound_);
   }
 
   bool keep_bound(double bound, const Vec& y) {
