@@ -92,7 +92,6 @@ class PiecewiseConjugate {
   }
 
   double value(In y) const {
-    constexpr double room = 1 + rounding_tolerance<Real>;
     const Index linear = g_->linear_rows;
     const Real* const v = y.data();
     Index outside = 0;
@@ -104,12 +103,13 @@ class PiecewiseConjugate {
     double total = sum_of(linear, [v, t = g_->breakpoint.data(), origin = origin_](Index i) {
       return (t[i] - origin) * v[i];
     });
-    for (Index i = linear; i < y.size(); ++i) {
-      const Pieces h = at(i);
-      outside += Index{h.curvature == 0 && (v[i] < room * h.lower || v[i] > room * h.upper)};
-      total += conjugate_value_of(h, v[i]);
-    }
+    for (Index i = linear; i < y.size(); ++i) total += value_of_term(at(i), v[i]);
     return outside > 0 ? infinity : total;
+  }
+
+  static double value_of_term(const Pieces& h, double y) {
+    const bool outside = h.curvature == 0 && (y < room * h.lower || y > room * h.upper);
+    return outside ? infinity : conjugate_value_of(h, y);
   }
 
   double conjugate_value(In u) const {
@@ -141,6 +141,8 @@ class PiecewiseConjugate {
   }
 
  private:
+  static constexpr double room = 1 + rounding_tolerance<Real>;
+
   Pieces at(Index i) const { return shifted_by((*g_)[i], -origin_); }
 
   /// The prox on those rows of a run that are linear. Returns how many they are.

@@ -46,12 +46,13 @@ class CoordinateDescent {
 
   /// The diagonal of W, which is positive. It is empty until it is set.
   const Vec& weights() const { return weights_; }
-  void set_weights(const Vec& weights) {
+  /// An `earlier` model has formed its H with the same ones, which saves the columns they share.
+  void set_weights(const Vec& weights, const CoordinateDescent* earlier = nullptr) {
     weights_ = weights;
     uniform_ = weights.minCoeff() == weights.maxCoeff();
     diagonal_.resize(size());
     for_each_column([&](Index k) { diagonal_[k] = column(k).squares(weights_); });
-    if (formed_) form_gram();
+    if (formed_) form_gram(earlier);
   }
 
   /// A^T v
@@ -126,26 +127,45 @@ class CoordinateDescent {
   }
 
   /// In single precision, which is twice as fast, since the next Newton step corrects the error.
-  void form_gram() {
+  void form_gram(const CoordinateDescent* earlier) {
     constexpr double definite = 2e-6;
+    // The columns that the earlier model has come first, and `places` are theirs in it.
+    std::vector<Index> order, places, fresh;
+    for (Index k = 0; k < size(); ++k) {
+      const Index place = earlier != nullptr ? earlier->place_of(column(k)) : -1;
+      (place < 0 ? fresh : order).push_back(k);
+      if (place >= 0) places.push_back(place);
+    }
+    order.insert(order.end(), fresh.begin(), fresh.end());
+    const Index known = std::ssize(places);
+
     const Vec roots = weights_.cwiseSqrt();
-    const Vec lengths = diagonal_.cwiseSqrt();
+    const Vec lengths = diagonal_(order).cwiseSqrt();
     const auto fill = [&](Rows rows, Matrix<float>& block) {
       for (Index k = 0; k < size(); ++k) {
         assign_blocks(&block(0, k), rows.count,
-                      [a = column(k).on(rows), root = &roots[rows.first],
+                      [a = column(order[k]).on(rows), root = &roots[rows.first],
                        unit = lengths[k] > 0 ? 1 / lengths[k] : 0](Index i) {
                         return static_cast<float>(unit * root[i] * (a.values[i] - a.offset));
                       });
       }
     };
-    const auto cosines = gram_matrix<float>(roots.size(), size(), fill, threads_, deadline_);
+    const auto cosines = gram_matrix<float>(roots.size(), size(), fill, threads_, deadline_, known);
     gram_.resize(size(), size());
     for (Index k = 0; k < size(); ++k) {
       gram_(k, k) = diagonal_[k] *= 1 + definite;
-      for (Index l = 0; l < k; ++l)
-        gram_(l, k) = gram_(k, l) = cosines(k, l) * lengths[k] * lengths[l];
+      for (Index l = 0; l < k; ++l) {
+        gram_(order[l], order[k]) = gram_(order[k], order[l]) =
+            k < known ? earlier->gram_(places[k], places[l])
+                      : cosines(k, l) * lengths[k] * lengths[l];
+      }
     }
+  }
+
+  /// -1 if it is none of this model's.
+  Index place_of(const Column<Real>& a) const {
+    const auto found = std::ranges::find(columns, a.values, &Column<Real>::values);
+    return found == columns.end() ? -1 : found - columns.begin();
   }
 
   double coordinate_minimiser(Index k, double x, double slope) const {

@@ -17,7 +17,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <optional>
+#include <memory>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -67,7 +67,7 @@ class ProximalNewton final : public Stage<Real> {
     ProductCount::add(1);
     y = slopes_;
     for (int round = 0; fit_.intercept >= 0 && round < 2; ++round) {
-      y -= (sum_in_runs(y.data(), y.size()) / curvatures_.sum()) * curvatures_;
+      y -= (sum_in_runs(y.data(), y.size()) / total_curvature_) * curvatures_;
     }
     const bool first = lengths_.size() == 0;
     lengths_.resize(X_.size());
@@ -130,7 +130,7 @@ class ProximalNewton final : public Stage<Real> {
       if (steps > 0 && !(residual > target)) break;
       ++steps;
       // Epochs on a formed H are cheap, and otherwise a model is solved about as well as it fits.
-      const double forcing = !model.exact() ? 1e-4 : fit_.smoothed ? rough / 2 : 0;
+      const double forcing = !model.exact() ? 1e-4 : fit_.smoothed ? 0.3 : 0;
       const double inner = std::max(target / 2, forcing * residual);
       if (!move_towards(model.minimise(x0, g, inner, limit), x0, g)) break;
       if (!fit_.smoothed && inner < target && (model.exact() || !complete)) break;
@@ -139,8 +139,20 @@ class ProximalNewton final : public Stage<Real> {
     return steps;
   }
 
+  /// The sum of term(i) over the rows. Logarithms are dear enough to share among threads.
+  double sum_over_rows(auto term) const {
+    const double work = (fit_.loss.logistic ? 100 : 10) * static_cast<double>(table_.rows);
+    const int parts = threads_for(work, threads_);
+    Vector<double> sums(parts);
+    in_parallel(parts, [&](int part) {
+      const Rows mine = share(table_.rows, part, parts);
+      sums[part] = sum_of(mine.count, [&](Index k) { return term(mine.first + k); });
+    });
+    return sums.sum();
+  }
+
   double loss_at(const Vec& fitted) const {
-    return PiecewiseConjugate(fit_.loss).conjugate_value(fitted);
+    return sum_over_rows([&](Index i) { return value_of(fit_.loss[i], fitted[i]); });
   }
 
   /// Where a term is all but linear, a share of its secant's curvature keeps the steps finite.
@@ -149,14 +161,14 @@ class ProximalNewton final : public Stage<Real> {
     constexpr double least_share = 1e-9;
     slopes_.resize(fitted_.size());
     curvatures_.resize(fitted_.size());
-    for (Index i = 0; i < fitted_.size(); ++i) {
+    total_curvature_ = sum_over_rows([&](Index i) {
       const Pieces h = fit_.loss[i];
       const double r = fitted_[i] - h.breakpoint;
       slopes_[i] = subgradient_of(h, fitted_[i]);
       const double secant = h.logistic || r == 0 ? 0 : slopes_[i] / r;
-      curvatures_[i] = std::max({curvature_at_slope(h, slopes_[i]), secant_share * secant,
-                                 least_share * curvature_at_breakpoint(h)});
-    }
+      return curvatures_[i] = std::max({curvature_at_slope(h, slopes_[i]), secant_share * secant,
+                                        least_share * curvature_at_breakpoint(h)});
+    });
   }
 
   /// At t y
@@ -166,8 +178,9 @@ class ProximalNewton final : public Stage<Real> {
       const double excess = t * std::abs(gradient_[j]) - fit_.l1[j];
       if (excess > 0 && fit_.l2[j] > 0) f_star += excess * excess / (2 * fit_.l2[j]);
     }
-    const Vec scaled = t * y;
-    return -f_star - PiecewiseConjugate(fit_.loss).value(scaled);
+    return -f_star - sum_over_rows([&](Index i) {
+      return PiecewiseConjugate<Real>::value_of_term(fit_.loss[i], t * y[i]);
+    });
   }
 
   /// Takes the support, and at most as many columns again. Returns whether no violator is left out.
@@ -201,8 +214,12 @@ class ProximalNewton final : public Stage<Real> {
       if (fit_.intercept < 0 || cols_[k] == fit_.intercept) continue;
       a.offset = sum_in_runs(a.values, a.count) / static_cast<double>(a.count);
     }
-    model_.emplace(std::move(columns), fitted_.size(), cols_.of(fit_.l1), cols_.of(fit_.l2),
-                   threads_, deadline_);
+    const auto last =
+        std::exchange(model_, std::make_unique<CoordinateDescent<Real>>(
+                                  std::move(columns), fitted_.size(), cols_.of(fit_.l1),
+                                  cols_.of(fit_.l2), threads_, deadline_));
+    if (last && !last->exact() && !stale(last->weights()))
+      model_->set_weights(last->weights(), last.get());
     return violators <= room;
   }
 
@@ -251,13 +268,13 @@ class ProximalNewton final : public Stage<Real> {
   Vec x_;
   // X x, and there the loss with its first and second derivatives.
   Vec fitted_, slopes_, curvatures_;
-  double loss_ = 0;
+  double loss_ = 0, total_curvature_ = 0;
   // From the passes: X^T y before rescaling, and the weighted lengths of the columns.
   Vec gradient_, lengths_;
 
   /// The working set, with its model.
   Selection cols_;
-  std::optional<CoordinateDescent<Real>> model_;
+  std::unique_ptr<CoordinateDescent<Real>> model_;
 };
 
 }  // namespace saddle::detail
