@@ -120,7 +120,7 @@ TEST_CASE("coordinate descent gives way to whitening on nearly parallel sparse c
 TEST_CASE("a noisy median regression is finished by Frisch-Newton steps") {
   const double kept = GENERATE(1.0, 0.1);
   const double l2 = GENERATE(0.0, 0.1);
-  const Mat X = correlated_table(kept < 1 ? 3000 : 900, 300, 0.2, kept);
+  const Mat X = correlated_table(kept < 1 ? 3000 : 900, 300, 0.6, kept);
   const Vec b = noisy_targets(X);
   const RegressionSettings settings{.l1 = 0.05, .l2 = l2};
   const LinearFit fit = fit_regression(sparse_copy(X), b, settings);

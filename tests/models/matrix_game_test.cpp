@@ -77,7 +77,7 @@ TEST_CASE("large dense and sparse games are certified on all their strategies", 
   const GameSolution game = solve_matrix_game(sparse, {.tolerance = 1e-4});
   CHECK(game.status == Status::optimal);
   check_game(game, sparse, 1e-4);
-  for (const Index limit : {0, 25, 130}) {
+  for (const Index limit : {0, 25, 70}) {
     const GameSolution stopped = solve_matrix_game(sparse, {.max_iterations = limit});
     CHECK(stopped.status == Status::iteration_limit);
     CHECK(stopped.iterations == limit);

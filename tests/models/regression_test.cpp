@@ -175,7 +175,7 @@ TEST_CASE("the table may be stored by rows, sparse, a block, a temporary or in f
 }
 
 TEST_CASE("a path of penalties, quantiles and targets gives the fits of fresh starts, sooner") {
-  const Mat X = Random(3).normal(150, 40);
+  const Mat X = Random(3).normal(300, 80);
   Vec b = noisy_target(X);
   RegressionSettings settings;
   Regression model(X, b);

@@ -40,6 +40,16 @@ TEST_CASE("regression certifies the serial optimum with each of its settings") {
   check_regression(data.K, data.b, {.weights = weights});
 }
 
+TEST_CASE("crossover gathers the undecided rows, and ends on the serial vertex") {
+  const Data data;
+  const LinearFit serial = fit_regression(data.K, data.b, {.quantile = 0.37});
+  for_each_split(Data::rows, [&](const mpi::Communicator& world, const Block& block) {
+    const LinearFit fit = fit_regression(mpi::row_block(block.of(data.K), world), block.of(data.b),
+                                         {.quantile = 0.37});
+    CHECK((fit.coefficients - serial.coefficients).norm() < 1e-11);
+  });
+}
+
 TEST_CASE("regression without whitening scales over all the ranks") {
   const Data data;
   check_regression(data.K, data.b, {.l2 = 3}, {.method = Method::algorithm2});

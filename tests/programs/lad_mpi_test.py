@@ -162,10 +162,10 @@ class Endings(RanksTest):
                 self.assert_refused(arguments, *phrases)
 
     def noise(self) -> list[object]:
-        """Flags for a run that never ends by itself."""
+        """Flags for a run that never ends by itself. With the ridge, no vertex closes its gap."""
         draw = random.Random(1).random
         path = self.write("noise.csv", table([draw() for _ in range(30)] for _ in range(300)))
-        return [path, "--tol", 0, "--method", "algorithm1", "--max-iterations", "1e12"]
+        return [path, "--l2", 1, "--tol", 0, "--method", "algorithm1", "--max-iterations", "1e12"]
 
     def test_a_time_limit_stops_all_ranks_with_a_bound(self) -> None:
         result = self.answer(*self.noise(), "--time-limit", 0.01, "--history", "history.csv")

@@ -38,7 +38,7 @@ double optimum_of(const WhitenedLad& lad) {
   Iterate z = lad.whitened->enter({});
   lad.problem().erased.evaluate(z);
   detail::Crossover<ActiveSet> crossover(lad.problem());
-  auto vertex = *crossover.attempt(z, 1e9);
+  auto vertex = *crossover.attempt(z, 1e9, false);
   REQUIRE(crossover.done());
   const ElasticNet f = detail::penalty_on<double>(3, true, lad.fit.l1[0], 0);
   const detail::PiecewiseConjugate<double> g_star(lad.fit.loss);
@@ -69,10 +69,10 @@ TEST_CASE("crossover reaches a vertex, with a residual of 0 for each unknown, an
   Iterate z = lad.whitened->enter({});
   lad.problem().erased.evaluate(z);
   detail::Crossover<ActiveSet> crossover(lad.problem());
-  CHECK(crossover.attempt(z, 10) == nullptr);
+  CHECK(crossover.attempt(z, 10, false) == nullptr);
   CHECK(crossover.spent == 0);
 
-  const detail::Point<double>* vertex = crossover.attempt(z, 1e9);
+  const detail::Point<double>* vertex = crossover.attempt(z, 1e9, false);
   REQUIRE(vertex != nullptr);
   CHECK(((vertex->Kx - lad.problem().loss.breakpoint).array().abs() < 1e-10).count() == 4);
   CHECK(vertex->Kty.norm() < 1e-10);

@@ -15,7 +15,7 @@ TEST_CASE("crossover solves rock, paper, scissors exactly, and leaves out a domi
   auto z = detail::iterate_at<double>(Vec{{0.5, 0.2, 0.2, 0.1}}, Vec{{0.6, 0.3, 0.1}});
   game.erased.evaluate(z);
   detail::Crossover<detail::GameActiveSet<double>> crossover(game);
-  const auto vertex = *crossover.attempt(z, 1e6);
+  const auto vertex = *crossover.attempt(z, 1e6, false);
   CHECK(crossover.done());
   CHECK(distance(3 * vertex.x, Vec{{1, 1, 1, 0}}) < 1e-14);
   CHECK(distance(3 * vertex.y, Vec::Ones(3)) < 1e-14);

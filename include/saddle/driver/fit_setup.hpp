@@ -4,6 +4,7 @@
 #include <saddle/driver/cache.hpp>
 #include <saddle/driver/run.hpp>
 #include <saddle/driver/tuning.hpp>
+#include <saddle/linalg/dense_block.hpp>
 #include <saddle/stages/margins.hpp>
 #include <saddle/transforms/fits/fit.hpp>
 #include <saddle/transforms/fits/prepared_table.hpp>
@@ -54,7 +55,8 @@ class FitSetup {
   /// If another whitening may do better, this table runs only until that has been paid for.
   Index most_iterations() const {
     if (whitens_ == allowed_ && !(whitens_ && fit_.smoothed)) return unlimited;
-    const double trial = tuning::trial_iterations + cost_ / cache_.kept->K().pass_cost();
+    const double trial =
+        tuning::trial_iterations + cost_ / block_speed / cache_.kept->K().pass_cost();
     return static_cast<Index>(trial) + run_.budget.iterations - began_.value_or(0);
   }
 

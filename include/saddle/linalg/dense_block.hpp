@@ -12,4 +12,7 @@ inline void subtract_product(DenseBlock C, const DenseBlock& A, const DenseBlock
   C.noalias() -= A * B;
 }
 
+/// How many multiplications a product of large matrices makes in the time of one in a pass over K.
+inline constexpr double block_speed = 5;
+
 }  // namespace saddle::detail

@@ -42,12 +42,12 @@ class ActiveSetStage final : public Stage<typename ActiveSet::Scalar> {
       const bool last = !std::exchange(tried_last_, true) && ++last_attempts_ <= 3;
       if (last && !reduced_exactly_) allowed = crossover_.allowance(now.work, true);
     } else if (round == 0) {
-      allowed = crossover_.allowance(now.work, false, forecast(iterate, now));
+      allowed = crossover_.allowance(now.work, false);
       // A reduced problem gets nearer for less, and has its own crossover.
       if (allowed > 0 && reduces() && working_set_.worthwhile(iterate)) allowed = 0;
     }
     if (allowed <= 0) return {};
-    return {.name = "crossover", .point = crossover_.attempt(iterate, allowed)};
+    return {.name = "crossover", .point = crossover_.attempt(iterate, allowed, now.finishing)};
   }
 
   bool due(const Standing& now) const override {
@@ -83,12 +83,6 @@ class ActiveSetStage final : public Stage<typename ActiveSet::Scalar> {
   }
 
  private:
-  /// Of the iterations to come, or 0 while there have been too few to tell.
-  double forecast(const Iterate<Real>& iterate, const Standing& now) {
-    gaps_.note(now.work, (now.best_objective - now.best_bound) / now.allowed_gap);
-    return iterate.age + now.iterations >= 500 ? gaps_.remaining(1) : 0;
-  }
-
   /// Checks at even intervals rule out working sets.
   bool reduces() const { return context_.options.check_interval == 0; }
 
@@ -96,7 +90,6 @@ class ActiveSetStage final : public Stage<typename ActiveSet::Scalar> {
   const Context<Real>& context_;
   WorkingSet<ActiveSet> working_set_;
   Crossover<ActiveSet> crossover_;
-  Forecast gaps_;
   int last_attempts_ = 0;
   bool tried_last_ = false;
   /// The iteration at which no reduced problem was worth solving.

@@ -3,6 +3,7 @@
 // Turns a nearly optimal point of a piecewise linear problem into an exact vertex.
 
 #include <saddle/core/types.hpp>
+#include <saddle/stages/active_set/pivoting.hpp>
 #include <saddle/stages/active_set/working_set.hpp>
 #include <saddle/transforms/transform.hpp>
 
@@ -11,7 +12,7 @@
 namespace saddle::detail {
 
 /// Pivots on the undecided rows and columns. Any that turn out to be KKT violators join them for
-/// the next round. It needs all the rows in hand.
+/// the next round.
 template <class ActiveSet>
 class Crossover {
   using Real = typename ActiveSet::Scalar;
@@ -20,7 +21,7 @@ class Crossover {
  public:
   /// Borrows the problem.
   explicit Crossover(const Problem& problem)
-      : problem_(problem), applies_(problem.K.sweep().whole() && problem.piecewise_linear()) {}
+      : problem_(problem), applies_(problem.piecewise_linear()) {}
 
   /// The multiplications that attempts have taken.
   double spent = 0;
@@ -30,23 +31,20 @@ class Crossover {
   void doubt() { done_ = false; }
 
   /// The multiplications that an attempt may take: about as many as the `iterations` so far, less
-  /// earlier attempts, or a few times that if as many are forecast to be `remaining`. The `last`,
-  /// which makes a certified answer a vertex, may take more. It is 0 where no attempt is
-  /// worthwhile.
-  double allowance(double iterations, bool last, double remaining = 0) const {
-    // About a third of a millisecond, and thirty.
-    constexpr double free = 1e6;
+  /// earlier attempts. The `last`, which makes a certified answer a vertex, may take more. It is 0
+  /// where no attempt is worthwhile.
+  double allowance(double iterations, bool last) const {
+    // About a millisecond, and thirty.
+    constexpr double free = 3e6;
     constexpr double free_at_last = 1e8;
     const double pass = problem_.K.pass_cost();
-    const double unspent = iterations * pass - spent;
-    constexpr double most_advance = 3;  // Tuned on games and wide regressions
-    const double advance = std::min(most_advance * unspent, remaining * pass);
-    const double work = last ? std::max(unspent, free_at_last) : std::max(unspent, advance) + free;
+    const double unspent = iterations * pass / sharers_ - spent;
+    const double work = last ? std::max(unspent, free_at_last) : unspent + free;
     return applies_ && !done_ && work >= 4 * pass ? work : 0;
   }
 
   /// The vertex that this much work leads to, with its products, or null if it is too little.
-  const Point<Real>* attempt(const Point<Real>& iterate, double work) {
+  const Point<Real>* attempt(const Point<Real>& iterate, double work, bool last) {
     constexpr int max_rounds = 5;
     const double allowed = work;
     // Where iterations are slow, an earlier attempt that was cut short may still be ahead of them.
@@ -56,8 +54,13 @@ class Crossover {
     for (int round = 0; !problem_.K.sweep().expired_here(); ++round) {
       ActiveSet active(problem_, *from);
       done_ = solved && !active.violated();
-      if (done_ || round == max_rounds || !choose(active, work)) break;
-      solved = active.pivot_to_vertex(vertex_, work);
+      if (done_ || round == max_rounds) break;
+      const double cost = choose(active, work, last);
+      if (cost == infinity) break;
+      // Most of the work is done on reaching a vertex, so the walk from there may run into debt.
+      const double loan = std::max(2 * cost - work, 0.0);
+      solved = active.pivot_to_vertex(vertex_, work += loan);
+      work -= loan;
       problem_.erased.evaluate(vertex_);
       from = &vertex_;
       work -= 6 * problem_.K.pass_cost();
@@ -68,23 +71,28 @@ class Crossover {
   }
 
  private:
-  /// Returns false if pivoting is likely to cost more than `work`.
-  bool choose(ActiveSet& active, double work) const {
-    // A copy and the basis inverse, and then a pivot for each variable that is off its breakpoint.
+  /// Returns what pivoting is likely to cost, or infinity if that is well over `work`.
+  double choose(ActiveSet& active, double work, bool last) const {
+    // Each variable that is off its breakpoint takes a pivot. Many more free rows than those show a
+    // degenerate vertex, round which pivots crawl until the duals are right.
+    const double pivots = last ? active.superbasic
+                               : clamp(active.free_rows, active.superbasic, 5 * active.superbasic);
     const auto cost = [&](Shape shape) {
-      const double basis = std::min(active.superbasic, shape.rows);
-      return (problem_.K.gather_cost() * shape.rows + 8 * shape.cols) * shape.cols +
-             (active.superbasic + 1) * ((basis + 24) * shape.rows + 4 * basis * shape.cols);
+      return (problem_.K.gather_cost() + 8) * shape.rows * shape.cols +
+             (pivots + 1) * Pivoting<Real>::pivot_cost(shape.rows, shape.cols);
     };
-    const Shape shape = active.usual_shape(widening_);
-    if (cost(shape) > work) return false;
+    const Shape shape = active.vertex_shape(widening_);
+    if (cost(shape) > work) return infinity;
     active.choose(shape);
-    return cost({static_cast<double>(active.rows.size()),
-                 static_cast<double>(active.cols.size())}) <= 2 * work;
+    const double chosen = cost({problem_.K.sweep().sum(static_cast<double>(active.rows.size())),
+                                static_cast<double>(active.cols.size())});
+    return chosen <= 2 * work ? chosen : infinity;
   }
 
   const Problem& problem_;
   bool applies_;
+  /// The processes that share a pass, of which one makes all the pivots.
+  double sharers_ = problem_.K.sweep().sum(1);
   bool done_ = false;
   double widening_ = 1;
   Point<Real> vertex_;

@@ -5,6 +5,7 @@
 #include <saddle/stages/active_set/working_set.hpp>
 #include <saddle/transforms/divisible.hpp>
 #include <saddle/transforms/fits/fit_problem.hpp>
+#include <saddle/transforms/fits/pooled_rows.hpp>
 #include <saddle/transforms/fits/reduced_fit.hpp>
 
 #include <algorithm>
@@ -41,7 +42,7 @@ class FitActiveSet {
       violators += Index{off_bound(i)} & Index{std::abs(residual(i)) > tie_};
     }
     for (Index i = loss_.linear_rows; i < loss_.size(); ++i) free += Index{is_free(i)};
-    free_rows_ = K_.sum(static_cast<double>(free));
+    free_rows = K_.sum(static_cast<double>(free));
     violating_rows_ = K_.sum(static_cast<double>(violators));
 
     double squares = 0;
@@ -64,17 +65,18 @@ class FitActiveSet {
     crossing_rows_ = box > 0 ? 6 * n * std::sqrt(squares) / (K_.norm() * box) : 0;
   }
 
-  /// The number of coefficients that are not held at 0.
-  double superbasic = 0;
+  /// The numbers of coefficients that are not held at 0, and of rows with free duals.
+  double superbasic = 0, free_rows = 0;
   /// What `choose` took.
   Selection rows, cols;
 
   /// The usual size of a working set, with its margins `widening` times as wide.
   Shape usual_shape(double widening) const {
-    const double row_margin = std::max(free_rows_ + superbasic + 32, crossing_rows_);
-    const double col_margin = 0.125 * superbasic + 2 * violating_cols_ + 16;
-    return {std::min(free_rows_ + widening * row_margin, p_.K.all_rows()),
-            std::min(superbasic + widening * col_margin, static_cast<double>(p_.K.cols()))};
+    return with_margins(free_rows, free_rows + superbasic, widening);
+  }
+  /// Pivots need fewer spare rows than iterations do, but a row for each coefficient.
+  Shape vertex_shape(double widening) const {
+    return with_margins(std::max(free_rows, superbasic), 0.15 * (free_rows + superbasic), widening);
   }
 
   /// Takes the rows with free duals and the superbasic columns, and then those nearest to joining
@@ -125,32 +127,39 @@ class FitActiveSet {
   /// Writes a vertex, which may be the point itself, and subtracts the work. Returns whether it
   /// solves the problem on what was chosen.
   bool pivot_to_vertex(Point<Real>& vertex, double& work) const {
-    const Index size = cols.size();
+    const PooledRows<Real> all(p_.K, rows);
+    const Index m = all.size();
+    const Index n = cols.size();
     if (&point_ != &vertex) vertex.y = point_.y;
-    LocalProblem<Real> local{Matrix<Real>(rows.size(), size),
-                             rows.of(loss_.breakpoint, size),
-                             rows.of(loss_.lower, size),
-                             rows.of(loss_.upper, size),
-                             settle(vertex.y),
-                             tie_};
-    p_.K.gather(rows, cols, local.A);
+    LocalProblem<Real> local{all.entries(cols),      all.of(loss_.breakpoint, n),
+                             all.of(loss_.lower, n), all.of(loss_.upper, n),
+                             settle(vertex.y),       tie_};
     work -= p_.K.gather_cost() * static_cast<double>(local.A.size());
-    const Vec y = rows.of(point_.y);
-    for (Index l = 0; l < size; ++l) {
-      local.outside[l] -= local.A.col(l).dot(y);
-      local.lower[rows.size() + l] = -p_.l1[cols[l]];
-      local.upper[rows.size() + l] = p_.l1[cols[l]];
-    }
+    const Vec y = all.of(point_.y);
+    local.outside -= local.A.transpose() * y;
+    local.upper.tail(n) = cols.of(p_.l1);
+    local.lower.tail(n) = -local.upper.tail(n);
 
-    Pivoting<Real> pivoting(local, cols.of(point_.x), y, K_.threads());
-    const bool solved = pivoting.run(work, K_.deadline());
+    const Vec found = all.once(m + n + 2, [&](Vec& out) {
+      Pivoting<Real> pivoting(local, cols.of(point_.x), y, K_.threads());
+      const bool solved = pivoting.run(work, K_.deadline());
+      out << pivoting.y().head(m), pivoting.z(), work, solved ? 1 : 0;
+    });
+    all.put(found, vertex.y);
     vertex.x.setZero(p_.K.cols());
-    cols.put(pivoting.z(), vertex.x);
-    rows.put(pivoting.y(), vertex.y);
-    return solved;
+    cols.put<Real>(found.segment(m, n), vertex.x);
+    work = found[m + n];
+    return found[m + n + 1] != 0;
   }
 
  private:
+  Shape with_margins(double sure_rows, double spare_rows, double widening) const {
+    const double row_margin = std::max(spare_rows + 32, crossing_rows_);
+    const double col_margin = 0.3 * superbasic + 2 * violating_cols_ + 16;
+    return {std::min(sure_rows + widening * row_margin, p_.K.all_rows()),
+            std::min(superbasic + widening * col_margin, static_cast<double>(p_.K.cols()))};
+  }
+
   double residual(Index i) const { return point_.Kx[i] - loss_.breakpoint[i]; }
   double bound(Index i) const {
     const double lower = loss_.lower[i];
@@ -190,8 +199,7 @@ class FitActiveSet {
   const Point<Real>& point_;
   /// A residual this small is taken for 0.
   double tie_ = 0;
-  double free_rows_ = 0;
-  /// Those of them that are linear and no tie.
+  /// The free rows that are linear and no tie.
   double violating_rows_ = 0;
   /// The columns that are held at 0, but should not be.
   double violating_cols_ = 0;

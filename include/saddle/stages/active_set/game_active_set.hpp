@@ -28,7 +28,7 @@ class Moves {
 
   /// How many are played or likely to be. The margin was tuned on the paper's game.
   double undecided(double widening) const {
-    const double wanted = support() + widening * (0.05 * support() + 2 * violators() + 16);
+    const double wanted = support() + widening * (0.15 * support() + 2 * violators() + 16);
     return std::min(wanted, static_cast<double>(strategy_.size()));
   }
   Selection choose(double count) const {
@@ -62,14 +62,16 @@ class GameActiveSet {
         row_moves_(point.y, point.Kx, 1),
         col_moves_(point.x, point.Kty, -1) {
     superbasic = col_moves_.support();
+    free_rows = row_moves_.support();
   }
 
-  double superbasic = 0;
+  double superbasic = 0, free_rows = 0;
   Selection rows, cols;
 
   Shape usual_shape(double widening) const {
     return {row_moves_.undecided(widening), col_moves_.undecided(widening)};
   }
+  Shape vertex_shape(double widening) const { return usual_shape(widening); }
   void choose(Shape shape, bool /*trust_duals*/ = true) {
     rows = row_moves_.choose(shape.rows);
     cols = col_moves_.choose(shape.cols);
@@ -97,7 +99,7 @@ class GameActiveSet {
     LocalProblem<Real> local{
         Matrix<Real>::Zero(m + 1, n + 1), zero, zero, zero, Vec::Zero(n + 1), 1e-14};
     p_.K.gather(rows, cols, local.A.topLeftCorner(m, n));
-    work -= 8 * static_cast<double>(n * (m + n));
+    work -= 8 * static_cast<double>(m * n);
     for (Index l = 0; l < n; ++l) {
       local.A.col(l) *= 1 / p_.range;
       local.A(m, l) = 1;

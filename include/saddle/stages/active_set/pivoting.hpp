@@ -2,13 +2,14 @@
 
 #include <saddle/core/deadline.hpp>
 #include <saddle/core/loops.hpp>
-#include <saddle/core/threads.hpp>
+#include <saddle/core/split_mix.hpp>
 #include <saddle/core/types.hpp>
-#include <saddle/linalg/cholesky.hpp>
+#include <saddle/linalg/tableau.hpp>
+#include <saddle/stages/active_set/breakpoints.hpp>
 
 #include <algorithm>
 #include <cmath>
-#include <cstddef>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -31,8 +32,9 @@ struct LocalProblem {
 /// are unknowns, and then from vertex to vertex. Each step frees one row of the basis and goes as
 /// far as pays, past any number of breakpoints, as in Barrodale and Roberts' method (1973).
 ///
-/// The basis starts as the identity, with each unknown held where it is. So there is nothing to
-/// factorise, and an unknown that the penalty keeps at 0 costs almost nothing.
+/// The rows of [A; I] are kept in an order whose last ones are the basis, and the tableau gives the
+/// moves of the others from theirs. It starts as A, with each unknown held where it is, so there is
+/// nothing to factorise.
 template <class Real>
 class Pivoting {
   using Vec = Vector<Real>;
@@ -42,43 +44,46 @@ class Pivoting {
   Pivoting(const LocalProblem<Real>& problem, Vec z, const Vec& y, int threads = 1)
       : p_(problem),
         m_(problem.A.rows()),
-        size_(problem.A.cols()),
-        threads_(threads_for(static_cast<double>(size_ * size_), threads)),
+        n_(problem.A.cols()),
+        tableau_(problem.A, threads),
+        order_(m_ + n_),
+        lower_(problem.lower),
+        upper_(problem.upper),
+        held_(n_),
+        sketch_(sketch_rows, n_),
         z_(std::move(z)),
-        hint_(Vec::Zero(m_ + size_)),
-        inverse_(Matrix<Real>::Identity(size_, size_)),
-        basis_(size_),
-        position_(Vector<Index>::Constant(m_ + size_, none)),
-        unit_at_(size_) {
+        hint_(Vec::Zero(m_ + n_)) {
     hint_.head(m_) = y;
-    for (Index j = 0; j < size_; ++j) {
-      unit_at_[j] = j;
-      basis_[j] = z_[j] == 0 && p_.upper[m_ + j] > p_.lower[m_ + j] ? m_ + j : superbasic;
-      if (basis_[j] != superbasic) position_[m_ + j] = j;
-    }
+    for (Index i = 0; i < m_ + n_; ++i) order_[i] = i;
+    for (Index k = 0; k < n_; ++k) held_[k] = z_[k] != 0 || upper_[m_ + k] == lower_[m_ + k];
+    for (Index l = 0; l < sketch_.size(); ++l) sketch_(l) = scrambled(l) > 0 ? 1 : -1;
+  }
+
+  /// In multiplications, where A has this shape.
+  static double pivot_cost(double rows, double cols) {
+    return Tableau<Real>::exchange_cost(rows, cols) + 24 * rows + 3 * sketch_rows * cols;
   }
 
   /// Pivots until the point is optimal, no breakpoint stops a step, or `work` multiplications or
   /// the time are spent. Returns whether it is optimal.
   bool run(double& work, const Deadline& deadline) {
-    refresh();
-    for (Index k = 0; k < size_ && work > 0 && !deadline.passed(); ++k) {
-      if (basis_[k] != superbasic) continue;
+    const double cost = pivot_cost(static_cast<double>(m_), static_cast<double>(n_));
+    reset_duals();
+    for (Index k = 0; k < n_ && work > 0 && !deadline.passed(); ++k) {
+      if (!held_[k]) continue;
+      work -= cost;
       // A direction that meets no breakpoint either way changes nothing, and its unknown stays
-      // superbasic.
-      duals_[k] = -sum_of(size_, [&](Index j) { return inverse_(k, j) * gradient_[j]; });
-      const double sign = duals_[k] >= 0 ? 1 : -1;
-      if (!pivot(k, sign, work) && std::abs(duals_[k]) <= flat * slope_scale())
-        pivot(k, -sign, work);
+      // held.
+      const double sign = gradient_[k] <= 0 ? 1 : -1;
+      if (!pivot(k, sign) && std::abs(gradient_[k]) <= flat * slope_scale()) pivot(k, -sign);
     }
-    refresh();
+    refine();
+    reset_duals();
     bool optimal = false;
-    pricing_ = true;
-    pass_over_inverse([](Index, Rows) {});
-    while (work > 0 && !deadline.passed()) {
+    for (; work > 0 && !deadline.passed(); work -= cost) {
       const Index k = steepest_edge();
       optimal = k == none;
-      if (optimal || !pivot(k, duals_[k] > bounds(k).second ? 1 : -1, work)) break;
+      if (optimal || !release(k)) break;
     }
     polish();
     return optimal;
@@ -86,261 +91,183 @@ class Pivoting {
 
   const Vec& z() const { return z_; }
   /// The duals of the rows of A, then those of the identity's.
-  const Vec& y() const { return y_; }
+  const Vec& y() const { return y_by_row_; }
 
  private:
   static constexpr Index none = -1;
-  /// In the basis, an unknown that is only held in place.
-  static constexpr Index superbasic = -2;
   /// A relative slope or pivot below this is rounding.
   static constexpr double flat = 1e-10;
+  static constexpr int sketch_rows = 16;
 
-  struct Breakpoint {
-    double distance, steepness;
-    Index row;
+  double slope_scale() const { return std::max(upper_.maxCoeff(), -lower_.minCoeff()); }
 
-    /// The nearest is the greatest, and among ties the best pivot.
-    bool operator<(const Breakpoint& other) const {
-      return distance != other.distance ? distance > other.distance : steepness < other.steepness;
+  void find_residuals() {
+    Vec by_row = -p_.target;
+    by_row.head(m_).noalias() += p_.A * z_;
+    by_row.tail(n_) += z_;
+    residual_ = by_row(order_);
+  }
+
+  void read_z() {
+    for (Index i = 0; i < m_ + n_; ++i) {
+      if (order_[i] >= m_) z_[order_[i] - m_] = residual_[i] + p_.target[order_[i]];
     }
-  };
-
-  double slope_scale() const { return std::max(p_.upper.maxCoeff(), -p_.lower.minCoeff()); }
-
-  std::pair<double, double> bounds(Index k) const {
-    if (basis_[k] == superbasic) return {0, 0};
-    return {p_.lower[basis_[k]], p_.upper[basis_[k]]};
   }
 
-  /// out = [A; I] v, skipping the zeros of v. Returns how many entries it used.
-  Index multiply(const Vec& v, Vec& out) const {
-    out.setZero(m_ + size_);
-    out.tail(size_) = v;
-    for_each_run(m_, m_, threads_, [&](Rows run, int) {
-      for (Index j = 0; j < size_; ++j) {
-        if (v[j] != 0) run.of(out) += v[j] * part_of(p_.A, run, j);
-      }
-    });
-    return (v.array() != 0).count();
-  }
-
-  static Eigen::Map<const Vec> part_of(const Matrix<Real>& A, Rows run, Index j) {
-    return {&A(run.first, j), run.count};
-  }
-
-  /// out += weight * (row i of [A; I])
-  void add_row(Index i, double weight, Vec& out) const {
-    if (i >= m_) out[i - m_] += weight;
-    for (Index j = 0; i < m_ && j < size_; ++j) out[j] += weight * p_.A(i, j);
-  }
-
-  /// The weights with which the basis rows add up to v. Column j of `inverse_` is those for e_j.
-  void in_basis(const Vec& v, Vec& out) const {
-    out.setZero(size_);
-    for (Index j = 0; j < size_; ++j) {
-      if (unit_at_[j] != none) out[unit_at_[j]] += v[j];
-    }
-    for_each_run(size_, size_, threads_, [&](Rows run, int) {
-      for (Index j = 0; j < size_; ++j) {
-        if (unit_at_[j] == none && v[j] != 0) run.of(out) += v[j] * part_of(inverse_, run, j);
-      }
-    });
-  }
-
-  /// Calls update(j, rows) for the parts of the inverse's columns that are not unit vectors. Once
-  /// there is pricing to do, it finds the duals and the edges' lengths while those are in cache.
-  void pass_over_inverse(auto update) {
-    duals_.setZero(size_);
-    edges_.setZero(size_);
-    for (Index j = 0; pricing_ && j < size_; ++j) {
-      if (unit_at_[j] == none) continue;
-      duals_[unit_at_[j]] -= gradient_[j];
-      edges_[unit_at_[j]] += 1;
-    }
-    for_each_run(size_, size_, threads_, [&](Rows run, int) {
-      for (Index j = 0; j < size_; ++j) {
-        if (unit_at_[j] != none) continue;
-        update(j, run);
-        if (!pricing_) continue;
-        run.of(duals_) -= gradient_[j] * part_of(inverse_, run, j);
-        run.of(edges_) += part_of(inverse_, run, j).cwiseAbs2();
-      }
-    });
-  }
-
-  /// The duals of the basis rows that cancel the gradient of all the others.
-  const Vec& duals() {
-    in_basis(gradient_, duals_);
-    return duals_ *= -1;
-  }
-
-  void set_dual(Index i, double value) {
-    if (value != y_[i]) add_row(i, value - y_[i], gradient_);
-    y_[i] = value;
-  }
-
-  void sum_gradient() {
-    gradient_ = p_.outside + y_.tail(size_);
-    for (Index j = 0; j < size_; ++j) gradient_[j] += p_.A.col(j).dot(y_.head(m_));
-  }
-
-  /// Makes the residuals of the basis 0 again, after rounding.
+  /// Brings z up to date, and makes the residuals of the basis 0 again after rounding.
   void refine() {
-    for (int round = 0; round < 2; ++round) {
-      multiply(z_, residual_);
-      residual_ -= p_.target;
-      if (round == 1) return;
-      duals_.resize(size_);
-      for (Index k = 0; k < size_; ++k)
-        duals_[k] = basis_[k] == superbasic ? 0 : residual_[basis_[k]];
-      for (Index j = 0; j < size_; ++j) z_[j] -= inverse_.col(j).dot(duals_);
-    }
+    read_z();
+    find_residuals();
+    const Vec error = held_.select(0, residual_.tail(n_));
+    residual_.head(m_).noalias() -= tableau_.entries() * error;
+    residual_.tail(n_) -= error;
+    read_z();
   }
 
-  /// Gives each row outside the basis the dual that its residual calls for.
-  void refresh() {
-    refine();
-    y_ = hint_;
-    for (Index i = 0; i < y_.size(); ++i) {
-      if (std::abs(residual_[i]) > p_.tie) y_[i] = residual_[i] > 0 ? p_.upper[i] : p_.lower[i];
-      if (position_[i] != none) y_[i] = 0;
+  /// From A itself, so that it holds none of the tableau's errors once it is near 0.
+  void find_gradient() {
+    y_by_row_.resize(m_ + n_);
+    y_by_row_(order_) = y_;
+    Vec by_row = Vec::Zero(m_ + n_);
+    by_row.tail(n_) = p_.outside + y_by_row_.tail(n_) + p_.A.transpose() * y_by_row_.head(m_);
+    const Vec in_order = by_row(order_);
+    gradient_ = in_order.tail(n_) + tableau_.entries().transpose() * in_order.head(m_);
+  }
+
+  /// Gives each row the dual that its residual calls for.
+  void reset_duals() {
+    find_residuals();
+    y_ = hint_(order_);
+    for (Index i = 0; i < m_ + n_; ++i) {
+      if (std::abs(residual_[i]) > p_.tie) y_[i] = residual_[i] > 0 ? upper_[i] : lower_[i];
     }
-    sum_gradient();
+    find_gradient();
   }
 
   /// Gives the basis its duals, with one round of refinement.
   void polish() {
     refine();
     for (int round = 0; round < 2; ++round) {
-      sum_gradient();
-      duals();
-      for (Index k = 0; k < size_; ++k) {
-        if (basis_[k] != superbasic) y_[basis_[k]] += duals_[k];
-      }
+      find_gradient();
+      y_.tail(n_) -= held_.select(0, gradient_);
     }
+    y_by_row_(order_) = y_;
     // At a degenerate vertex an unknown can be 0 without being in the basis.
     const double rounding = 1e2 * rounding_tolerance<Real> * z_.cwiseAbs().maxCoeff();
-    for (Index j = 0; j < size_; ++j) {
+    for (Index j = 0; j < n_; ++j) {
       if (p_.upper[m_ + j] > p_.lower[m_ + j] && std::abs(z_[j]) <= rounding) z_[j] = 0;
     }
   }
+
+  /// That of basis row k which cancels the gradient.
+  double dual(Index k) const { return y_[m_ + k] - gradient_[k]; }
 
   /// The basis row whose release lowers the objective fastest for the distance that z moves.
   Index steepest_edge() const {
     Index best = none;
     double steepest = 0;
-    for (Index k = 0; k < size_; ++k) {
-      const auto [lower, upper] = bounds(k);
-      const double excess = std::max(duals_[k] - upper, lower - duals_[k]);
-      if (basis_[k] == superbasic || !(excess > flat * (upper - lower))) continue;
-      if (excess * excess <= steepest * edges_[k]) continue;
-      steepest = excess * excess / edges_[k];
+    for (Index k = 0; k < n_; ++k) {
+      const double lower = lower_[m_ + k], upper = upper_[m_ + k];
+      const double excess = std::max(dual(k) - upper, lower - dual(k));
+      if (held_[k] || !(excess > flat * (upper - lower))) continue;
+      const double edge = sketch_.col(k).squaredNorm();
+      if (excess * excess <= steepest * edge) continue;
+      steepest = excess * excess / edge;
       best = k;
     }
     return best;
   }
 
-  /// Moves so that only the residual of basis row k changes, with this sign, to the breakpoint
-  /// where the objective stops falling. That breakpoint's row takes place k. Returns false if there
-  /// is none.
-  bool pivot(Index k, double sign, double& work) {
-    direction_.resize(size_);
-    for (Index j = 0; j < size_; ++j) direction_[j] = sign * inverse_(k, j);
-    const Index used = multiply(direction_, rate_);
-    work -= static_cast<double>((used + 24) * m_ + 4 * used * size_);
+  /// Pivots on a basis row whose dual is beyond one of its slopes.
+  bool release(Index k) {
+    const bool rises = dual(k) > upper_[m_ + k];
+    set_basis_dual(k, rises ? upper_[m_ + k] : lower_[m_ + k]);
+    return pivot(k, rises ? 1 : -1);
+  }
 
-    const double released = sign > 0 ? bounds(k).second : bounds(k).first;
-    const std::size_t stop = ratio_test(sign * (released - duals_[k]));
-    if (stop == breakpoints_.size()) return false;
-    const Breakpoint& entering = breakpoints_[stop];
-    for (std::size_t passed = stop + 1; passed < breakpoints_.size(); ++passed) {
-      set_dual(breakpoints_[passed].row, slope_beyond(breakpoints_[passed].row));
+  void set_basis_dual(Index k, double value) {
+    gradient_[k] += value - std::exchange(y_[m_ + k], value);
+  }
+
+  /// Moves so that of the basis only the residual of row k changes, with this sign, to the
+  /// breakpoint where the objective stops falling. That breakpoint's row takes place k. Returns
+  /// false if there is none.
+  bool pivot(Index k, double sign) {
+    tableau_.column(k, column_);
+    find_breakpoints(k, sign);
+    const std::span<const Index> reached = ray_.descend(sign * gradient_[k]);
+    if (reached.empty()) return false;
+
+    passed_.clear();
+    for (const Index i : reached.subspan(1)) {
+      if (i == m_) {
+        set_basis_dual(k, sign > 0 ? upper_[m_ + k] : lower_[m_ + k]);
+      } else {
+        const double slope = sign * column_[i] > 0 ? upper_[i] : lower_[i];
+        passed_.push_back({i, slope - std::exchange(y_[i], slope)});
+      }
     }
-    set_dual(entering.row, 0);
-    if (basis_[k] != superbasic) {
-      set_dual(basis_[k], released);
-      position_[basis_[k]] = none;
-    }
-    z_ += entering.distance * direction_;
-    residual_ += entering.distance * rate_;
-    exchange(k, entering.row, sign);
+    tableau_.add_rows(passed_, gradient_);
+
+    const double step = sign * ray_.distance[reached[0]];
+    residual_.head(m_) += step * column_;
+    residual_[m_ + k] += step;
+    held_[k] = false;
+    if (reached[0] < m_) exchange(reached[0], k);
     return true;
   }
 
-  double slope_beyond(Index i) const { return rate_[i] > 0 ? p_.upper[i] : p_.lower[i]; }
-
-  /// Returns the place in `breakpoints_` of the one where the slope turns, with those passed behind
-  /// it, or its size if the slope never turns.
-  std::size_t ratio_test(double slope) {
-    const double least_rate = flat * rate_.cwiseAbs().maxCoeff();
-    // Most rows offer no breakpoint, unpredictably, so the list is filled without a branch.
-    breakpoints_.resize(static_cast<std::size_t>(rate_.size()) + 1);
-    std::size_t count = 0;
-    for (Index i = 0; i < rate_.size(); ++i) {
-      const double size = std::abs(rate_[i]);
-      const double distance = std::abs(residual_[i]) > p_.tie ? std::abs(residual_[i]) / size : 0;
-      breakpoints_[count] = {distance, size, i};
-      const double rise =
-          std::max((p_.upper[i] - y_[i]) * rate_[i], (p_.lower[i] - y_[i]) * rate_[i]);
-      count += static_cast<std::size_t>(rise > 0) & static_cast<std::size_t>(size > least_rate) &
-               static_cast<std::size_t>(position_[i] == none);
-    }
-    breakpoints_.resize(count);
-
-    // The slope nearly always turns within the first few, so they are sorted out a batch at a time.
-    for (std::size_t end = count, batch = 8; end > 0; batch *= 8) {
-      const auto nearest =
-          std::make_reverse_iterator(breakpoints_.begin() + static_cast<Index>(end));
-      const std::size_t taken = std::min(batch, end);
-      std::partial_sort(nearest, nearest + static_cast<Index>(taken), breakpoints_.rend(),
-                        [](const Breakpoint& a, const Breakpoint& b) { return b < a; });
-      for (const std::size_t last = end - taken; end > last;) {
-        const Index i = breakpoints_[--end].row;
-        slope += (slope_beyond(i) - y_[i]) * rate_[i];
-        if (slope >= 0) return end;
-      }
-    }
-    return count;
+  /// Those of the rows outside the basis, and last that of row k, which has one if it is held.
+  void find_breakpoints(Index k, double sign) {
+    const double least_rate = flat * std::max(1.0, column_.template lpNorm<Eigen::Infinity>());
+    const auto find = [&](Index at, Index first, Index count, const Real* rates) {
+      assign_blocks(&ray_.rise[at], count,
+                    [=, lower = &lower_[first], upper = &upper_[first], y = &y_[first]](Index i) {
+                      const double rate = sign * rates[i];
+                      const double rise =
+                          std::max((upper[i] - y[i]) * rate, (lower[i] - y[i]) * rate);
+                      return std::abs(rate) > least_rate ? rise : 0;
+                    });
+      assign_blocks(&ray_.distance[at], count, [=, r = &residual_[first], tie = p_.tie](Index i) {
+        const double size = std::abs(r[i]);
+        return (size > tie ? size : 0) / std::max<double>(std::abs(rates[i]), least_rate);
+      });
+    };
+    const Real unit = 1;
+    find(0, 0, m_, column_.data());
+    find(m_, m_ + k, 1, &unit);
   }
 
-  /// Puts row i in place k of the basis, by the product form of the inverse.
-  void exchange(Index k, Index i, double sign) {
-    row_.setZero(size_);
-    add_row(i, 1, row_);
-    in_basis(row_, weights_);
-    const double pivot_entry = weights_[k];
-    weights_[k] -= 1;
-    for (Index j = 0; j < size_; ++j) {
-      if (direction_[j] != 0) unit_at_[j] = none;
-    }
-    if (i >= m_) {
-      inverse_.col(i - m_).setZero();
-      inverse_(k, i - m_) = 1;
-      unit_at_[i - m_] = k;
-    }
-    pass_over_inverse([&](Index j, Rows run) {
-      if (direction_[j] == 0) return;
-      Eigen::Map<Vec>(&inverse_(run.first, j), run.count) -=
-          (sign * direction_[j] / pivot_entry) * run.of(weights_);
-    });
-    basis_[k] = i;
-    position_[i] = k;
+  /// Puts the row in place i into the basis, for its row k.
+  void exchange(Index i, Index k) {
+    const Vec& v = tableau_.exchange(i, k, column_);
+    gradient_ -= std::exchange(gradient_[k], 0) * v;
+    const Eigen::Vector<Real, sketch_rows> edge = sketch_.col(k);
+    sketch_.col(k).setZero();
+    for (Index l = 0; l < n_; ++l) sketch_.col(l) -= v[l] * edge;
+    std::swap(order_[i], order_[m_ + k]);
+    for (Vec* each : {&lower_, &upper_, &residual_, &y_}) std::swap((*each)[i], (*each)[m_ + k]);
   }
 
   const LocalProblem<Real>& p_;
-  Index m_, size_;
-  int threads_;
-  Vec z_, residual_;
-  /// The duals outside the basis, where they started, and the gradient that they add up to.
-  Vec y_, hint_, gradient_;
-  Matrix<Real> inverse_;
-  /// The row in each place of the basis, the place of each row, and the place of each unknown that
-  /// is in the basis by itself.
-  Vector<Index> basis_, position_, unit_at_;
-  /// Whether the duals of the basis, and the squared lengths of its edges, are kept up to date.
-  bool pricing_ = false;
-  Vec duals_, edges_, direction_, rate_, weights_, row_;
-  std::vector<Breakpoint> breakpoints_;
+  Index m_, n_;
+  Tableau<Real> tableau_;
+  /// The row of [A; I] in each place, with its slopes, residual and dual.
+  Vector<Index> order_;
+  Vec lower_, upper_, residual_, y_;
+
+  // For each row of the basis.
+  /// Whether it only holds an unknown in place, and is on no breakpoint.
+  Vector<bool> held_;
+  /// How <outside, z> + <y, r> changes with its residual.
+  Vec gradient_;
+  /// How z does, times a matrix of random signs. That keeps lengths to about a fifth, and takes no
+  /// pass over the tableau.
+  Eigen::Matrix<Real, sketch_rows, Eigen::Dynamic> sketch_;
+
+  Vec z_, y_by_row_, hint_, column_;
+  Breakpoints ray_{m_ + 1};
+  std::vector<typename Tableau<Real>::WeightedRow> passed_;
 };
 
 }  // namespace saddle::detail

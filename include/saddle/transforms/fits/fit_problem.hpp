@@ -31,7 +31,9 @@ struct FitProblem {
                           .partial_strong_convexity = least_positive(l2)};
 
   /// Whether some vertex is optimal.
-  bool piecewise_linear() const { return l2.isZero(0) && loss.linear_rows == loss.size(); }
+  bool piecewise_linear() const {
+    return l2.isZero(0) && !K.sweep().any(loss.linear_rows < loss.size());
+  }
 
   /// The distance of a point from the optimum, up to a constant.
   double merit(const Point<Real>& point) const {

@@ -3,6 +3,7 @@
 #include <saddle/core/deadline.hpp>
 #include <saddle/core/errors.hpp>
 #include <saddle/core/types.hpp>
+#include <saddle/linalg/dense_block.hpp>
 #include <saddle/linalg/whitening.hpp>
 #include <saddle/sweep/sweep.hpp>
 #include <saddle/transforms/fits/design.hpp>
@@ -185,7 +186,7 @@ class PreparedTable {
         [this](const Selection& rows, const Selection& cols, Eigen::Ref<Matrix<Real>> out) {
           dense_->gather(rows, cols, out, threads_);
         },
-        4 + (design_.whitening ? static_cast<double>(table_.cols) / 2 : 0));
+        4 + (design_.whitening ? static_cast<double>(table_.cols) / 2 / block_speed : 0));
     K_->measure_rows = [this] { return dense_->row_lengths(squares_, pass_threads()); };
   }
 
