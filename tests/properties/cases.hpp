@@ -66,7 +66,7 @@ inline std::vector<std::uint32_t> seeds() {
   // Each of these has a rare trap: a y or an x that runs off at no cost, or a distant kink.
   if (family == nullptr && std::getenv("SADDLE_INSTANCES") == nullptr)
     chosen = {25'511,    63'910,    1'012'927, 2'002'379, 2'009'763, 2'016'224,
-              2'019'922, 3'009'911, 3'012'534, 3'017'078, 4'002'706};
+              2'019'922, 3'009'911, 3'012'534, 3'017'078, 4'002'706, 6'015'840};
   for (std::uint32_t seed = first; seed - first < count; ++seed) {
     if (family == nullptr || make_case(seed).family.find(family) != std::string::npos) {
       chosen.push_back(seed);

@@ -8,6 +8,7 @@
 #include <saddle/certify/user_problem.hpp>
 #include <saddle/certify/verify.hpp>
 #include <saddle/core/linkage.hpp>
+#include <saddle/core/loops.hpp>
 #include <saddle/core/options.hpp>
 #include <saddle/core/recycled.hpp>
 #include <saddle/core/result.hpp>
@@ -56,6 +57,7 @@ class Certifier {
   bool has_feasible_point() const { return least_feasible_.has_value(); }
   bool has_primal_ray() const { return primal_ray_.has_value(); }
   bool has_ray() const { return primal_ray_ || dual_ray_; }
+  bool has_bound() const { return bound_ > -infinity; }
   /// The y of the best bound, which is empty while there is none.
   const Vec& bound_y() const { return bound_y_; }
   /// Whether it has proved that there is no solution, and why.
@@ -189,12 +191,15 @@ class Certifier {
       withdraw_if_refuted(answer);
     }
     Finding finding = answer.finding;
-    if (finding.feasible &&
-        (!least_feasible_ || largest_entry(answer.x) < largest_entry(*least_feasible_))) {
+    if (finding.feasible && (!least_feasible_ || digits(answer.x) < digits(*least_feasible_)))
       least_feasible_ = answer.x;
-    }
     if (empty() || rank(finding) <= rank(best())) best_ = std::move(answer);
     return finding;
+  }
+
+  /// The size of x. In a norm, an entry that must be huge would hide all the others.
+  static double digits(const Vec& x) {
+    return sum_of(x.size(), [&](Index j) { return std::log1p(std::abs(x[j])); });
   }
 
   /// With a poor y, a point may pass for an optimum of 0 although the best y so far refutes that.
