@@ -25,7 +25,9 @@ TEST_CASE("balancing hands the error of small rows to large ones") {
   REQUIRE(verify(problem, x, y).primal_residual > 1e-4);
 
   const detail::ProblemView view(problem.f, problem.g_star, problem.K);
-  const Vec balanced = detail::balanced_rows(view.erased(), nodes, x, 30, 1);
+  int steps = 0;
+  const Vec balanced =
+      detail::balanced_rows(view.erased(), nodes, x, [&] { return ++steps <= 30; }, 1);
   CHECK(verify(problem, balanced, y).status == Status::optimal);
   CHECK(distance(balanced, x) < 1e-11);
 }

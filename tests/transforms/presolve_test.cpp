@@ -303,6 +303,11 @@ TEST_CASE("propagation traces a conflict back through the bounds that it has nar
   };
   CHECK(conflict(6.9));
   CHECK(!conflict(7));
+
+  // One row bounds every variable, and the conflict rests on all of those bounds.
+  const ProgramData knapsack =
+      program(Vec::Zero(3), Mat{{1, 1, 1}, {3, 2, 1}}, Mat{{-inf, 1}, {7, inf}}, nonnegative(3));
+  CHECK(detail::presolve::Propagation(knapsack).find_conflict() == Vec{{3, -1}});
 }
 
 }  // namespace saddle::test::presolving

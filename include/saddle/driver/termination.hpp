@@ -194,8 +194,8 @@ class Termination {
     return monitor_.nearly_closed(rise, 0) && rise <= 2 * monitor_.gap();
   }
 
-  /// For rows that snapping has not mended, each time the error in norm has gained two digits. It
-  /// takes about a tenth of the work so far.
+  /// For rows that snapping has not mended, each time the error in norm has gained two digits. With
+  /// a matrix that takes about a tenth of the work so far.
   void try_balancing(const Point<Scalar>& point, double error, Index iterations) {
     const Index steps = std::min<Index>(iterations / 64, 100);
     if (!problem_.separable || steps < 10 || !(100 * error < balanced_at_)) return;

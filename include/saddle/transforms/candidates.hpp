@@ -67,8 +67,9 @@ class Candidates {
   void offer_balanced(Vec x, Vec y, Index steps) {
     transform_.x_to_user(x);
     transform_.y_to_user(y);
-    x = balanced_rows(certifier_.problem(), y.size(), std::move(x), steps, certifier_.threads());
-    if (!certifier_.offer(x, y) && certifier_.bound_y().size() > 0)
+    const auto goes_on = [&] { return steps-- > 0 && !transform_.problem().K.expired(); };
+    x = balanced_rows(certifier_.problem(), y.size(), std::move(x), goes_on, certifier_.threads());
+    if (!certifier_.offer(x, y) && certifier_.has_bound())
       certifier_.offer(x, certifier_.bound_y());
   }
 

@@ -2,6 +2,7 @@
 
 #include <saddle/certify/user_problem.hpp>
 #include <saddle/core/any_function.hpp>
+#include <saddle/core/function_ref.hpp>
 #include <saddle/core/types.hpp>
 
 #include <cmath>
@@ -17,12 +18,13 @@ namespace saddle::detail {
 /// each x_j moves by a share of itself: the mean of its rows' relative misses, weighted by 1 / t.
 template <class Scalar>
 Vector<Scalar> balanced_rows(const UserProblem<Scalar>& problem, Index rows, Vector<Scalar> x,
-                             Index steps, int threads) {
+                             FunctionRef<bool()> goes_on, int threads) {
   using Vec = Vector<Scalar>;
   Vec ahead = x;
+  const Vec no_x = Vec::Zero(x.size());
   Vec weights = Vec::Zero(rows);
   Vec pulls(rows);
-  for (Index k = 0; k < steps; ++k) {
+  for (Index k = 0; goes_on(); ++k) {
     const Products<Scalar> at = problem.multiply(ahead, weights, threads);
     const Vec r = problem.g().project(at.Kx);
     for (Index i = 0; i < rows; ++i) {
@@ -30,8 +32,8 @@ Vector<Scalar> balanced_rows(const UserProblem<Scalar>& problem, Index rows, Vec
       weights[i] = std::isfinite(weight * weight) ? weight : 0;
       pulls[i] = (r[i] - at.Kx[i]) * weights[i] * weights[i];
     }
-    const Vec pull = problem.multiply(ahead, pulls, threads).Kty;
-    const Vec total = problem.multiply(ahead, weights, threads).column_terms;
+    const Vec pull = problem.multiply(no_x, pulls, threads).Kty;
+    const Vec total = problem.multiply(no_x, weights, threads).column_terms;
     for (Index j = 0; j < x.size(); ++j) {
       if (total[j] > 0) ahead[j] += std::abs(ahead[j]) * (pull[j] / total[j]);
     }

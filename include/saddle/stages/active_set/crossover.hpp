@@ -51,7 +51,7 @@ class Crossover {
     const bool resume = vertex_.x.size() > 0 && problem_.merit(vertex_) < problem_.merit(iterate);
     const Point<Real>* from = resume ? &vertex_ : &iterate;
     bool solved = false;
-    for (int round = 0; !problem_.K.sweep().expired_here(); ++round) {
+    for (int round = 0; !problem_.K.sweep().expired(); ++round) {
       ActiveSet active(problem_, *from);
       done_ = solved && !active.violated();
       if (done_ || round == max_rounds) break;
@@ -59,7 +59,8 @@ class Crossover {
       if (cost == infinity) break;
       // Most of the work is done on reaching a vertex, so the walk from there may run into debt.
       const double loan = std::max(2 * cost - work, 0.0);
-      solved = active.pivot_to_vertex(vertex_, work += loan);
+      work += loan;
+      solved = active.pivot_to_vertex(vertex_, work);
       work -= loan;
       problem_.erased.evaluate(vertex_);
       from = &vertex_;

@@ -136,11 +136,10 @@ class FitActiveSet {
                              settle(vertex.y),       tie_};
     work -= p_.K.gather_cost() * static_cast<double>(local.A.size());
     const Vec y = all.of(point_.y);
-    local.outside -= local.A.transpose() * y;
-    local.upper.tail(n) = cols.of(p_.l1);
-    local.lower.tail(n) = -local.upper.tail(n);
-
     const Vec found = all.once(m + n + 2, [&](Vec& out) {
+      local.outside -= local.A.transpose() * y;
+      local.upper.tail(n) = cols.of(p_.l1);
+      local.lower.tail(n) = -local.upper.tail(n);
       Pivoting<Real> pivoting(local, cols.of(point_.x), y, K_.threads());
       const bool solved = pivoting.run(work, K_.deadline());
       out << pivoting.y().head(m), pivoting.z(), work, solved ? 1 : 0;

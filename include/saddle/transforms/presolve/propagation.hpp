@@ -6,6 +6,7 @@
 
 #include <Eigen/SparseCore>
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <optional>
@@ -86,11 +87,16 @@ class Propagation {
       for (Rows::InnerIterator e(A_, i); e; ++e) slopes[e.index()] += weight * e.value();
     };
     add(row, side);
-    for (auto step = deductions_.rbegin(); step != deductions_.rend(); ++step) {
-      const double weight = -slopes[step->column] / step->a;
-      if (!(weight > 0)) continue;
-      add(step->row, step->side * weight);
-      slopes[step->column] = 0;
+    const auto weight_for = [&](const Deduction& d) { return -slopes[d.column] / d.a; };
+    // Of those that a row made together, the weight that serves the neediest serves all.
+    for (auto first = deductions_.rbegin(), end = first; first != deductions_.rend(); first = end) {
+      end = std::find_if(first, deductions_.rend(), [&](const Deduction& d) {
+        return d.row != first->row || d.side != first->side;
+      });
+      const Deduction& neediest = *std::ranges::max_element(first, end, {}, weight_for);
+      if (!(weight_for(neediest) > 0)) continue;
+      add(neediest.row, neediest.side * weight_for(neediest));
+      slopes[neediest.column] = 0;
     }
     return y;
   }
