@@ -221,7 +221,8 @@ TEST_CASE("a mistake names its term and variable, and leaves the builder as it w
                     ContainsSubstring("constraint 0: the constant in its expression[1]"));
 
   ProblemBuilder unbounded_box;
-  unbounded_box.require(unbounded_box.variable(1) + Vec{{detail::unknown}}, Box(-infinity, infinity));
+  unbounded_box.require(unbounded_box.variable(1) + Vec{{detail::unknown}},
+                        Box(-infinity, infinity));
   CHECK_THROWS_AS(unbounded_box.solve(), InvalidArgument);
 }
 

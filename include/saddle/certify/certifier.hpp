@@ -129,11 +129,10 @@ class Certifier {
     if (primal_ray_ && least_feasible_) {
       best_->finding = test(*least_feasible_, best_->y);
       best_->x = std::move(*least_feasible_);
-    } else if (!best() && bound_ > best().lower_bound) {
-      offer(best_->x, bound_y_);
     } else if (best() && best().objective > 0 && best().objective <= best().rounding) {
       try_minimiser_of_f();
-    } else if (best().test == OptimalityTest::gap && best().lower_bound < nearly_bound()) {
+    } else if (best() ? best().test == OptimalityTest::gap && best().lower_bound < nearly_bound()
+                      : best().lower_bound < bound_) {
       offer(best_->x, bound_y_);
     }
     Answer& answer = *best_;
