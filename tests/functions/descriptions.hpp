@@ -24,7 +24,7 @@ inline Vector<double> described_prox(const std::function<void(const Description&
 
   const auto method = detail::make_interior_method(std::move(form), {}, detail::Sought::solution,
                                                    detail::Units::equilibrated, {}, {}, {});
-  REQUIRE(method->start());
+  REQUIRE(method->start({}));
   for (int steps = 0; steps < 8 || (steps < 60 && method->gap() > 1e-12); ++steps) {
     if (!method->step()) break;
   }

@@ -190,15 +190,17 @@ class Certifier {
       withdraw_if_refuted(answer);
     }
     Finding finding = answer.finding;
-    if (finding.feasible && (!least_feasible_ || digits(answer.x) < digits(*least_feasible_)))
-      least_feasible_ = answer.x;
+    if (finding.feasible) keep_if_smallest(answer.x);
     if (empty() || rank(finding) <= rank(best())) best_ = std::move(answer);
     return finding;
   }
 
-  /// The size of x. In a norm, an entry that must be huge would hide all the others.
-  static double digits(const Vec& x) {
-    return sum_of(x.size(), [&](Index j) { return std::log1p(std::abs(x[j])); });
+  /// By its digits. In a norm, an entry that must be huge would hide all the others.
+  void keep_if_smallest(const Vec& x) {
+    const double digits = sum_of(x.size(), [&](Index j) { return std::log1p(std::abs(x[j])); });
+    if (least_feasible_ && !(digits < least_digits_)) return;
+    least_feasible_ = x;
+    least_digits_ = digits;
   }
 
   /// With a poor y, a point may pass for an optimum of 0 although the best y so far refutes that.
@@ -270,6 +272,7 @@ class Certifier {
   Work bound_y_;
   /// The smallest x so far that meets the constraints.
   std::optional<Work> least_feasible_;
+  double least_digits_ = infinity;
   std::optional<Work> dual_ray_, primal_ray_;
   /// What the dual ray proves of the largest violation.
   double least_violation_ = 0;

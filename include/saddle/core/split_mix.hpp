@@ -2,7 +2,6 @@
 
 #include <saddle/core/types.hpp>
 
-#include <cmath>
 #include <cstdint>
 
 namespace saddle::detail {

@@ -31,9 +31,10 @@ inline constexpr int most_idle_passes = 12;
 /// The iterations that a fit and then the plan for any problem get, before the fit has the rest.
 inline constexpr Index turn = 25'000;
 /// Rays are looked for each time the count of iterations grows by one part in so many.
-inline constexpr Index ray_search_spacing = 16;
-/// With cones a search takes some forty projections, so it waits at least this many iterations.
-inline constexpr Index cone_ray_spacing = 200;
+inline constexpr Index ray_search_spacing = 8;
+/// A search takes some forty projections. With cones, or on a large problem, it waits at least this
+/// many iterations.
+inline constexpr Index dear_ray_spacing = 200;
 /// The least that an answer waits for a better one, if it passed with a violation, without a bound,
 /// or thanks to rounding.
 inline constexpr Index least_wait = 128;

@@ -97,7 +97,7 @@ class VerifiedSearch final : public EstimatedSearch<Scalar> {
     if (problem.finite_gap || outcome.move > Move::newton_step || outcome.bounded) return false;
     if (now.iterations < next_ray_search_ && !after_newton_step_) return false;
     next_ray_search_ =
-        now.iterations + std::max(now.iterations / tuning::ray_search_spacing, least_ray_spacing());
+        now.iterations + std::max(now.iterations / tuning::ray_search_spacing, least_ray_spacing_);
     Point<Scalar>& before = iterate.previous;
     for (const double since : {1.0, 0.0}) {
       if (monitor_.objective() == infinity) {
@@ -158,7 +158,11 @@ class VerifiedSearch final : public EstimatedSearch<Scalar> {
     now.finishing = termination_.best_pair_due(now.iterations);
   }
 
-  Index least_ray_spacing() const { return problem.separable ? 1 : tuning::cone_ray_spacing; }
+  Index least_ray_spacing() const {
+    if (!problem.separable) return tuning::dear_ray_spacing;
+    const auto rows = static_cast<Index>(problem.K.sum(static_cast<double>(problem.K.rows())));
+    return std::clamp<Index>((rows + problem.K.cols()) / 500, 1, tuning::dear_ray_spacing);
+  }
 
   void to_user(const Vector<Scalar>& x, const Vector<Scalar>& y, Start<Scalar>& out) const {
     transform_.x_to_user(out.x = x);
@@ -186,7 +190,8 @@ class VerifiedSearch final : public EstimatedSearch<Scalar> {
   Termination<Scalar> termination_;
   RayCandidates<Scalar> rays_;
   bool after_newton_step_ = false;
-  Index next_ray_search_ = least_ray_spacing();
+  Index least_ray_spacing_ = least_ray_spacing();
+  Index next_ray_search_ = least_ray_spacing_;
   Stall stall_;
   bool paused_ = false;
   /// The iteration at which the second try after a stall ends, or 0 before it.

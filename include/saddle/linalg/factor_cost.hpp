@@ -13,6 +13,12 @@ struct FactorCost {
 
   /// The time of an interior-point iteration, which solves about six times with each factor.
   double iteration() const { return factorise + 6 * solve; }
+
+  void operator+=(const FactorCost& other) {
+    factorise += other.factorise;
+    solve += other.solve;
+    bytes += other.bytes;
+  }
 };
 
 /// Of the panels in which NormalEquations forms its Schur complement.

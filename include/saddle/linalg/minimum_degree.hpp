@@ -71,8 +71,8 @@ inline std::vector<int> minimum_degree_order(const SparsePattern& graph, int max
 }
 
 /// The order of the normal equations: first nodes of one sign, no two of them neighbours, and then
-/// a minimum degree order of their Schur complement. There is none if forming that complement takes
-/// more than `budget` steps.
+/// a minimum degree order of their Schur complement. There is none if the first are few, or
+/// if forming that complement takes more than `budget` steps.
 inline std::optional<std::vector<int>> normal_equations_order(const SparsePattern& graph,
                                                               const Vector<double>& signs,
                                                               double sign, double budget) {
@@ -89,7 +89,7 @@ inline std::optional<std::vector<int>> normal_equations_order(const SparsePatter
     (first ? order : rest).push_back(j);
     budget -= first ? 1.0 * graph.degree(j) * graph.degree(j) : graph.degree(j);
   }
-  if (order.empty() || budget < 0) return std::nullopt;
+  if (4 * std::ssize(order) <= n || budget < 0) return std::nullopt;
 
   SparsePattern complement;
   std::vector<int> seen_from(n, -1);

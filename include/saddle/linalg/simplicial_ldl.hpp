@@ -30,13 +30,9 @@ class SimplicialLdl : Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>, Eigen::
     return cost;
   }
 
-  SimplicialLdl(const Eigen::SparseMatrix<double>& lower, const EliminationTree& tree)
-      : upper_(tree.size(), tree.size()) {
+  SimplicialLdl(const Eigen::SparseMatrix<double>& lower, const EliminationTree& tree) {
     PermutedTriangle permuted(lower, tree.order);
-    upper_.resizeNonZeros(lower.nonZeros());
-    std::copy_n(permuted.pattern.starts.data(), tree.size() + 1, upper_.outerIndexPtr());
-    std::copy_n(permuted.pattern.rows.data(), lower.nonZeros(), upper_.innerIndexPtr());
-    std::fill_n(upper_.valuePtr(), lower.nonZeros(), 0.0);
+    upper_ = matrix_of(permuted.pattern);
     sources_ = std::move(permuted.sources);
     analyzePattern_preordered(upper_, /*doLDLT=*/true);
   }

@@ -45,6 +45,16 @@ void for_each_stored(const Eigen::SparseMatrix<double>& matrix, const auto& visi
   }
 }
 
+/// A matrix with room for these entries, which are 0.
+inline Eigen::SparseMatrix<double> matrix_of(const SparsePattern& pattern) {
+  Eigen::SparseMatrix<double> matrix(pattern.size(), pattern.size());
+  matrix.resizeNonZeros(std::ssize(pattern.rows));
+  std::ranges::copy(pattern.starts, matrix.outerIndexPtr());
+  std::ranges::copy(pattern.rows, matrix.innerIndexPtr());
+  std::fill_n(matrix.valuePtr(), pattern.rows.size(), 0.0);
+  return matrix;
+}
+
 /// The graph of a symmetric matrix, without loops, from its lower triangle.
 inline SparsePattern adjacency_graph(const Eigen::SparseMatrix<double>& lower) {
   return collect_pattern(static_cast<int>(lower.cols()), [&](const auto& add) {

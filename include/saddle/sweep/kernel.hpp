@@ -35,6 +35,14 @@ struct Pass {
   bool near_anchor = false;
 };
 
+/// The update alone, for a kernel that has no tiles.
+template <class Scalar>
+void update_in_runs(const Pass<Scalar>& pass, Index rows, int threads) {
+  // This many rows of a method's dual vectors fit in the first-level cache.
+  constexpr Index cached_rows = 512;
+  for_each_run(rows, cached_rows, threads, [&](Rows run, int) { pass.update(run); });
+}
+
 using EntryVisitor = FunctionRef<void(Index, Index, double)>;
 
 /// What a kernel can say of K's entries without storing anything.
@@ -102,9 +110,7 @@ class PolicyKernel final : public Kernel<ScalarOf<Operator>> {
       Out out(Kx, K_.rows());
       K_.apply(ConstVectorRef<Scalar>(In(x, K_.cols())), VectorRef<Scalar>(out));
     }
-    if (pass.update) {
-      for_each_run(K_.rows(), cached_rows, threads_, [&](Rows rows, int) { pass.update(rows); });
-    }
+    if (pass.update) update_in_runs(pass, K_.rows(), threads_);
     if (pass.adjoint) {
       Out out(pass.adjoint.out, K_.cols());
       K_.apply_adjoint(ConstVectorRef<Scalar>(In(pass.adjoint.in, K_.rows())),
@@ -124,9 +130,6 @@ class PolicyKernel final : public Kernel<ScalarOf<Operator>> {
   }
 
  private:
-  /// This many rows of a method's dual vectors fit in the first-level cache.
-  static constexpr Index cached_rows = 512;
-
   Operator K_;
   int threads_ = 1;
 };

@@ -12,6 +12,7 @@
 #include <saddle/sweep/dense_kernel.hpp>
 #include <saddle/sweep/kernel.hpp>
 #include <saddle/sweep/sparse_kernel.hpp>
+#include <saddle/sweep/wide_kernel.hpp>
 
 #include <concepts>
 #include <cstddef>
@@ -224,6 +225,22 @@ Sweep<Scalar> sparse_sweep(const std::shared_ptr<const SparseRows<Scalar>>& K, d
   return {K->rows(), K->cols(), std::make_unique<SparseKernel<Scalar>>(K), norm, threads, ranks};
 }
 
+/// The sweep on a copy of the sparse matrix whose entries `list(visit)` gives, by rows or by
+/// columns.
+template <class Scalar>
+Sweep<Scalar> sparse_sweep(Index rows, Index cols, const auto& list, double norm, int threads,
+                           const Ranks& ranks) {
+  if (cols < 2 * rows)
+    return sparse_sweep<Scalar>(std::make_shared<SparseRows<Scalar>>(rows, cols, list), norm,
+                                threads, ranks);
+  const auto transposed = [&](auto visit) {
+    list([&](Index i, Index j, Scalar entry) { visit(j, i, entry); });
+  };
+  auto columns = std::make_shared<SparseRows<Scalar>>(cols, rows, transposed);
+  return {rows, cols,    std::make_unique<WideKernel<Scalar>>(std::move(columns)),
+          norm, threads, ranks};
+}
+
 /// The sweep that suits K, as it is and in full precision.
 template <class Operator, class Scalar = ScalarOf<Operator>>
 Sweep<Scalar> make_sweep(const Operator& K, int threads = 0) {
@@ -234,8 +251,7 @@ Sweep<Scalar> make_sweep(const Operator& K, int threads = 0) {
                                        threads, ranks_of(K));
   } else if constexpr (SparseMatrix<Operator>) {
     const auto entries = [&](auto visit) { K.for_each_entry(visit); };
-    return sparse_sweep<Scalar>(std::make_shared<SparseRows<Scalar>>(K.rows(), K.cols(), entries),
-                                norm_bound(K), threads, ranks_of(K));
+    return sparse_sweep<Scalar>(K.rows(), K.cols(), entries, norm_bound(K), threads, ranks_of(K));
   } else {
     return {K.rows(),      K.cols(), std::make_unique<PolicyKernel<Operator>>(K),
             norm_bound(K), threads,  ranks_of(K)};

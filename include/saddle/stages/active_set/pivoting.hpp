@@ -86,7 +86,8 @@ class Pivoting {
       if (optimal || !release(k)) break;
     }
     polish();
-    return optimal;
+    // An unknown that is still held on a slope could fall without end.
+    return optimal && !(held_.array() && gradient_.array().abs() > flat * slope_scale()).any();
   }
 
   const Vec& z() const { return z_; }

@@ -121,8 +121,7 @@ class Factorisation {
       K.setZero(m, n);
       list([&](Index i, Index j, double entry) { K(i, j) += entry; });
     } else {
-      form.couplings.reserve(form.couplings.size() + form.size() + static_cast<Index>(entries_));
-      list([&](Index i, Index j, double entry) { form.couple(n + i, j, entry); });
+      couple(form);
     }
     Vector<double> first_scale(undone != nullptr ? n + m : 0);
     for (Index j = 0; j < first_scale.size(); ++j) {
@@ -132,6 +131,22 @@ class Factorisation {
                                 problem_.K.deadline());
   }
 
+  /// The same on a working set that the point suggests, or null if none is worth it.
+  std::unique_ptr<InteriorMethod> sifting(const Point<Scalar>& point) const {
+    // A set has the shorter side of K, and several times as many of the other.
+    const bool long_and_thin = std::max(rows_, cols_) > 15 * std::min(rows_, cols_);
+    if (!long_and_thin || dense() || !problem_.separable || problem_.finite_gap) return nullptr;
+    SaddleForm form;
+    describe_functions(form);
+    couple(form);
+    return make_sifting(std::move(form), variables_of(point), problem_.K.deadline());
+  }
+
+  static Vector<double> variables_of(const Point<Scalar>& point) {
+    Vector<double> z(point.x.size() + point.y.size());
+    z << point.x.template cast<double>(), point.y.template cast<double>();
+    return z;
+  }
   /// Takes x and y from the method's variables.
   void read(const Vector<double>& z, Point<Scalar>& point) const {
     point.x = z.head(problem_.K.cols()).template cast<Scalar>();
@@ -147,6 +162,12 @@ class Factorisation {
     const Description whole(form, {}, 1);
     problem_.f.describe(whole.of(n, [](Index j) { return Affine{j}; }));
     problem_.g_star.describe(whole.times(-1).of(m, [n](Index i) { return Affine{n + i}; }));
+  }
+
+  void couple(SaddleForm& form) const {
+    const Index n = problem_.K.cols();
+    form.couplings.reserve(form.couplings.size() + form.size() + static_cast<Index>(entries_));
+    list([&](Index i, Index j, double entry) { form.couple(n + i, j, entry); });
   }
 
   void list(EntryVisitor visit) const { problem_.K.list_entries(visit, listing_.kind); }

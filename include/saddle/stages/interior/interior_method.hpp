@@ -29,8 +29,9 @@ class InteriorMethod {
   /// That of the linear algebra, as far as it is known without an analysis, and after one.
   virtual FactorCost least_cost() const = 0;
   virtual FactorCost analyse() = 0;
-  /// Both return false if they can make no progress.
-  virtual bool start() = 0;
+  /// Both return false if they can make no progress. The start is near the `iterate` if that is of
+  /// use. It has the first variables of the form, or is empty.
+  virtual bool start(const Vector<double>& iterate) = 0;
   virtual bool step() = 0;
 
   /// The variables of the form that it was made from.
@@ -55,5 +56,10 @@ class InteriorMethod {
 SADDLE_LINKAGE std::unique_ptr<InteriorMethod> make_interior_method(
     SaddleForm form, Eigen::MatrixXd dense, Sought sought, Units units,
     const Vector<double>& first_scale, const Vector<double>& centre, const Deadline& deadline);
+
+/// The same on a working set that the iterate suggests, or null if none is worth it.
+SADDLE_LINKAGE std::unique_ptr<InteriorMethod> make_sifting(SaddleForm form,
+                                                            const Vector<double>& iterate,
+                                                            const Deadline& deadline);
 
 }  // namespace saddle::detail

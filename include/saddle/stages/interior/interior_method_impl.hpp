@@ -3,6 +3,7 @@
 #include <saddle/stages/interior/interior_method.hpp>
 #include <saddle/stages/interior/interior_point.hpp>
 #include <saddle/stages/interior/ray_form.hpp>
+#include <saddle/stages/interior/sifting.hpp>
 #include <saddle/stages/interior/standard_form.hpp>
 
 #include <memory>
@@ -19,6 +20,15 @@ SADDLE_LINKAGE std::unique_ptr<InteriorMethod> make_interior_method(
   const auto kept = [&](const Vector<double>& v) { return reduction ? reduction->kept(v) : v; };
   StandardForm standard(std::move(form), std::move(dense), units, kept(first_scale), kept(centre));
   return std::make_unique<InteriorPoint>(std::move(standard), std::move(reduction), deadline);
+}
+
+// NOLINTNEXTLINE(misc-definitions-in-headers): likewise.
+SADDLE_LINKAGE std::unique_ptr<InteriorMethod> make_sifting(SaddleForm form,
+                                                            const Vector<double>& iterate,
+                                                            const Deadline& deadline) {
+  if (!form.cones.empty() || !form.smooth.empty()) return nullptr;
+  auto sifting = std::make_unique<Sifting>(std::move(form), iterate, deadline);
+  return sifting->worthwhile() ? std::move(sifting) : nullptr;
 }
 
 }  // namespace saddle::detail

@@ -12,6 +12,7 @@
 #include <saddle/stages/interior/optimal_face.hpp>
 #include <saddle/stages/interior/standard_form.hpp>
 #include <saddle/stages/interior/starting_point.hpp>
+#include <saddle/stages/interior/warm_start.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -52,7 +53,7 @@ class InteriorPoint final : public InteriorMethod {
     return cost;
   }
 
-  bool start() override {
+  bool start(const Vec& iterate) override {
     const FactorCost cost = analyse();
     StartingPoint starting_point(form_, *matrix_, *system_, at_);
     const std::optional<PrimalDual> size = starting_point.find(margin_);
@@ -65,7 +66,12 @@ class InteriorPoint final : public InteriorMethod {
     d_ = at_;
     face_.emplace(form_);
     measure();
-    first_ = least_ = errors_;
+    first_ = errors_;
+    if (iterate.size() > 0 && form_.slack_count() == form_.bounds &&
+        start_warm(form_, iterate, size_.dual / size_.primal, mu(), at_)) {
+      measure();
+    }
+    least_ = errors_;
     idle_steps_ = steps_taken_ = 0;
     return true;
   }
@@ -86,7 +92,7 @@ class InteriorPoint final : public InteriorMethod {
     if (++steps_taken_ <= 6 && started_too_small()) {
       margin_ *= 100;
       shift_ = least_shift;
-      return start();
+      return start({});
     }
     return std::isfinite(errors_.gap) && !looks_infeasible(1) && !looks_infeasible(-1);
   }

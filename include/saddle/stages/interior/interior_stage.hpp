@@ -56,7 +56,10 @@ class InteriorStage final : public Stage<Scalar> {
     if (asked_ || next_ == Turn::step || now.trouble == Trouble::stuck) return true;
     if (cost_ < fewest_iterations) return true;
     const double share = clamp(cost_ / 16'000, 0.125, 0.5);
-    return (now.work >= share * cost_ && remaining > 2 * cost_) ||
+    // The steps on a program leave a warm start, and slow down more often than they speed up.
+    const bool program = !problem_.finite_gap && problem_.separable;
+    const double lead = program && now.work >= first_guess / 8 ? clamp(cost_ / 1500, 0.5, 2) : 2;
+    return (now.work >= share * cost_ && remaining > lead * cost_) ||
            (now.work >= cost_ && remaining > cost_ / 2) || now.work >= 4 * cost_;
   }
 
@@ -69,11 +72,12 @@ class InteriorStage final : public Stage<Scalar> {
       case Turn::count:
         return count(now.iterations);
       case Turn::write_down:
-        return write_down();
+        return write_down(iterate, now.iterations);
       case Turn::analyse:
         return reckon(method_->analyse());
       case Turn::start:
-        tries_.emplace(transform_, *form_, context_, std::move(method_), iterate, now.error);
+        tries_.emplace(transform_, *form_, context_, std::move(method_), sifts_, iterate,
+                       now.error);
         [[fallthrough]];
       case Turn::step:
         return step(iterate, now);
@@ -116,8 +120,10 @@ class InteriorStage final : public Stage<Scalar> {
     return within_memory(form_->least_cost());
   }
 
-  Outcome<Scalar> write_down() {
-    method_ = form_->method(Sought::solution, Units::equilibrated);
+  Outcome<Scalar> write_down(const Point<Scalar>& iterate, Index iterations) {
+    method_ = sifts_ || iterations == 0 ? nullptr : form_->sifting(iterate);
+    sifts_ = method_ != nullptr;
+    if (!sifts_) method_ = form_->method(Sought::solution, Units::equilibrated);
     cost_ = std::max(cost_, cost_of(method_->least_cost()));
     return within_memory(method_->least_cost());
   }
@@ -133,6 +139,7 @@ class InteriorStage final : public Stage<Scalar> {
     outcome.keeps_turn = outcome.move != Move::jump;
     if (outcome.keeps_turn) return outcome;
     next_ = tries_->has_cones() && !asked_ && !problem_.finite_gap ? Turn::give_up : Turn::none;
+    if (sifts_) next_ = Turn::write_down;
     last_chance_ = now.work + std::max(cost_, std::min(a_moment / form_->iteration_time(), 3e4));
     tries_.reset();
     return outcome;
@@ -168,6 +175,8 @@ class InteriorStage final : public Stage<Scalar> {
   const Context<Scalar>& context_;
   bool asked_;
   Turn next_ = Turn::guess;
+  /// Whether the method is on a working set. If that fails, the stage begins again on the whole.
+  bool sifts_ = false;
   /// A cone program that the method has failed on is most likely ill-posed. After this much work,
   /// first-order steps go on only if they are forecast to end.
   double last_chance_ = 0;

@@ -17,25 +17,26 @@ namespace saddle::detail {
 template <class Scalar>
 class InteriorTries {
  public:
-  /// Borrows the first three. The first try is with the `analysed` method. The start has this
-  /// error.
+  /// Borrows the first three. The first try is with the `analysed` method, and is the only
+  /// one if that `sifts`. The start has this error.
   InteriorTries(const Transform<Scalar>& transform, const Factorisation<Scalar>& form,
                 const Context<Scalar>& context, std::unique_ptr<InteriorMethod> analysed,
-                const Point<Scalar>& start, double error)
+                bool sifts, const Point<Scalar>& start, double error)
       : transform_(transform),
         form_(form),
         context_(context),
         method_(std::move(analysed)),
         has_cones_(method_->has_cones()),
+        sifts_(sifts),
         best_(start),
         best_error_(error),
         centre_(start.x.template cast<double>()) {
-    if (!method_->start()) method_.reset();
+    if (!method_->start(form.variables_of(start))) method_.reset();
   }
 
   bool has_cones() const { return has_cones_; }
 
-  /// One step, or a few with cones. After the last try it jumps back to the best iterate.
+  /// A few steps, or one near the end. After the last try it jumps back to the best iterate.
   Outcome<Scalar> advance(Iterate<Scalar>& iterate, const Standing& now) {
     while (true) {
       if (method_ && step(now)) {
@@ -52,7 +53,7 @@ class InteriorTries {
       }
       // A coarse answer does not end the first try, since a later one is centred.
       if (!seeks_ray() && best() && !(try_ == Try::first && best().coarse)) return {Move::finished};
-      if (try_ == Try::natural_units) break;
+      if (try_ == Try::natural_units || sifts_) break;
       if (context_.deadline.passed()) return {};
       start_next(now);
     }
@@ -115,7 +116,7 @@ class InteriorTries {
     };
     if (method_ && seeks_ray() && !(fits(method_->least_cost()) && fits(method_->analyse())))
       method_.reset();
-    if (method_ && !method_->start()) method_.reset();
+    if (method_ && !method_->start({})) method_.reset();
   }
 
   std::unique_ptr<InteriorMethod> make_method(const Standing& now) const {
@@ -154,13 +155,13 @@ class InteriorTries {
     return !over && method_->step();
   }
 
-  /// To check a point against cones can cost more than a step. So the steps go on while they work,
-  /// until the gap is nearly small enough or has fallen so far that the objective may have changed.
+  /// To check a point can cost more than a step. So the steps go on while they work, until the gap
+  /// is nearly small enough or has fallen so far that the objective may have changed.
   Index unchecked_steps(const Standing& now) {
     const double goal = std::max(10 * enough(now), method_->gap() / 1e4);
     Index steps = 0;
-    for (; method_->has_cones() && method_->gap() > goal && method_->idle_steps() < 3 &&
-           steps + 1 < now.iterations_left;
+    for (; (has_cones_ || !method_->runs_off()) && method_->gap() > goal &&
+           method_->idle_steps() < 3 && steps + 1 < now.iterations_left;
          ++steps) {
       failed_ = !step(now);
       if (failed_) break;
@@ -181,7 +182,7 @@ class InteriorTries {
   const Context<Scalar>& context_;
   Try try_ = Try::first;
   std::unique_ptr<InteriorMethod> method_;
-  bool has_cones_;
+  bool has_cones_, sifts_;
   int steps_ = 0;
   bool failed_ = false;
   /// Those that came without progress, or from a gap that was already far below the tolerance.

@@ -5,6 +5,7 @@
 #include <saddle/transforms/presolve/working_program.hpp>
 
 #include <cmath>
+#include <vector>
 
 namespace saddle::detail::presolve {
 
@@ -30,6 +31,10 @@ struct Activity {
   Extreme least;
   Extreme greatest;
 
+  void add(Interval term) {
+    least.add(term.lower);
+    greatest.add(term.upper);
+  }
   const Extreme& end(double direction) const { return direction > 0 ? greatest : least; }
   Sum bound(double direction) const {
     const Extreme& extreme = end(direction);
@@ -41,12 +46,18 @@ struct Activity {
 inline Activity activity_of(const WorkingProgram& program, int i, int except = -1) {
   Activity activity;
   for (const auto [j, a] : program.A.row(i)) {
-    if (j == except) continue;
-    const Interval term = program.columns[j].bounds.times(a);
-    activity.least.add(term.lower);
-    activity.greatest.add(term.upper);
+    if (j != except) activity.add(program.columns[j].bounds.times(a));
   }
   return activity;
+}
+
+/// Those of all rows.
+inline std::vector<Activity> activities_of(const WorkingProgram& program) {
+  std::vector<Activity> activities(program.row_count());
+  program.A.for_each<by_row>([&](int i, Entry entry) {
+    activities[i].add(program.columns[entry.index].bounds.times(entry.value));
+  });
+  return activities;
 }
 
 }  // namespace saddle::detail::presolve

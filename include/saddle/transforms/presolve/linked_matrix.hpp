@@ -80,6 +80,16 @@ class LinkedMatrix {
   Line<by_row> row(int i) const { return line<by_row>(i); }
   Line<by_column> column(int j) const { return line<by_column>(j); }
 
+  /// Calls visit(k, entry) for the entries of every line k along an axis. It goes by columns, as
+  /// they lie in memory, which is many times faster than to follow each long row.
+  template <Axis axis>
+  void for_each(auto visit) const {
+    for (int j = 0; j < lines(by_column); ++j) {
+      for (const auto [i, value] : column(j))
+        axis == by_row ? visit(i, Entry{j, value}) : visit(j, Entry{i, value});
+    }
+  }
+
   double operator()(int i, int j) const {
     const int at = find(i, j);
     return at == none ? 0 : nodes_[at].value;

@@ -20,27 +20,20 @@ namespace saddle::detail::presolve {
 /// What parallel lines have in common, whatever the order of their entries.
 struct Fingerprint {
   std::uint64_t pattern = 0;
-  /// A pseudo-random combination of the entries, over `leading`.
+  /// A pseudo-random combination of the entries, which is put over the leading one.
   double shape = 0;
   int line = 0;
   /// The entry with the least index.
-  double leading = 0;
+  Entry leading = {std::numeric_limits<int>::max(), 0};
 
-  template <class Line>
-  Fingerprint(int k, const Line& entries) : line(k) {
+  void add(Entry entry) {
     // 2^64 over the golden ratio. The square keeps different sets of indices from equal sums.
     constexpr std::uint64_t golden = 0x9e3779b97f4a7c15;
-    int least = std::numeric_limits<int>::max();
-    for (const auto [index, value] : entries) {
-      std::uint64_t hash = (static_cast<std::uint64_t>(index) + 1) * golden;
-      hash = (hash ^ (hash >> 32)) * hash;
-      pattern += hash;
-      shape += static_cast<double>(hash >> 44) * value;
-      if (index > least) continue;
-      least = index;
-      leading = value;
-    }
-    shape /= leading;
+    std::uint64_t hash = (static_cast<std::uint64_t>(entry.index) + 1) * golden;
+    hash = (hash ^ (hash >> 32)) * hash;
+    pattern += hash;
+    shape += static_cast<double>(hash >> 44) * entry.value;
+    if (entry.index < leading.index) leading = entry;
   }
 
   bool operator<(const Fingerprint& other) const {
@@ -52,12 +45,15 @@ struct Fingerprint {
 /// to compare with the next one.
 template <Axis axis, class Eligible, class Merge>
 void for_parallel_lines(const LinkedMatrix& A, Eligible eligible, Merge merge) {
-  std::vector<Fingerprint> prints;
+  std::vector<Fingerprint> prints(A.lines(axis));
+  A.for_each<axis>([&](int k, Entry entry) { prints[k].add(entry); });
   for (int k = 0; k < A.lines(axis); ++k) {
-    if (A.line<axis>(k).size() == 0 || !eligible(k)) continue;
-    const Fingerprint print(k, A.line<axis>(k));
-    if (std::isfinite(print.shape)) prints.push_back(print);
+    prints[k].line = k;
+    prints[k].shape /= prints[k].leading.value;
   }
+  std::erase_if(prints, [&](const Fingerprint& print) {
+    return !std::isfinite(print.shape) || !eligible(print.line);
+  });
   std::sort(prints.begin(), prints.end());
 
   std::vector<double> scattered(A.lines(axis == by_row ? by_column : by_row));
@@ -71,7 +67,7 @@ void for_parallel_lines(const LinkedMatrix& A, Eligible eligible, Merge merge) {
   const Fingerprint* last = nullptr;
   for (const Fingerprint& next : prints) {
     if (last != nullptr && last->pattern == next.pattern) {
-      const double ratio = next.leading / last->leading;
+      const double ratio = next.leading.value / last->leading.value;
       if (parallel(last->line, next.line, ratio) &&
           merge(last->line, next.line, ratio) == last->line) {
         continue;

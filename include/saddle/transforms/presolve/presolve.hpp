@@ -16,7 +16,8 @@
 
 #include <Eigen/SparseCore>
 
-#include <cstddef>
+#include <algorithm>
+#include <functional>
 #include <utility>
 #include <vector>
 
@@ -116,23 +117,23 @@ class Presolve {
     reduced_.c0 = program.c0;
   }
 
-  /// The rows are read in order, which sorts each column.
   static void compress(const presolve::LinkedMatrix& from, const std::vector<int>& rows,
                        const std::vector<int>& columns, Sparse& to) {
+    std::vector<int> number(from.lines(presolve::by_row));
+    for (int i = 0; i < std::ssize(rows); ++i) number[rows[i]] = i;
     to.resize(std::ssize(rows), std::ssize(columns));
-    to.resizeNonZeros(from.entries());
-    int* starts = to.outerIndexPtr();
-    std::vector<int> next(from.lines(presolve::by_column));
-    for (std::size_t j = 0; j < columns.size(); ++j) {
-      next[columns[j]] = starts[j];
-      starts[j + 1] = starts[j] + from.column(columns[j]).size();
+    to.reserve(from.entries());
+    std::vector<presolve::Entry> column;
+    for (int j = 0; j < to.cols(); ++j) {
+      column.clear();
+      for (const presolve::Entry entry : from.column(columns[j])) column.push_back(entry);
+      // Most lists descend already.
+      std::ranges::sort(column, std::greater{}, &presolve::Entry::index);
+      to.startVec(j);
+      for (auto e = column.rbegin(); e != column.rend(); ++e)
+        to.insertBack(number[e->index], j) = e->value;
     }
-    for (int i = 0; i < to.rows(); ++i) {
-      for (const auto [j, value] : from.row(rows[i])) {
-        to.innerIndexPtr()[next[j]] = i;
-        to.valuePtr()[next[j]++] = value;
-      }
-    }
+    to.finalize();
   }
 
   presolve::Point restored(const Vector<double>& x, const Vector<double>& y, bool ray) const {

@@ -10,6 +10,7 @@
 #include <saddle/transforms/presolve/working_program.hpp>
 
 #include <utility>
+#include <vector>
 
 namespace saddle::detail::presolve {
 
@@ -105,8 +106,25 @@ inline void reduce_short_rows(WorkingProgram& program) {
   }
 }
 
+/// Whether the row has a side, and each that it has lies strictly within its activity.
+inline bool cuts(const Sides& sides, const Activity& activity) {
+  const auto inside = [&](Sum side) {
+    return !side.finite() ||
+           (exceeds(side, activity.bound(-1)) && exceeds(activity.bound(1), side));
+  };
+  return (sides.lower.finite() || sides.upper.finite()) && inside(sides.lower) &&
+         inside(sides.upper);
+}
+
+/// A long row is passed over if it allowed no reduction at the start.
 inline void reduce_rows(WorkingProgram& program) {
-  for (int i = 0; i < program.row_count(); ++i) reduce_row(program, i);
+  const std::vector<Activity> activities = activities_of(program);
+  std::vector<char> settled(activities.size());
+  for (int i = 0; i < program.row_count(); ++i)
+    settled[i] = cuts(program.rows[i].sides, activities[i]);
+  for (int i = 0; i < program.row_count(); ++i) {
+    if (!settled[i] || program.A.row(i).size() <= long_line) reduce_row(program, i);
+  }
   reduce_short_rows(program);
 }
 

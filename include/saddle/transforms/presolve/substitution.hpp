@@ -17,7 +17,10 @@ namespace saddle::detail::presolve {
 class Substitution {
  public:
   explicit Substitution(WorkingProgram& program)
-      : program_(program), A_(program.A), rows_(program.row_count()) {}
+      : program_(program), A_(program.A), rows_(program.row_count()) {
+    const std::vector<Activity> activities = activities_of(program);
+    for (int i = 0; i < program.row_count(); ++i) rows_[i].activity = activities[i];
+  }
 
   void run() {
     // Singletons make no fill, so they get the first choice of equations.
@@ -31,10 +34,6 @@ class Substitution {
   }
 
  private:
-  /// A longer line is never added to another, and a longer row that has changed waits for the next
-  /// pass. That keeps a pass linear in the entries.
-  static constexpr int long_line = 32;
-
   struct Row {
     std::optional<Activity> activity;
     bool changed = false;

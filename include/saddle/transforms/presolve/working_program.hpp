@@ -12,6 +12,10 @@
 
 namespace saddle::detail::presolve {
 
+/// A longer line is never added to another, and a longer row that has changed waits for the next
+/// pass. That keeps a pass linear in the entries.
+inline constexpr int long_line = 32;
+
 /// The program as the rules reduce it, in its original numbering, with the steps that lead back.
 struct WorkingProgram {
   struct Row {

@@ -139,8 +139,7 @@ Sweep<Scalar> scaled_sweep(const Operator& K, const Scaling<Scalar>& scaling, in
         visit(i, j, scaled ? entry * scaling.rows[i] * scaling.cols[j] : entry);
       });
     };
-    return sparse_sweep<Scalar>(std::make_shared<SparseRows<Scalar>>(K.rows(), K.cols(), entries),
-                                norm, threads, ranks_of(K));
+    return sparse_sweep<Scalar>(K.rows(), K.cols(), entries, norm, threads, ranks_of(K));
   } else {
     if (!scaled) return make_sweep(K, threads);
     auto kernel = std::make_unique<PolicyKernel<RescaledOperator<Operator>>>(
