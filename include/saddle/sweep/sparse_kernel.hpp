@@ -22,7 +22,7 @@ class SparseKernel final : public Kernel<Scalar> {
 
   void set_threads(int allowed) override {
     // Each thread clears and adds a vector of sums, which must stay small beside its entries.
-    const Index work = 2 * (K_->entries() + 2 * K_->rows() - K_->cols());
+    const Index work = 4 * (K_->entries() + 2 * K_->rows() - K_->cols());
     threads_ = threads_for(static_cast<double>(work), allowed);
     sums_ = AlignedArray<Scalar>(threads_ * sums_stride());
   }

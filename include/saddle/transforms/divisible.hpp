@@ -185,10 +185,15 @@ class Divisible {
   void for_each_entry(const Selection& rows, const Selection& cols, auto visit) const {
     Vector<Index> place = Vector<Index>::Constant(sweep_.cols(), -1);
     for (Index l = 0; l < cols.size(); ++l) place[cols[l]] = l;
+    // Collecting a row first spares a branch on each entry, which no processor could predict.
+    std::vector<std::pair<Index, Real>> row(static_cast<std::size_t>(sweep_.cols()) + 1);
     for (Index k = 0; k < rows.size(); ++k) {
+      auto end = row.begin();
       sparse_->for_each_in_row(rows[k], [&](Index j, Real entry) {
-        if (place[j] >= 0) visit(k, place[j], entry);
+        *end = {place[j], entry};
+        end += place[j] >= 0 ? 1 : 0;
       });
+      for (auto kept = row.begin(); kept != end; ++kept) visit(k, kept->first, kept->second);
     }
   }
 
