@@ -1,4 +1,4 @@
-// A linear or quadratic program from an MPS or QPS file.
+// A linear or quadratic program from an LP, MPS or QPS file.
 
 #include <saddle/driver/comparison_run.hpp>
 #include <saddle/models/quadratic_program.hpp>
@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "support/io/text.hpp"
-#include "support/mps/mps.hpp"
+#include "support/mps/lp.hpp"
 #include "support/program.hpp"
 
 namespace {
@@ -119,7 +119,7 @@ saddle::Comparison compare(const saddle::LinearProgram& given, const saddle::Opt
 int run(cli::Program& program) {
   std::string path;
   std::string encoding;
-  program.input({"FILE", "", "An MPS or QPS file, fixed or free; - is standard input"}, path);
+  program.input({"FILE", "", "An LP, MPS or QPS file; - is standard input"}, path);
   program.text({"--encoding", "NAME", "Any that iconv knows, such as CP1251"}, encoding);
   std::optional<bool> maximise;
   program.opposites({"--maximise,--maximize", "", "Maximise, whatever the file says"},
@@ -132,7 +132,7 @@ int run(cli::Program& program) {
   if (path.empty()) throw std::invalid_argument("FILE is missing (--help lists the flags)");
 
   const io::Source source = io::Source::open(path, encoding);
-  const io::MpsModel mps = io::read_mps(source, maximise);
+  const io::MpsModel mps = io::read_program(source, maximise);
   program.notify(mps.notices);
   program.notify(crossed_bounds(mps));
   if (comparison && mps.quadratic.nonZeros() > 0) {

@@ -11,12 +11,14 @@
 #include <utility>
 #include <vector>
 
+#include "support/io/classes.hpp"
 #include "support/io/error.hpp"
 #include "support/io/libsvm.hpp"
 #include "support/io/matrix_market.hpp"
 #include "support/io/new_rows.hpp"
 #include "support/io/text.hpp"
 #include "support/predictions.hpp"
+#include "support/unused_columns.hpp"
 
 namespace {
 
@@ -32,7 +34,7 @@ struct Rows {
 
 /// A model of a sparse file takes a table of its features and then, perhaps, the target.
 io::Encoding numbered_columns(const io::Source& source, const cli::Model& model) {
-  if (model.features() >= io::Limits{}.table_columns) {
+  if (model.features() >= io::Limits{}.table_columns || !model.indices.empty()) {
     throw io::FileError(source.name(), "is a table, but the model has more features than one can");
   }
   const auto features = static_cast<std::size_t>(model.features());
@@ -64,6 +66,21 @@ cli::Observed labels_of(const Eigen::VectorXd& target, io::Task task) {
   return labels;
 }
 
+/// Gives the rows the model's columns, from those of a file that counts from `first_index`.
+void take_columns(io::SparseMatrix& file, int first_index, const cli::Model& model, Rows& rows) {
+  const auto place = [&](int j) -> Eigen::Index {
+    if (!model.indices.empty()) return cli::place_in(model.indices, j + first_index);
+    const int own = j + first_index - model.first_index;
+    return own < model.features() ? own : -1;
+  };
+  if (cli::renumber_columns(file, model.features(), place)) {
+    const std::string last = std::to_string(model.features() - 1 + model.first_index);
+    rows.notices.push_back((model.indices.empty() ? "indices above " + last : "some indices") +
+                           " are passed over, as the model has not seen them");
+  }
+  rows.X.emplace<io::SparseMatrix>().swap(file);
+}
+
 Rows libsvm_rows(const io::Source& source, const cli::Model& model) {
   io::SparseDataset data = io::read_new_libsvm(source);
   if (data.first_index < model.first_index) {
@@ -71,33 +88,19 @@ Rows libsvm_rows(const io::Source& source, const cli::Model& model) {
   }
   Rows rows{
       {}, std::move(data.lines), labels_of(data.target, model.task()), std::move(data.notices)};
-  const int shift = data.first_index - model.first_index;
-  const auto known = [&](Eigen::Index /*i*/, Eigen::Index j, double /*entry*/) {
-    return j + shift < model.features();
-  };
-  io::SparseMatrix& file = data.features;
-  if (file.cols() + shift > model.features()) {
-    rows.notices.push_back("indices above " +
-                           std::to_string(model.features() - 1 + model.first_index) +
-                           " are passed over, as the model has not seen them");
-    file.prune(known);
-  }
-  auto& X = rows.X.emplace<io::SparseMatrix>(file.rows(), model.features());
-  std::copy_n(file.outerIndexPtr(), file.rows() + 1, X.outerIndexPtr());
-  X.data().swap(file.data());
-  for (Eigen::Index e = 0; e < X.nonZeros(); ++e) X.innerIndexPtr()[e] += shift;
+  take_columns(data.features, data.first_index, model, rows);
   return rows;
 }
 
 Rows market_rows(const io::Source& source, const cli::Model& model) {
   io::MarketMatrix data = io::read_matrix_market(source);
-  if (data.matrix.cols() != model.features()) {
+  if (model.indices.empty() && data.matrix.cols() != model.features()) {
     throw io::FileError(source.name(), "has " + io::counted(data.matrix.cols(), "column") +
                                            ", but the model has " +
                                            io::counted(model.features(), "feature"));
   }
   Rows rows{{}, {}, {}, std::move(data.notices)};
-  rows.X.emplace<io::SparseMatrix>().swap(data.matrix);
+  take_columns(data.matrix, model.first_index, model, rows);
   return rows;
 }
 
@@ -126,6 +129,13 @@ Rows read_rows(const cli::Program& program, const cli::MatrixFile& file, const c
   return format == io::Format::libsvm ? libsvm_rows(source, model) : market_rows(source, model);
 }
 
+/// So that a label and its prediction can be compared as text.
+void spell_as_classes(cli::Names& labels, const cli::Names& classes) {
+  for (std::string& label : labels) {
+    if (const auto place = io::find_class(classes, label)) label = classes[*place];
+  }
+}
+
 int run(cli::Program& program) {
   std::string model_path;
   program.input({"MODEL", "", "What --save wrote"}, model_path);
@@ -145,7 +155,9 @@ int run(cli::Program& program) {
   if (unfinished != model.fits.end()) {
     program.notify({"the model is from a fit that ended as " + io::in_quotes(unfinished->status)});
   }
-  const Rows rows = read_rows(program, file, model);
+  Rows rows = read_rows(program, file, model);
+  if (auto* labels = std::get_if<cli::Names>(&rows.observed))
+    spell_as_classes(*labels, model.classes);
   program.notify(rows.notices);
 
   const cli::Predictions predictions(model, rows.X);

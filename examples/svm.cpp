@@ -48,15 +48,15 @@ Eigen::VectorXd class_weights(const cli::Samples& samples, const cli::Names& wor
   Eigen::VectorXd weights = Eigen::VectorXd::Ones(std::ssize(classes));
   for (const std::string& word : words) {
     const std::size_t mark = std::min(word.rfind('='), word.size());
-    const auto place = std::ranges::find(classes, io::class_name(word.substr(0, mark), {}));
+    const auto place = io::find_class(classes, io::composed(word.substr(0, mark)));
     const double weight =
         mark < word.size() ? io::parse_number(word.substr(mark + 1)).value_or(-1) : -1;
-    if (place == classes.end() || weight < 0) {
+    if (!place || weight < 0) {
       cli::refuse_flag("--class-weight", word,
                        "balanced alone, or CLASS=WEIGHT with a weight of at least 0 and one of " +
                            io::quoted_list(classes));
     }
-    weights[place - classes.begin()] = weight;
+    weights[static_cast<Eigen::Index>(*place)] = weight;
   }
   return weights;
 }

@@ -81,6 +81,7 @@ int run(cli::Program& program) {
   program.notify(io::losses_in(format, picture));
   if (!out) program.notify({"the result is not saved; name a file as OUT or with --output"});
 
+  io::fill_hidden_pixels(picture);
   auto result = saddle::denoise(picture.channels, settings, program.start());
   if (comparison) program.record(compare(picture.channels, settings, program.start()));
 

@@ -14,8 +14,11 @@ target_link_libraries(saddle_precompiled_plans PUBLIC saddle_precompiled_fits)
 
 add_library(saddle_precompiled STATIC EXCLUDE_FROM_ALL ${CMAKE_CURRENT_LIST_DIR}/builder.cpp
                                                        ${CMAKE_CURRENT_LIST_DIR}/statements.cpp)
-add_library(saddle::precompiled ALIAS saddle_precompiled)
 target_link_libraries(saddle_precompiled PUBLIC saddle_precompiled_plans)
+
+# Unlike an alias, an imported target may be named by a library that its project exports.
+add_library(saddle::precompiled INTERFACE IMPORTED GLOBAL)
+target_link_libraries(saddle::precompiled INTERFACE saddle_precompiled)
 
 set_target_properties(saddle_precompiled saddle_precompiled_plans saddle_precompiled_fits
                       PROPERTIES POSITION_INDEPENDENT_CODE ON)

@@ -41,6 +41,13 @@ MatrixFile::MatrixFile(Program& program, const std::string& help) {
                 table.thousands);
   program.count({"--skip", "N", "The number of lines above the table"}, 1'000'000'000,
                 [this](std::int64_t lines) { table.skip = lines; });
+  program.repeated(
+      {"--missing", "CODES", "What marks a missing value, with commas (default NA,?,...)"},
+      [this](const Names& lists) {
+        std::string all = lists[0];
+        for (std::size_t k = 1; k < lists.size(); ++k) all += ',' + lists[k];
+        table.missing = io::MissingCodes(all);
+      });
   program.opposites({"--header", "", "The first row names the columns"},
                     {"--no-header", "", "The first row is data"}, table.header);
   program.opposites({"--row-names", "", "The first column names the rows"},

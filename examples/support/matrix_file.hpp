@@ -14,7 +14,7 @@
 
 namespace saddle::cli {
 
-/// A table is dense, and the sparse formats stay sparse.
+/// A table is dense unless it has many levels, and the sparse formats stay sparse.
 using Matrix = std::variant<Eigen::MatrixXd, io::SparseMatrix>;
 
 /// The argument FILE, with a flag for each guess that the readers make about it.

@@ -21,7 +21,7 @@ using Json = nlohmann::ordered_json;
 
 constexpr const char* model_format = "saddle-model";
 /// A change to the format raises this, and `read_model` goes on reading every earlier one.
-constexpr std::size_t model_version = 1;
+constexpr std::size_t model_version = 2;
 
 /// In the order of io::Kind.
 constexpr std::array<std::string_view, 3> kind_names{"number", "date", "time"};
@@ -39,10 +39,12 @@ Json table_json(const io::Encoding& table) {
     if (!input.levels.empty()) column["levels"] = input.levels;
     columns.push_back(std::move(column));
   }
-  return {{"header", table.header},
-          {"width", table.width},
-          {"target", column_json(table.target)},
-          {"columns", std::move(columns)}};
+  Json all{{"header", table.header},
+           {"width", table.width},
+           {"target", column_json(table.target)},
+           {"columns", std::move(columns)}};
+  if (const auto& list = table.missing.list()) all["missing"] = *list;
+  return all;
 }
 
 /// A part of the file with the way to it, so that a fault can be named.
@@ -129,6 +131,7 @@ io::Encoding read_encoding(const Node& node, std::size_t features) {
     column.require(places.insert(input.place).second, "have a place of its own");
     return input;
   };
+  if (node.has("missing")) table.missing = io::MissingCodes(node["missing"].text());
   table.target = read_column(node["target"]);
   std::size_t made = 0;
   for (const Node& column : node["columns"].items(/*may_be_empty=*/true)) {
@@ -147,6 +150,30 @@ io::Encoding read_encoding(const Node& node, std::size_t features) {
   return table;
 }
 
+std::vector<int> read_indices(const Node& node, std::size_t features) {
+  std::vector<int> indices;
+  for (const Node& index : node.items()) {
+    const std::size_t least = indices.empty() ? 0 : static_cast<std::size_t>(indices.back()) + 1;
+    indices.push_back(static_cast<int>(index.count(least, io::Limits::sparse_entries)));
+  }
+  node.require(indices.size() == features, "have one for each feature");
+  return indices;
+}
+
+/// Copying a value takes stack in proportion to its depth, and a model is shallow.
+bool is_shallow(std::string_view json) {
+  constexpr int deepest = 16;
+  int depth = 0;
+  bool in_text = false;
+  for (std::size_t at = 0; at < json.size() && depth <= deepest; ++at) {
+    const char c = json[at];
+    if (c == '\\') ++at;
+    if (c == '"') in_text = !in_text;
+    if (!in_text) depth += c == '[' || c == '{' ? 1 : c == ']' || c == '}' ? -1 : 0;
+  }
+  return depth <= deepest;
+}
+
 Model read_contents(const Node& root) {
   const std::size_t features =
       root["features"].count(root.has("table") ? 0 : 1, io::Limits::sparse_entries);
@@ -158,6 +185,7 @@ Model read_contents(const Node& root) {
     model.table = read_encoding(root["table"], features);
   } else {
     model.first_index = static_cast<int>(root["first_index"].count(0, 1));
+    if (root.has("indices")) model.indices = read_indices(root["indices"], features);
   }
   for (const Node& fit : root["fits"].items()) {
     model.fits.push_back(
@@ -177,14 +205,17 @@ Model read_contents(const Node& root) {
 }  // namespace
 
 std::string model_json(const Model& model) {
+  // A model that needs nothing newer can still be read by the release that knows only version 1.
+  const bool plain = model.indices.empty() && !(model.table && model.table->missing.list());
   Json root{{"format", model_format},
-            {"version", model_version},
+            {"version", plain ? 1 : model_version},
             {"task", model.classes.empty() ? "regression" : "classification"},
             {"features", model.features()}};
   if (model.table) {
     root["table"] = table_json(*model.table);
   } else {
     root["first_index"] = model.first_index;
+    if (!model.indices.empty()) root["indices"] = model.indices;
   }
   if (!model.classes.empty()) root["classes"] = model.classes;
   for (std::size_t k = 0; k < model.fits.size(); ++k) {
@@ -200,12 +231,9 @@ std::string model_json(const Model& model) {
 }
 
 Model read_model(const io::Source& source) {
-  // Copying a value takes stack in proportion to its depth, and a model is shallow.
-  const auto shallow = [&](int depth, Json::parse_event_t /*event*/, Json& /*value*/) {
-    if (depth > 16) throw io::FileError(source.name(), "is not a model: it is nested too deeply");
-    return true;
-  };
-  const Json json = Json::parse(source.text(), shallow, /*allow_exceptions=*/false);
+  if (!is_shallow(source.text()))
+    throw io::FileError(source.name(), "is not a model: it is nested too deeply");
+  const Json json = Json::parse(source.text(), nullptr, /*allow_exceptions=*/false);
   if (json.is_discarded() && source.text().find(model_format) != std::string::npos) {
     throw io::FileError(source.name(), "is a damaged model: it is cut short, or is not valid JSON");
   }
@@ -213,12 +241,13 @@ Model read_model(const io::Source& source) {
     throw io::FileError(source.name(), "is not a model; lad and svm write one with --save");
   }
   const Node root(source, json, "model");
-  if (const double version = root["version"].number(); version > model_version) {
+  const double version = root["version"].number();
+  if (version > model_version) {
     throw io::FileError(source.name(), "is a model of version " + io::format_number(version) +
                                            ", from a later saddle; this one reads up to version " +
                                            std::to_string(model_version));
   }
-  root["version"].require(root["version"].number() == 1, "be 1");
+  root["version"].require(version == 1 || version == 2, "be 1 or 2");
   return read_contents(root);
 }
 

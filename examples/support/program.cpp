@@ -54,6 +54,14 @@ std::string with_rank(std::string path, int rank) {
 
 void Output::write(std::string_view bytes) {
   if (!file_) return;  // Another rank writes it.
+  if (file_->is_stream()) {
+    held_ = bytes;
+  } else {
+    store(bytes);
+  }
+}
+
+void Output::store(std::string_view bytes) {
   try {
     path_.ends_with(".gz") ? file_->write(io::gzip(bytes)) : file_->write(bytes);
     file_->commit();
@@ -249,6 +257,9 @@ int Program::finish(const std::string& text, const Fields& fields) {
 }
 
 int Program::conclude(const std::string& report, int status) {
+  for (Output& wanted : outputs_) {
+    if (wanted.held_) wanted.store(*wanted.held_);
+  }
   if (!standard_output_taken_) {
     print(report);
   } else if (!quiet_) {

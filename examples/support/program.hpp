@@ -26,10 +26,14 @@ class Output {
   [[nodiscard]] const std::string& path() const { return path_; }
 
   /// Stores the whole file. A failure is told after the report, so that the answer is not lost.
+  /// A stream waits until the end, since a reader that leaves early ends the program.
   void write(std::string_view bytes);
 
  private:
   friend class Program;
+  void store(std::string_view bytes);
+
+  std::optional<std::string> held_;
   std::string path_, failure_;
   std::optional<io::OutputFile> file_;
 };

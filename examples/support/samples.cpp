@@ -10,6 +10,7 @@
 #include "support/io/libsvm.hpp"
 #include "support/io/matrix_market.hpp"
 #include "support/io/text.hpp"
+#include "support/unused_columns.hpp"
 
 namespace saddle::cli {
 namespace {
@@ -131,6 +132,8 @@ void SampleFlags::read_table(const io::Source& source, const io::Partition& part
                         "give the --delimiter");
   }
   samples.X = std::move(table.features);
+  if (table.sparse_features.cols() > 0)
+    samples.X.emplace<io::SparseMatrix>().swap(table.sparse_features);
   samples.target = std::move(table.target);
   samples.weights = std::move(table.weights);
   for (const double code : table.clusters) samples.clusters.push_back(static_cast<Index>(code));
@@ -150,8 +153,7 @@ void SampleFlags::read_libsvm(const io::Source& source, const io::Partition& par
                                                 : io::read_libsvm_part(source, partition);
   program_.notify(data.notices);
   samples.first_index = data.first_index;
-  samples.names = numbered(data.features.cols(), data.first_index);
-  samples.X.emplace<io::SparseMatrix>().swap(data.features);
+  take_sparse(data.features, partition, samples);
   samples.target = std::move(data.target);
   samples.classes = std::move(data.classes);
   samples.lines = std::move(data.lines);
@@ -176,8 +178,26 @@ void SampleFlags::read_matrix_market(const io::Source& source, const io::Partiti
       io::read_right_hand_side(io::Source::open(rhs_, file_.encoding), data.file_rows, file_.table)
           .segment(data.first_row, data.matrix.rows());
   samples.rows_above = data.first_row;
-  samples.names = numbered(data.matrix.cols());
-  samples.X.emplace<io::SparseMatrix>().swap(data.matrix);
+  take_sparse(data.matrix, partition, samples);
+}
+
+/// Columns are named by their indices.
+void SampleFlags::take_sparse(io::SparseMatrix& X, const io::Partition& partition,
+                              Samples& samples) const {
+  const std::vector<int> used = few_used_columns(X, partition);
+  if (used.empty()) {
+    samples.names = numbered(X.cols(), samples.first_index);
+  } else {
+    program_.notify({"only " + std::to_string(used.size()) + " of the " +
+                     io::counted(X.cols(), "column") +
+                     " have entries, and the results list only those"});
+    renumber_columns(X, std::ssize(used), [&](int j) { return place_in(used, j); });
+  }
+  for (const int j : used) {
+    samples.indices.push_back(j + samples.first_index);
+    samples.names.push_back(std::to_string(samples.indices.back()));
+  }
+  samples.X.emplace<io::SparseMatrix>().swap(X);
 }
 
 }  // namespace saddle::cli

@@ -23,6 +23,7 @@ struct Samples {
   std::vector<Index> clusters;           ///< Empty without --cluster.
   std::optional<io::Encoding> encoding;  ///< If the file is a table.
   int first_index = 1;                   ///< Otherwise, what it calls its first column.
+  std::vector<int> indices;              ///< And each column of X, if empty ones are left out.
   std::string target_name;
   Names classes;  ///< For classification, the labels in order.
   /// Where each row is in the file, unless rows have no lines of their own.
@@ -53,6 +54,7 @@ class SampleFlags {
                    Samples& samples) const;
   void read_matrix_market(const io::Source& source, const io::Partition& partition,
                           Samples& samples) const;
+  void take_sparse(io::SparseMatrix& X, const io::Partition& partition, Samples& samples) const;
 
   Program& program_;
   MatrixFile file_;

@@ -52,6 +52,7 @@ seed() {
         ' x o 1 a 2' " m 'MARKER' 'INTEND'" ' y b 3' RHS ' s a 4 o 1' RANGES ' s b -2' BOUNDS \
         ' UP s x 4' ' MI s y' ENDATA >"$2/free"
       printf '%s\n' ROWS ' G  R 1' COLUMNS '    X 1       R 1                1.5' ENDATA >"$2/fixed"
+      cp "$root"/tests/programs/lp/*.lp "$2"
       ;;
     conic) cp "$root"/examples/data/*.{cbf,dat-s} "$2" ;;
     model) cp "$root"/tests/programs/models/*.json "$2" ;;

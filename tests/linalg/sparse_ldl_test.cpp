@@ -121,6 +121,17 @@ TEST_CASE("thin fill is simplicial, heavy fill is supernodal, and both take new 
   CHECK(kkt.error(ldl) < 1e-13);
 }
 
+TEST_CASE("the leaves leave the Schur complement of the rest") {
+  const Kkt kkt = random_kkt(6, 40, 3);
+  const auto chosen = detail::Leaves::choose(detail::adjacency_graph(kkt.lower), kkt.signs);
+  REQUIRE(chosen.size() == 40);
+  detail::Leaves leaves(kkt.lower, chosen);
+  REQUIRE(leaves.eliminate(kkt.lower));
+  const Mat K = Mat(kkt.lower).bottomLeftCorner(6, 40);
+  const Mat expected = -Mat::Identity(6, 6) - K.lazyProduct(K.transpose());
+  CHECK((Mat(leaves.complement()) - Mat(expected.triangularView<Eigen::Lower>())).norm() < 1e-13);
+}
+
 TEST_CASE("supernodes solve in any order, for tall, wide, sparse and dense K") {
   const int m = GENERATE(1, 7, 60);
   const int n = GENERATE(1, 9, 150);

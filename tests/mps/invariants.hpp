@@ -3,13 +3,13 @@
 #include <string_view>
 
 #include "io/invariants.hpp"
-#include "support/mps/mps.hpp"
+#include "support/mps/lp.hpp"
 
 namespace saddle::test {
 
 inline bool check_mps(std::string_view bytes) {
   return accepts(bytes, [](const io::Source& source) {
-    const io::MpsModel model = io::read_mps(source);
+    const io::MpsModel model = io::read_program(source);
     insist_well_formed(model.matrix);
     insist(std::ssize(model.row_names) == model.matrix.rows(), "each row has a name");
     insist(std::ssize(model.column_names) == model.matrix.cols(), "each column has a name");

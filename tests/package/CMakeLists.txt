@@ -24,3 +24,9 @@ endif()
 
 add_executable(consumer consumer.cpp)
 target_link_libraries(consumer PRIVATE ${LINKED})
+
+# A static library of the project's own can link the plans, and be exported.
+add_library(exported STATIC EXCLUDE_FROM_ALL consumer.cpp)
+target_link_libraries(exported PRIVATE saddle::precompiled)
+install(TARGETS exported EXPORT consumer)
+install(EXPORT consumer DESTINATION share/consumer)

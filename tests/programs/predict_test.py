@@ -94,6 +94,16 @@ class Predict(ProgramTest):
         self.assertEqual(result["predictions"], ["1", "-1"])
         self.assertIn("indices above 1", result["notices"][0])
 
+    def test_version_2_with_a_few_indices(self) -> None:
+        rows = "7:1 8:100\n7:1 9000000:1\n"
+        result = self.predicted(MODELS / "version_2_indices.json", "-", stdin=rows)
+        self.assertEqual(result["predictions"], ["1", "-1"])
+        self.assertIn("some indices", result["notices"][0])
+
+    def test_version_2_with_its_own_missing_values(self) -> None:
+        result = self.predicted(MODELS / "version_2_missing.json", "-", stdin="x\n1\n-999.0\n.\n2\n")
+        self.assertEqual(result["predictions"], [3, None, None, 5])
+
     def test_a_row_that_cannot_be_predicted_keeps_its_place(self) -> None:
         day = "1970-01-01"
         rows: list[list[object]] = [["area", "sold", "colour"]]

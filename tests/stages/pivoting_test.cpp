@@ -19,6 +19,14 @@ TEST_CASE("a descent stops at the breakpoint where the slope turns") {
   CHECK(ray.descend(-10).empty());
 }
 
+TEST_CASE("a slope that no breakpoint stops is not optimal") {
+  const detail::LocalProblem<double> p{Mat::Ones(1, 1), Vec::Zero(2), Vec{{-1, 0}}, Vec{{1, 0}},
+                                       Vec::Constant(1, 2)};
+  detail::Pivoting<double> pivoting(p, Vec::Ones(1), Vec::Zero(1));
+  double work = 1e9;
+  CHECK_FALSE(pivoting.run(work, {}));
+}
+
 TEST_CASE("pivots end where the duals cancel and each is a slope of its term") {
   const Index m = GENERATE(1, 12, 90), n = GENERATE(1, 40);
   const double l1 = GENERATE(0.0, 0.7);

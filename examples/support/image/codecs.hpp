@@ -30,6 +30,9 @@ inline constexpr bool has_tiff = true;
 inline constexpr bool has_tiff = false;
 #endif
 
+inline constexpr const char* several_pictures =
+    "the file holds several pictures, and only the first is used";
+
 /// Refuses a size before anything is allocated for it. `room` is the most pixels that the file's
 /// bytes could hold.
 void check_picture_size(const std::string& name, Eigen::Index width, Eigen::Index height,

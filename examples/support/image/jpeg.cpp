@@ -2,6 +2,7 @@
 #include <cstddef>
 #include <cstdio>
 #include <cstdlib>
+#include <limits>
 #include <memory>
 
 // These need <cstdio>, and the second needs the first.
@@ -19,27 +20,35 @@ namespace saddle::io {
 namespace {
 
 /// Turns libjpeg's errors into exceptions, with those warnings after which it would invent pixels.
+/// It keeps the first of any others.
 struct JpegErrors : jpeg_error_mgr {
   JpegErrors(std::string file, const char* what)
       : jpeg_error_mgr{}, name(std::move(file)), preamble(what) {
     jpeg_std_error(this);
     error_exit = fail;
-    emit_message = [](j_common_ptr codec, int /*level*/) {
+    emit_message = [](j_common_ptr codec, int level) {
       for (const int code :
            {JWRN_JPEG_EOF, JWRN_HIT_MARKER, JWRN_HUFF_BAD_CODE, JWRN_MUST_RESYNC}) {
         if (codec->err->msg_code == code) fail(codec);
       }
+      std::string& first = of(codec).warning;
+      if (level < 0 && first.empty()) first = message(codec);
     };
   }
 
-  [[noreturn]] static void fail(j_common_ptr codec) {
-    const auto& errors = *static_cast<const JpegErrors*>(codec->err);
-    std::array<char, JMSG_LENGTH_MAX> cause{};
-    errors.format_message(codec, cause.data());
-    throw FileError(errors.name, errors.preamble + terminal_safe(cause.data()));
+  static JpegErrors& of(j_common_ptr codec) { return *static_cast<JpegErrors*>(codec->err); }
+
+  static std::string message(j_common_ptr codec) {
+    std::array<char, JMSG_LENGTH_MAX> text{};
+    of(codec).format_message(codec, text.data());
+    return terminal_safe(text.data());
   }
 
-  std::string name;
+  [[noreturn]] static void fail(j_common_ptr codec) {
+    throw FileError(of(codec).name, of(codec).preamble + message(codec));
+  }
+
+  std::string name, warning;
   const char* preamble;
 };
 
@@ -77,8 +86,10 @@ Picture decode_jpeg(const std::string& name, std::string_view bytes) {
   jpeg_save_markers(&jpeg, exif_marker, 0xFFFF);
   jpeg_read_header(&jpeg, TRUE);
   const std::size_t orientation = orientation_of(jpeg);
-  // A block takes at least a bit, and covers at most 32 x 32 pixels.
-  check_picture_size(name, jpeg.image_width, jpeg.image_height, std::ssize(bytes) * 8 * 1024);
+  // In Huffman's code a block takes at least a bit, and it covers at most 32 x 32 pixels.
+  check_picture_size(name, jpeg.image_width, jpeg.image_height,
+                     jpeg.arith_code != 0 ? std::numeric_limits<Eigen::Index>::max()
+                                          : std::ssize(bytes) * 8 * 1024);
 
   jpeg_start_decompress(&jpeg);
   const int planes = jpeg.output_components;
@@ -91,9 +102,11 @@ Picture decode_jpeg(const std::string& name, std::string_view bytes) {
   }
   jpeg_finish_decompress(&jpeg);
   if (planes == 4) drop_black(values, jpeg.saw_Adobe_marker != 0);
-  return upright(from_values(jpeg.output_width, jpeg.output_height, planes == 1 ? 1 : 3, 8,
-                             [next = values.data()]() mutable { return *next++ / 255.0; }),
-                 orientation);
+  Picture picture = from_values(jpeg.output_width, jpeg.output_height, planes == 1 ? 1 : 3, 8,
+                                [next = values.data()]() mutable { return *next++ / 255.0; });
+  if (!errors.warning.empty())
+    picture.notices.push_back("the picture may be damaged: " + errors.warning);
+  return upright(std::move(picture), orientation);
 }
 
 std::string encode_jpeg(const Picture& picture) {

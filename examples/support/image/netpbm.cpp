@@ -43,7 +43,11 @@ class NetpbmReader {
       return static_cast<double>(value) / static_cast<double>(white);
     });
     skip_blanks();
-    if (!rest_.empty()) throw FileError(name_, "has more pixels than its width and height allow");
+    if (rest_.size() > 2 && rest_[0] == 'P' && is_digit(rest_[1])) {
+      picture.notices.emplace_back(several_pictures);
+    } else if (!rest_.empty()) {
+      throw FileError(name_, "has more pixels than its width and height allow");
+    }
     return picture;
   }
 

@@ -8,6 +8,7 @@
 #include <filesystem>
 #include <memory>
 #include <system_error>
+#include <utility>
 
 #include "support/image/codecs.hpp"
 #include "support/io/error.hpp"
@@ -60,6 +61,27 @@ Picture read_picture(const std::string& path) {
     throw FileError(name, "cannot be read: " + std::generic_category().message(errno));
   }
   return decode_picture(name, bytes);
+}
+
+void fill_hidden_pixels(Picture& picture) {
+  using Eigen::Index;
+  if ((picture.alpha.array() > 0).all()) return;
+  const Index height = picture.height();
+  Eigen::ArrayX<bool> filled = picture.alpha.reshaped().array() > 0;
+  std::vector<Index> queue;
+  for (Index k = 0; k < filled.size(); ++k) {
+    if (filled[k]) queue.push_back(k);
+  }
+  for (std::size_t next = 0; next < queue.size(); ++next) {
+    const Index k = queue[next];
+    const Index above = k % height > 0 ? k - 1 : k;
+    const Index below = (k + 1) % height > 0 ? k + 1 : k;
+    for (const Index beside : {above, below, k - height, k + height}) {
+      if (beside < 0 || beside >= filled.size() || std::exchange(filled[beside], true)) continue;
+      for (Eigen::MatrixXd& channel : picture.channels) channel(beside) = channel(k);
+      queue.push_back(beside);
+    }
+  }
 }
 
 PictureFormat format_for(const std::string& path, const Picture& picture) {

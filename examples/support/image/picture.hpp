@@ -27,6 +27,10 @@ Picture read_picture(const std::string& path);
 /// The same for bytes in memory. `name` is for messages.
 Picture decode_picture(const std::string& name, std::string_view bytes);
 
+/// Gives each wholly transparent pixel the colour of the nearest that is not. What a file holds
+/// there is arbitrary, and must not seep into the rest.
+void fill_hidden_pixels(Picture& picture);
+
 enum class PictureFormat : std::uint8_t { png, jpeg, pgm, ppm, tiff };
 
 /// The format that the extension names, or PNG for "-" and for a device. Throws if there is none or

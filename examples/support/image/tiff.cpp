@@ -9,6 +9,7 @@
 #include <cstring>
 #include <limits>
 #include <memory>
+#include <optional>
 #include <string_view>
 
 #include "support/image/codecs.hpp"
@@ -125,6 +126,20 @@ class Tiff {
   std::unique_ptr<TIFF, void (*)(TIFF*)> file_{nullptr, TIFFClose};
 };
 
+std::optional<std::uint16_t> stated_photometric(const Tiff& tiff) {
+  std::uint16_t kind = 0;
+  return TIFFGetField(tiff.get(), TIFFTAG_PHOTOMETRIC, &kind) != 0 ? std::optional(kind)
+                                                                   : std::nullopt;
+}
+
+/// As libtiff guesses: only a fax has 0 for white.
+std::uint16_t usual_photometric(const Tiff& tiff) {
+  if (tiff.field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL) > 2) return PHOTOMETRIC_RGB;
+  const auto packing = tiff.field<std::uint16_t>(TIFFTAG_COMPRESSION);
+  const bool fax = packing >= COMPRESSION_CCITTRLE && packing <= COMPRESSION_CCITTFAX4;
+  return fax ? PHOTOMETRIC_MINISWHITE : PHOTOMETRIC_MINISBLACK;
+}
+
 /// How the samples of a file's first picture are stored.
 struct TiffLayout {
   explicit TiffLayout(const Tiff& tiff)
@@ -132,7 +147,7 @@ struct TiffLayout {
         height(tiff.field<std::uint32_t>(TIFFTAG_IMAGELENGTH)),
         depth(tiff.field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE)),
         samples(tiff.field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL)),
-        photometric(tiff.field<std::uint16_t>(TIFFTAG_PHOTOMETRIC)),
+        photometric(stated_photometric(tiff).value_or(usual_photometric(tiff))),
         colours(photometric <= PHOTOMETRIC_MINISBLACK ? 1 : 3),
         tiled(TIFFIsTiled(tiff.get()) != 0),
         separate(tiff.field<std::uint16_t>(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE),
@@ -268,9 +283,12 @@ Picture decode_tiff(const std::string& name, std::string_view bytes) {
       channel = (channel.array() / picture.alpha.array().max(1e-9)).min(1.0);
     }
   }
-  if (TIFFLastDirectory(tiff.get()) == 0) {
-    picture.notices.emplace_back("the file holds several pictures, and only the first is used");
+  if (!stated_photometric(tiff)) {
+    picture.notices.push_back(
+        std::string("the file does not say what its values mean, so 0 is taken for ") +
+        (in.photometric == PHOTOMETRIC_MINISWHITE ? "white" : "black"));
   }
+  if (TIFFLastDirectory(tiff.get()) == 0) picture.notices.emplace_back(several_pictures);
   return upright(std::move(picture), orientation);
 }
 

@@ -99,7 +99,6 @@ std::optional<double> parse_styled(std::string_view text, NumberStyle style) {
 std::string shape_of(std::string_view text) {
   constexpr auto months =
       " january february march april may june july august september october november december"sv;
-  const auto is_letter = [](char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); };
   std::string shape;
   while (!text.empty()) {
     if (!take_digits(text).empty()) {
@@ -127,6 +126,23 @@ std::optional<double> parse_number(std::string_view text, NumberStyle style) {
   return parse_styled(text, style);
 }
 
+std::optional<double> parse_any_number(std::string_view text) {
+  if (const auto value = parse_number(text, point_style)) return value;
+  return parse_number(text, comma_style);
+}
+
+std::optional<double> parse_fraction(std::string_view text) {
+  const std::size_t bar = text.find('/');
+  if (bar == std::string_view::npos) return std::nullopt;
+  const std::string_view top = trim(text.substr(0, bar));
+  const auto above = parse_number(top);
+  const auto below = parse_count(trim(text.substr(bar + 1)));
+  // 1 100/200 is not 1100/200.
+  if (!above || !below || *below == 0 || top.find(' ') != std::string_view::npos)
+    return std::nullopt;
+  return *above / static_cast<double>(*below);
+}
+
 std::optional<double> parse_fortran_number(std::string_view text) {
   const std::size_t letter = text.find_first_of("Dd");
   if (letter == std::string_view::npos) return parse_number(text);
@@ -140,14 +156,6 @@ std::optional<std::int64_t> parse_count(std::string_view text) {
   const auto [end, error] = std::from_chars(begin, begin + text.size(), value);
   if (end != begin + text.size()) return std::nullopt;
   return error == std::errc{} ? value : std::numeric_limits<std::int64_t>::max();
-}
-
-bool is_missing(std::string_view text) {
-  // Not "Na" or "None", which are often levels.
-  constexpr std::array marks{""sv,     "NA"sv,   "na"sv,   "N/A"sv,  "n/a"sv, "N/a"sv,
-                             "#N/A"sv, "<NA>"sv, "NaN"sv,  "nan"sv,  "NAN"sv, "-nan"sv,
-                             "NULL"sv, "null"sv, "Null"sv, "n.a."sv, "\\N"sv, "?"sv};
-  return std::find(marks.begin(), marks.end(), text) != marks.end();
 }
 
 bool resembles_number(std::string_view text) {
@@ -168,6 +176,16 @@ bool resembles_number(std::string_view text) {
     }
   }
   return digits;
+}
+
+bool looks_numeric(std::string_view text) {
+  // The last starts every fraction from ⅐ to ⅞.
+  constexpr std::array signs{"¼"sv, "½"sv, "¾"sv, "∞"sv, "\xE2\x85"sv};
+  for (; !text.empty() && !is_letter(text.front()); text.remove_prefix(1)) {
+    const auto starts = [&](std::string_view sign) { return text.starts_with(sign); };
+    if (is_digit(text.front()) || std::ranges::any_of(signs, starts)) return true;
+  }
+  return text.size() <= 8 && (folded(text) == "inf" || folded(text) == "infinity");
 }
 
 bool resembles_date(std::string_view text) {

@@ -4,15 +4,20 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
-
-#include "support/io/cell.hpp"
 
 namespace saddle::io {
 
-/// As labels, 1, +1 and 1.0 are one class.
-std::string class_name(const std::string& label, NumberStyle style);
+/// Labels are classes as they are written, but 1, +1 and 1.0 together are the one class 1. Returns
+/// a notice for each merger.
+std::vector<std::string> merge_spellings(std::vector<std::string>& labels);
+
+/// The place of the class that is the label, or else has its value.
+std::optional<std::size_t> find_class(const std::vector<std::string>& classes,
+                                      std::string_view label);
 
 /// Sorts classes that are all numbers by value, and leaves any others in their order.
 void order_classes(std::vector<std::string>& classes);

@@ -4,12 +4,11 @@
 #include <cstddef>
 #include <exception>
 #include <functional>
-#include <map>
 #include <optional>
 #include <string_view>
 #include <utility>
 
-#include "support/io/classes.hpp"
+#include "support/io/assembly.hpp"
 #include "support/io/error.hpp"
 #include "support/io/layout.hpp"
 #include "support/io/pieces.hpp"
@@ -21,105 +20,6 @@
 
 namespace saddle::io {
 namespace {
-
-/// Where the cells of one selected column go.
-struct Destination {
-  Role role = Role::feature;
-  std::size_t levels = 0;           ///< How many it has in all.
-  double* column = nullptr;         ///< Its first column in the dataset.
-  std::vector<std::size_t> places;  ///< For each of a piece's levels, its place among all.
-
-  void put(std::size_t row, std::size_t rows, double cell) const {
-    if (places.empty()) {
-      column[row] = cell;
-      return;
-    }
-    const std::size_t place = places[static_cast<std::size_t>(cell)];
-    if (role == Role::label) {
-      column[row] = class_code(place, levels);
-    } else if (place > 0) {
-      column[((place - 1) * rows) + row] = 1;
-    }
-  }
-};
-
-std::vector<std::size_t> places_in(const std::vector<std::string>& all,
-                                   const std::vector<std::string>& own) {
-  std::map<std::string_view, std::size_t> place;
-  for (std::size_t k = 0; k < all.size(); ++k) place[all[k]] = k;
-  std::vector<std::size_t> places;
-  places.reserve(own.size());
-  for (const std::string& level : own) places.push_back(place[level]);
-  return places;
-}
-
-/// Sizes the dataset, and returns where in it each selected column starts.
-std::vector<double*> lay_out(Dataset& data, const std::vector<ColumnSummary>& columns,
-                             const Schema& schema) {
-  const std::size_t count = data.lines.size();
-  data.features.resize(std::ssize(data.lines), std::ssize(schema.feature_names));
-  data.target.resize(data.features.rows());
-  std::vector<double*> starts;
-  double* next_feature = data.features.data();
-  for (std::size_t j = 0; j < columns.size(); ++j) {
-    const Role role = columns[j].role;
-    const std::vector<std::string>& levels = schema.levels[j];
-    double* start = next_feature;
-    if (role == Role::target || role == Role::label) {
-      data.target_name = columns[j].name;
-      data.classes = levels;
-      start = data.target.data();
-    } else if (role == Role::weight || role == Role::cluster) {
-      Eigen::VectorXd& own = role == Role::weight ? data.weights : data.clusters;
-      own.resize(data.features.rows());
-      start = own.data();
-    } else if (levels.empty()) {
-      next_feature += count;
-    } else {
-      next_feature = std::fill_n(start, (levels.size() - 1) * count, 0.0);
-    }
-    starts.push_back(start);
-  }
-  return starts;
-}
-
-Dataset assemble(std::vector<Rows> pieces, const std::vector<ColumnSummary>& columns, Schema schema,
-                 int threads) {
-  Dataset data;
-  std::vector<std::size_t> first_rows{0};
-  for (const Rows& rows : pieces) first_rows.push_back(first_rows.back() + rows.lines.size());
-  const std::size_t count = first_rows.back();
-  data.lines.reserve(count);
-  for (Rows& rows : pieces) {
-    const std::vector<std::int64_t> lines = std::move(rows.lines);
-    data.lines.insert(data.lines.end(), lines.begin(), lines.end());
-  }
-
-  const std::vector<double*> starts = lay_out(data, columns, schema);
-  const std::size_t width = columns.size();
-  run_tasks(pieces.size(), threads, [&](std::size_t k) {
-    std::vector<Destination> destinations;
-    destinations.reserve(width);
-    for (std::size_t j = 0; j < width; ++j) {
-      destinations.push_back({columns[j].role, schema.levels[j].size(), starts[j],
-                              places_in(schema.levels[j], pieces[k].levels[j])});
-    }
-    std::size_t first = first_rows[k];
-    for (Block& stored : pieces[k].blocks) {
-      const Block block = std::move(stored);
-      const std::size_t height = block.size() / width;
-      for (std::size_t j = 0; j < width; ++j) {
-        for (std::size_t i = 0; i < height; ++i) {
-          destinations[j].put(first + i, count, block[(i * width) + j]);
-        }
-      }
-      first += height;
-    }
-  });
-  data.names = std::move(schema.feature_names);
-  data.notices = std::move(schema.notices);
-  return data;
-}
 
 /// One part's way through the stages. No part may leave alone, as the others would wait for it for
 /// ever, so an error travels in the summaries and then all throw it.
@@ -150,14 +50,17 @@ class PartReader {
     Schema schema = decide_schema(whole, options_.table.limits);
     schema.notices.insert(schema.notices.end(), revision.notices.begin(), revision.notices.end());
     Encoding encoding = encoding_of(whole, schema);
-    const std::int64_t columns = std::ssize(schema.feature_names);
-    if (columns > options_.table.limits.dense_cells / most_rows) {
+    encoding.missing = options_.table.missing;
+    const std::int64_t inputs = std::ssize(encoding.inputs);
+    const bool sparse = is_mostly_zeros(whole.rows, std::ssize(schema.feature_names), inputs);
+    const std::int64_t columns = sparse ? inputs : std::ssize(schema.feature_names);
+    const std::int64_t most = sparse ? Limits::sparse_entries : options_.table.limits.dense_cells;
+    if (columns > most / most_rows) {
       throw FileError(whole.file, counted(most_rows, "row") + " of " + counted(columns, "column") +
-                                      " exceed the limit of " +
-                                      counted(options_.table.limits.dense_cells, "cell"));
+                                      " exceed the limit of " + counted(most, "cell"));
     }
-    Dataset data =
-        assemble(std::move(pieces_.rows), whole.columns, std::move(schema), options_.threads);
+    Dataset data = assemble_rows(std::move(pieces_.rows), whole.columns, std::move(schema),
+                                 sparse ? inputs : 0, options_.threads);
     for (std::int64_t& line : data.lines) line += lines_above;
     data.encoding = std::move(encoding);
     data.total_rows = whole.rows;
@@ -219,7 +122,7 @@ class PartReader {
   }
 
   [[nodiscard]] std::size_t boundary(const Source& source, int part) const {
-    return partition_.boundary(source.text(), layout_.begin, part);
+    return partition_.boundary(source.text().substr(0, layout_.end), layout_.begin, part);
   }
 
   void read_from(std::size_t begin) {

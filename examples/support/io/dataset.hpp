@@ -9,13 +9,17 @@
 #include "support/io/encoding.hpp"
 #include "support/io/partition.hpp"
 #include "support/io/source.hpp"
+#include "support/io/sparse.hpp"
 #include "support/io/table_options.hpp"
 
 namespace saddle::io {
 
 /// A table as a regression or classification problem.
 struct Dataset {
+  /// One of the two has them, and the other is 0 x 0. The second does if levels make most of them
+  /// 0.
   Eigen::MatrixXd features;
+  SparseMatrix sparse_features;
   Eigen::VectorXd target;    ///< For classification, see `class_code`.
   Eigen::VectorXd weights;   ///< Empty without a column of weights.
   Eigen::VectorXd clusters;  ///< The same for the same text. Empty without such a column.

@@ -13,8 +13,6 @@ namespace {
 
 constexpr std::size_t head_records = 400;
 constexpr std::size_t head_bytes = std::size_t{1} << 20U;
-constexpr NumberStyle point_style{.decimal = '.', .thousands = ','};
-constexpr NumberStyle comma_style{.decimal = ',', .thousands = '.'};
 
 bool is_comment(const Record& record) {
   return record.fields.size() == 1 && record.starts_with_hash();
@@ -60,7 +58,7 @@ double fit(const Head& head) {
     if (record.fields.size() != head.fields || record.fault != nullptr) continue;
     ++regular;
     for (const Field& field : record.fields) {
-      if (is_missing(field.text) || parse_any_number(field.text)) ++numbers;
+      if (MissingCodes()(field.text) || parse_any_number(field.text)) ++numbers;
       if (field.quoted) continue;
       for (const char c : field.text) strays += c == ';' || c == '\t' || c == '|' ? 1 : 0;
     }
@@ -115,11 +113,6 @@ NumberStyle given_style(const Source& source, const TableOptions& options) {
 }
 
 }  // namespace
-
-std::optional<double> parse_any_number(std::string_view text) {
-  if (const auto value = parse_number(text, point_style)) return value;
-  return parse_number(text, comma_style);
-}
 
 Head read_head(const Source& source, const TableOptions& options) {
   const std::string_view text = source.text();

@@ -23,9 +23,6 @@ struct Head {
 
 Head read_head(const Source& source, const TableOptions& options);
 
-/// A number under either decimal mark.
-std::optional<double> parse_any_number(std::string_view text);
-
 /// The decimal mark that the numbers from `rows` onwards prove. Throws if they could be read two
 /// ways, as when 1,234 is the only kind of number with a mark in it.
 NumberStyle detect_number_style(const Source& source, RecordReader rows, char delimiter,

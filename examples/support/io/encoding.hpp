@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "support/io/missing.hpp"
+
 namespace saddle::io {
 
 /// What a column without levels holds.
@@ -27,6 +29,7 @@ struct Encoding {
   std::size_t width = 0;  ///< The number of columns, in use or not.
   Input target{};
   std::vector<Input> inputs{};
+  MissingCodes missing{};
 };
 
 }  // namespace saddle::io

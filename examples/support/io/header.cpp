@@ -27,9 +27,9 @@ struct Reading {
     for (std::size_t i = 0; i < record.fields.size(); ++i) {
       const std::string_view text = record.at(i);
       filled += text.empty() ? 0U : 1U;
-      if (const auto number = parse_any_number(text)) {
+      if (const auto number = profile.number(text)) {
         numbers.push_back(*number);
-      } else if (!is_missing(text) && profile.numeric(i + shift)) {
+      } else if (!profile.is_missing(text) && profile.numeric(i + shift)) {
         if (words++ == 0) first_word = i;
         typos += resembles_number(text) ? 1U : 0U;
       }
@@ -65,7 +65,7 @@ std::vector<Record> regular_rows(const Head& head, std::size_t from) {
 class StartFinder {
  public:
   StartFinder(const Source& source, const Head& head, const TableOptions& options)
-      : source_(source), head_(head), options_(options), profile_(lower_rows(head)) {
+      : source_(source), head_(head), options_(options), profile_(lower_rows(head, options)) {
     for (std::size_t i = 0; i < profile_.width(); ++i) used_ += profile_.used(i) ? 1U : 0U;
   }
 
@@ -101,9 +101,9 @@ class StartFinder {
 
  private:
   /// The rows least likely to be titles: the second half of the head.
-  static Profile lower_rows(const Head& head) {
+  static Profile lower_rows(const Head& head, const TableOptions& options) {
     const std::vector<Record> rows = regular_rows(head, 0);
-    return Profile(std::span(rows).subspan(rows.size() / 2));
+    return {std::span(rows).subspan(rows.size() / 2), options};
   }
 
   [[nodiscard]] RecordReader reader_at(std::size_t begin, std::int64_t line) const {
@@ -166,13 +166,13 @@ class StartFinder {
   }
 
   bool is_header(const Record& first) {
-    const Profile below(start_.rows);
+    const Profile below(start_.rows, options_);
     const Reading reading(first, below);
     if (start_.rows.empty()) return reading.numbers.empty();
-    if (reading.all_names()) return true;
+    if (reading.all_names()) return named_header(first);
     if (reading.words > 0 && reading.words == reading.typos) return false;
     if (reading.words > 0) {
-      if (reading.words > reading.numbers.size()) return true;
+      if (reading.words > reading.numbers.size()) return named_header(first);
       // Any two rising numbers are evenly spaced, so two must be whole, like years.
       const std::vector<double>& numbers = reading.numbers;
       const bool whole = std::ranges::all_of(numbers, [](double v) { return v == std::floor(v); });
@@ -187,7 +187,7 @@ class StartFinder {
       for (std::size_t i = 0; i < first.fields.size(); ++i) {
         if (below.numeric(i) || (below.used(i) && recurs(first, i))) return false;
       }
-      return true;
+      return named_header(first);
     }
     return names_are_numbers(first, reading, below);
   }
@@ -197,7 +197,7 @@ class StartFinder {
     const std::size_t left = below.first();
     const bool numbered = reading.counts_from(0, 1);
     const bool corner = first.at(left).empty() && !recurs(first, left);
-    if (corner && (numbered || below.textual(left))) return noted_header(first);
+    if (corner && (numbered || below.textual(left) || options_.payoffs)) return noted_header(first);
     if (reading.counts_from(1900, 2100) && !recurs(first, below.width() - 1)) {
       return noted_header(first);
     }
@@ -219,6 +219,11 @@ class StartFinder {
       }
     }
     return balance > 0;
+  }
+
+  bool named_header(const Record& first) {
+    const bool plain = std::ranges::none_of(first.fields, looks_numeric, &Field::text);
+    return plain || first.at(0).empty() || noted_header(first);
   }
 
   bool noted_header(const Record& first) {
@@ -256,16 +261,21 @@ class StartFinder {
 
 }  // namespace
 
-Profile::Profile(std::span<const Record> rows) {
+Profile::Profile(std::span<const Record> rows, const TableOptions& options) : options_(options) {
   for (const Record& row : rows) {
     counts_.resize(std::max(counts_.size(), row.width()));
     for (std::size_t i = 0; i < counts_.size(); ++i) {
       const std::string_view text = row.at(i);
       counts_[i].used = counts_[i].used || !text.empty();
       if (is_missing(text)) continue;
-      ++(parse_any_number(text) || resembles_number(text) ? counts_[i].numbers : counts_[i].texts);
+      ++(number(text) || resembles_number(text) ? counts_[i].numbers : counts_[i].texts);
     }
   }
+}
+
+std::optional<double> Profile::number(std::string_view text) const {
+  const auto plain = parse_any_number(text);
+  return plain || !options_.payoffs ? plain : parse_fraction(text);
 }
 
 std::size_t Profile::first() const {

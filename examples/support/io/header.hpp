@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "support/io/dialect.hpp"
@@ -18,7 +19,11 @@ namespace saddle::io {
 /// What each field holds in some rows.
 class Profile {
  public:
-  explicit Profile(std::span<const Record> rows);
+  /// Borrows the options.
+  Profile(std::span<const Record> rows, const TableOptions& options);
+
+  [[nodiscard]] bool is_missing(std::string_view text) const { return options_.missing(text); }
+  [[nodiscard]] std::optional<double> number(std::string_view text) const;
 
   /// The first field in use, and one past the last.
   [[nodiscard]] std::size_t first() const;
@@ -39,6 +44,7 @@ class Profile {
     int numbers = 0;
     int texts = 0;
   };
+  const TableOptions& options_;
   std::vector<Counts> counts_;
 };
 

@@ -10,7 +10,9 @@
 
 #include "support/io/dialect.hpp"
 #include "support/io/error.hpp"
+#include "support/io/footer.hpp"
 #include "support/io/header.hpp"
+#include "support/io/lines.hpp"
 #include "support/io/text.hpp"
 
 namespace saddle::io {
@@ -35,8 +37,9 @@ bool could_name_rows(std::span<const Record> rows, std::size_t field, bool stric
 /// Finds the row names as R and pandas write them, and lines `names` up with the fields.
 std::optional<std::size_t> find_row_names(const Source& source, const Start& start,
                                           const TableOptions& options,
-                                          std::vector<std::string>& names) {
-  const Profile profile(start.rows);
+                                          std::vector<std::string>& names,
+                                          std::vector<std::string>& notices) {
+  const Profile profile(start.rows, options);
   const std::size_t first = profile.first();
   if (!start.header) {
     return options.row_names == true ? std::optional(first) : std::nullopt;
@@ -47,20 +50,69 @@ std::optional<std::size_t> find_row_names(const Source& source, const Start& sta
                         header.fields.size() + 1 == start.rows.front().fields.size();
   if (is_short) {
     if (!options.row_names.value_or(could_name_rows(start.rows, 0, true))) {
-      throw FileError(source.name(), header.line,
-                      "the header has " + counted(std::ssize(header.fields), "field") +
-                          " and the rows have one more; if each row starts with its name, use "
-                          "--row-names");
+      throw FileError(
+          source.name(), header.line,
+          "the header has " + counted(std::ssize(header.fields), "field") +
+              " and the rows have one more; add the name that is missing" +
+              (options.row_names ? "" : ", or if each row starts with its name, use --row-names"));
+    }
+    if (!options.row_names) {
+      notices.emplace_back(
+          "the header is one name short, so the first field of each row is taken for "
+          "its name; if it is data, add the name that is missing");
     }
     names.insert(names.begin(), "");
     return 0;
   }
   const std::string_view corner = header.at(first);
   const bool nameless = corner.empty() || corner == "Unnamed: 0" || corner == "rownames";
-  if (options.row_names.value_or(nameless && could_name_rows(start.rows, first, false))) {
-    return first;
+  if (!options.row_names.value_or(nameless && could_name_rows(start.rows, first, false)))
+    return std::nullopt;
+  // Above payoffs, an empty corner leaves no doubt.
+  if (!options.row_names && !options.payoffs) notices.emplace_back(row_names_notice);
+  return first;
+}
+
+Layout layout_of_head(const Source& source, const TableOptions& options) {
+  const Head head = read_head(source, options);
+  if (head.fields == 0) throw FileError(source.name(), "has no rows");
+  Start start = find_start(source, head, options);
+
+  Layout layout;
+  layout.delimiter = head.delimiter;
+  layout.max_fields = static_cast<std::size_t>(options.limits.table_columns);
+  layout.header = start.header.has_value();
+  layout.notices = std::move(start.notices);
+  layout.missing = options.missing;
+  layout.end = source.text().size();
+  layout.begin = start.begin;
+  layout.first_line = start.line;
+  layout.numbers = detect_number_style(
+      source, {source.text(), head.delimiter, layout.max_fields, start.begin, start.line},
+      head.delimiter, options, layout.notices);
+
+  std::vector<std::string> names;
+  if (start.header) {
+    bool utf8 = true;
+    for (const Field& field : start.header->fields) {
+      names.push_back(field.str());
+      utf8 = utf8 && valid_utf8(field.text) == field.text;
+    }
+    if (!utf8) layout.notices.emplace_back(not_utf8_notice);
   }
-  return std::nullopt;
+  layout.row_names = find_row_names(source, start, options, names, layout.notices);
+
+  const Profile profile(start.rows, options);
+  names.resize(std::max(names.size(), profile.width()));
+  for (std::size_t field = 0; field < names.size(); ++field) {
+    if (field == layout.row_names || (names[field].empty() && !profile.used(field))) continue;
+    const bool named = !names[field].empty();
+    if (!named) names[field] = "column " + std::to_string(layout.columns.size() + 1);
+    layout.columns.push_back({std::move(names[field]), field, named, profile.textual(field)});
+  }
+  if (layout.columns.empty()) throw FileError(source.name(), "has no columns of data");
+  if (layout.row_names > layout.columns.front().field) layout.row_names.reset();
+  return layout;
 }
 
 }  // namespace
@@ -94,41 +146,15 @@ std::string Layout::misfit(const Record& record) const {
 }
 
 Layout detect_layout(const Source& source, const TableOptions& options) {
-  const Head head = read_head(source, options);
-  if (head.fields == 0) throw FileError(source.name(), "has no rows");
-  Start start = find_start(source, head, options);
-
-  Layout layout;
-  layout.delimiter = head.delimiter;
-  layout.max_fields = static_cast<std::size_t>(options.limits.table_columns);
-  layout.header = start.header.has_value();
-  layout.notices = std::move(start.notices);
-  layout.begin = start.begin;
-  layout.first_line = start.line;
-  layout.numbers = detect_number_style(
-      source, {source.text(), head.delimiter, layout.max_fields, start.begin, start.line},
-      head.delimiter, options, layout.notices);
-
-  std::vector<std::string> names;
-  if (start.header) {
-    bool utf8 = true;
-    for (const Field& field : start.header->fields) {
-      names.push_back(field.str());
-      utf8 = utf8 && valid_utf8(field.text) == field.text;
-    }
-    if (!utf8) layout.notices.emplace_back(not_utf8_notice);
-  }
-  layout.row_names = find_row_names(source, start, options, names);
-
-  const Profile profile(start.rows);
-  names.resize(std::max(names.size(), profile.width()));
-  for (std::size_t field = 0; field < names.size(); ++field) {
-    if (field == layout.row_names || (names[field].empty() && !profile.used(field))) continue;
-    if (names[field].empty()) names[field] = "column " + std::to_string(layout.columns.size() + 1);
-    layout.columns.push_back({std::move(names[field]), field, profile.textual(field)});
-  }
-  if (layout.columns.empty()) throw FileError(source.name(), "has no columns of data");
-  if (layout.row_names > layout.columns.front().field) layout.row_names.reset();
+  Layout layout = layout_of_head(source, options);
+  const std::size_t end = find_footer(source, layout);
+  if (end == layout.end) return layout;
+  layout = layout_of_head(source.before(end), options);
+  const std::string_view footer = source.text().substr(end);
+  std::int64_t lines = 0;
+  for (std::size_t at = 0; at < footer.size(); at = next_line(footer, at)) ++lines;
+  layout.notices.push_back("skipped " + counted(lines, "line") + " below the table, from " +
+                           in_quotes(footer.substr(0, line_end(footer, 0))));
   return layout;
 }
 

@@ -83,8 +83,8 @@ Banner read_banner(const Source& source, LineReader& lines, const Limits& limits
       read_keyword(lines, line, {"real", "double", "integer", "unsigned-integer", "pattern"}) ==
       "pattern";
   const std::string symmetry =
-      read_keyword(lines, line, {"general", "symmetric", "skew-symmetric"});
-  if (symmetry != "general") banner.mirror = symmetry == "symmetric" ? 1 : -1;
+      read_keyword(lines, line, {"general", "symmetric", "skew-symmetric", "hermitian"});
+  if (symmetry != "general") banner.mirror = symmetry == "skew-symmetric" ? -1 : 1;
   if (banner.array && banner.pattern) throw lines.error("an array cannot be a pattern");
 
   if (!next_data_line(lines, line)) throw FileError(source.name(), "ends before its line of sizes");

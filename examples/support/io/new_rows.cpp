@@ -9,7 +9,6 @@
 #include <utility>
 
 #include "support/io/cell.hpp"
-#include "support/io/classes.hpp"
 #include "support/io/dates.hpp"
 #include "support/io/error.hpp"
 #include "support/io/matching.hpp"
@@ -39,15 +38,20 @@ struct Loss {
   }
 };
 
+/// A level may come back in another, as 3.0 for 3, or with its accents apart.
+std::string usual_spelling(const std::string& level, NumberStyle style) {
+  const auto number = parse_number(level, style);
+  return number ? format_number(*number + 0.0) : composed(level);
+}
+
 /// Turns the cells of one column into features.
 class InputReader {
  public:
-  InputReader(const Input& input, int first_feature, NumberStyle style)
-      : input_(input), first_(first_feature), style_(style) {
+  InputReader(const Input& input, int first_feature, const Layout& layout)
+      : input_(input), first_(first_feature), layout_(layout) {
     for (int k = 0; const std::string& level : input.levels) levels_.emplace(level, k++);
-    // A level may come back in another spelling, as 3.0 for 3, or with its accents apart.
     for (int k = 0; const std::string& level : input.levels) {
-      levels_.emplace(class_name(level, {}), k++);
+      levels_.emplace(usual_spelling(level, {}), k++);
     }
   }
 
@@ -56,14 +60,16 @@ class InputReader {
     if (input_.levels.empty()) {
       const auto value = input_.kind == Kind::date   ? parse_days(field.text)
                          : input_.kind == Kind::time ? parse_time_of_day(field.text)
-                                                     : parse_number(field.text, style_);
-      if (value) return std::pair{first_, *value};
+                                                     : parse_number(field.text, layout_.numbers);
+      if (value && !(layout_.missing.has_number() && layout_.missing(field.text)))
+        return std::pair{first_, *value};
     } else {
       auto level = levels_.find(field.str());
-      if (level == levels_.end()) level = levels_.find(class_name(field.str(), style_));
+      if (level == levels_.end())
+        level = levels_.find(usual_spelling(field.str(), layout_.numbers));
       if (level != levels_.end()) return std::pair{first_ + level->second - 1, level->second > 0};
     }
-    is_missing(field.text) ? missing_.add(line) : unusable_.add(line, field.str());
+    layout_.missing(field.text) ? missing_.add(line) : unusable_.add(line, field.str());
     return std::nullopt;
   }
 
@@ -82,7 +88,7 @@ class InputReader {
  private:
   const Input& input_;
   int first_;
-  NumberStyle style_;
+  const Layout& layout_;
   std::map<std::string, int> levels_;
   Loss missing_, unusable_;
 };
@@ -120,28 +126,30 @@ struct GrowingRows {
 bool is_row(const Source& source, const Layout& layout, const Record& record) {
   if (!layout.skips(record)) return true;
   if (record.fields.size() > 1) return record.width() == 0;
-  return layout.width() == 1 && is_missing(record.at(0)) &&
+  return layout.width() == 1 && layout.missing(record.at(0)) &&
          source.text().find_first_not_of(" \t\r\n", record.begin) != std::string_view::npos;
 }
 
-void add_target(const Field& cell, Task task, NumberStyle style, NewRows& rows) {
+void add_target(const Field& cell, Task task, const Layout& layout, NewRows& rows) {
+  const Field known = layout.missing(cell.text) ? Field{} : cell;
   if (task == Task::regression) {
-    rows.numbers.push_back(parse_number(cell.text, style).value_or(std::nan("")));
+    rows.numbers.push_back(parse_number(known.text, layout.numbers).value_or(std::nan("")));
   } else {
-    rows.labels.push_back(is_missing(cell.text) ? "" : class_name(cell.str(), style));
+    rows.labels.push_back(composed(known.str()));
   }
 }
 
 }  // namespace
 
 NewRows read_new_rows(const Source& source, const Encoding& encoding, Task task,
-                      const TableOptions& options) {
+                      TableOptions options) {
+  if (!options.missing.list()) options.missing = encoding.missing;
   const Match match = match_columns(source, encoding, options);
   const Layout& layout = match.layout;
   std::vector<InputReader> readers;
   int width = 0;
   for (const Input& input : encoding.inputs) {
-    readers.emplace_back(input, width, layout.numbers);
+    readers.emplace_back(input, width, layout);
     width += static_cast<int>(input.features());
   }
 
@@ -149,11 +157,12 @@ NewRows read_new_rows(const Source& source, const Encoding& encoding, Task task,
   rows.has_target = match.target.has_value();
   GrowingRows features;
   Loss misfits;
-  RecordReader reader(source.text(), layout.delimiter, layout.max_fields, layout.begin,
+  const Source rows_alone = source.before(layout.end);
+  RecordReader reader(rows_alone.text(), layout.delimiter, layout.max_fields, layout.begin,
                       layout.first_line);
   for (Record record; reader.next(record);) {
     if (record.fault != nullptr) throw FileError(source.name(), record.line, record.fault);
-    if (!is_row(source, layout, record)) continue;
+    if (!is_row(rows_alone, layout, record)) continue;
     if (std::ssize(features.values) > Limits::sparse_entries - width) {
       throw FileError(source.name(),
                       "has more than the limit of " + counted(Limits::sparse_entries, "value"));
@@ -168,17 +177,12 @@ NewRows read_new_rows(const Source& source, const Encoding& encoding, Task task,
     if (!fits) misfits.add(record.line);
     features.end_row(usable);
     rows.lines.push_back(record.line);
-    if (match.target)
-      add_target(fits ? record.fields[*match.target] : Field{}, task, layout.numbers, rows);
+    if (match.target) add_target(fits ? record.fields[*match.target] : Field{}, task, layout, rows);
   }
   if (rows.lines.empty()) throw FileError(source.name(), "has no rows below its header");
 
   features.copy_to(rows.features, width);
   rows.notices = layout.notices;
-  if (layout.row_names && !options.row_names) {
-    rows.notices.emplace_back(
-        "the first field of each row is taken for its name; --no-row-names makes it data");
-  }
   misfits.tell("whose fields are not those of the table", rows.notices);
   for (const InputReader& column : readers) column.tell(rows.notices);
   return rows;

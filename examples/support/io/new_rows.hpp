@@ -23,8 +23,9 @@ struct NewRows {
 };
 
 /// Reads every row of a table as `encoding` says. A notice tells of each kind of row that cannot be
-/// used: one with a missing value, an unseen level, a typo or the wrong number of fields.
+/// used: one with a missing value, an unseen level, a typo or the wrong number of fields. The
+/// encoding's codes for a missing value serve unless the options have their own.
 NewRows read_new_rows(const Source& source, const Encoding& encoding, Task task,
-                      const TableOptions& options = {});
+                      TableOptions options = {});
 
 }  // namespace saddle::io

@@ -91,7 +91,7 @@ void OutputFile::write(std::string_view text) {
 
 void OutputFile::commit() {
   flush();
-  const bool direct = destination_.empty();
+  const bool direct = is_stream();
   if (!direct && ::fsync(descriptor_) != 0 && errno != EINVAL) fail();
   if (::close(std::exchange(descriptor_, -1)) != 0) fail();
   if (!direct && std::rename(temporary_.c_str(), destination_.c_str()) != 0) fail();

@@ -22,6 +22,9 @@ class OutputFile {
   OutputFile& operator=(OutputFile&&) = delete;
   ~OutputFile();
 
+  /// Whether it is written directly.
+  [[nodiscard]] bool is_stream() const { return destination_.empty(); }
+
   void write(std::string_view text);
 
   /// Puts the file in place. Throws if any of it could not be stored.

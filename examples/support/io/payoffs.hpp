@@ -17,7 +17,7 @@ struct PayoffTable {
   std::vector<std::string> notices;
 };
 
-/// Reads a table of numbers, with or without a header and a first column of labels.
-PayoffTable read_payoffs(const Source& source, const TableOptions& options = {});
+/// Reads a table of numbers or fractions, with or without a header and a first column of labels.
+PayoffTable read_payoffs(const Source& source, TableOptions options = {});
 
 }  // namespace saddle::io

@@ -8,7 +8,6 @@
 #include <utility>
 
 #include "support/io/cell.hpp"
-#include "support/io/classes.hpp"
 #include "support/io/dates.hpp"
 #include "support/io/records.hpp"
 #include "support/io/text.hpp"
@@ -34,7 +33,7 @@ bool takes_bare_numbers(const Layout& layout, const std::vector<Selected>& selec
   };
   return std::string_view(",;\t| ").find(layout.delimiter) != std::string_view::npos &&
          layout.delimiter != layout.numbers.decimal && layout.uses_every_field() &&
-         std::all_of(selection.begin(), selection.end(), plain);
+         !layout.missing.has_number() && std::all_of(selection.begin(), selection.end(), plain);
 }
 
 class RowCollector {
@@ -43,7 +42,7 @@ class RowCollector {
                const Limits& limits, std::size_t bytes)
       : layout_(layout),
         selection_(selection),
-        max_levels_(static_cast<std::size_t>(limits.levels)),
+        limits_(limits),
         // A cell takes two bytes or more, with its delimiter.
         block_size_(std::min(block_cells, bytes / 2) + selection.size()),
         bare_numbers_(takes_bare_numbers(layout, selection)),
@@ -129,10 +128,13 @@ class RowCollector {
   /// A cluster's is a hash that a double holds exactly, so that there may be any number of them.
   [[nodiscard]] std::optional<double> number_in(std::string_view text, Role role) const {
     if (role == Role::category || role == Role::label) return std::nullopt;
+    if ((role == Role::cluster || layout_.missing.has_number()) && layout_.missing(text))
+      return std::nullopt;
     if (role == Role::date) return parse_days(text);
     if (role == Role::time) return parse_time_of_day(text);
+    if (role == Role::payoff && text.find('/') != std::string_view::npos)
+      return parse_fraction(text);
     if (role != Role::cluster) return parse_number(text, layout_.numbers);
-    if (is_missing(text)) return std::nullopt;
     return static_cast<double>(std::hash<std::string>{}(composed(text)) %
                                (std::uint64_t{1} << 53U));
   }
@@ -150,12 +152,16 @@ class RowCollector {
       return true;
     }
     if (role == Role::payoff) {
+      const bool pair =
+          looks_numeric(field.text) && field.text.find_first_of(",;") != std::string_view::npos;
       fail(j, field.text.empty() ? "the payoff is missing"
-                                 : in_quotes(field.text) + " is not a number");
+                                 : in_quotes(field.text) + " is not a number" +
+                                       (pair ? "; give only the row player's payoff" : ""));
       return false;
     }
-    if (is_missing(field.text)) {
+    if (layout_.missing(field.text)) {
       ++column.missing;
+      if (!field.text.empty() && !layout_.missing.list()) count(column.codes, field.text);
       return false;
     }
     if (role == Role::date || role == Role::time) {
@@ -173,11 +179,10 @@ class RowCollector {
       return found->second;
     }
     std::vector<std::string>& levels = rows_.levels[j];
-    if (rows_.summary.columns[j].levels.size() > max_levels_)
+    const std::int64_t most = limits_.levels_for(selection_[j].role == Role::category);
+    if (std::ssize(rows_.summary.columns[j].levels) > most)
       return 0;  // The column will be refused.
-    const std::string text = decoded(field);
-    levels.push_back(selection_[j].role == Role::label ? class_name(text, layout_.numbers)
-                                                       : composed(text));
+    levels.push_back(composed(decoded(field)));
     uses_[j].push_back(0);
     rows_.summary.columns[j].levels.emplace(levels.back(), 0);
     return codes_[j][field.text] = levels.size() - 1;
@@ -193,7 +198,7 @@ class RowCollector {
 
   const Layout& layout_;
   const std::vector<Selected>& selection_;
-  std::size_t max_levels_;
+  const Limits& limits_;
   std::size_t block_size_;
   bool bare_numbers_;
   bool expects_numbers_ = false;

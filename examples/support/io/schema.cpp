@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <set>
 #include <string>
 #include <string_view>
@@ -33,11 +34,18 @@ std::string remedies(const ColumnSummary& column) {
          ", or make each value a level with --categorical " + name;
 }
 
+/// Advice for a column of numbers with a code in it, such as "." or "..".
+std::string if_missing(const ColumnSummary& column) {
+  const std::string& code = column.texts.text;
+  if (column.numbers.count == 0 || std::ranges::any_of(code, is_digit)) return {};
+  return "; if it marks a missing value, use --missing " + in_quotes(code);
+}
+
 FileError not_a_number(const ColumnSummary& column, const std::string& advice = {}) {
   const bool other_style = parse_any_number(column.texts.text).has_value();
   return cell_error(column, column.texts,
                     other_style ? "is not a number with the decimal mark in use; --decimal sets it"
-                                : "is not a number" + advice);
+                                : "is not a number" + if_missing(column) + advice);
 }
 
 bool most_levels(const ColumnSummary& column, bool (*test)(std::string_view)) {
@@ -128,8 +136,15 @@ void check_levels(const ColumnSummary& column) {
     throw not_a_number(column, "; write it without units or symbols" + remedies(column));
   }
   if (column.numbers.count > 0) {
-    throw cell_error(column, column.numbers, "is a number in a column of text" + remedies(column));
+    throw cell_error(column, column.numbers,
+                     "is a number in a column of text" +
+                         (column.levels.size() == 1 ? if_missing(column) : "") + remedies(column));
   }
+}
+
+std::string twins_notice(const ColumnSummary& column, const std::string& a, const std::string& b) {
+  return column_phrase(column.name) + " has both " + in_quotes(a) + " and " + in_quotes(b) +
+         ", which stay separate levels";
 }
 
 /// The levels of the complete rows, in alphabetical order.
@@ -142,9 +157,7 @@ std::vector<std::string> sorted_levels(const ColumnSummary& column,
   const auto twin = std::adjacent_find(sorted.begin(), sorted.end(),
                                        [](auto& a, auto& b) { return a.first == b.first; });
   if (twin != sorted.end()) {
-    notices.push_back(column_phrase(column.name) + " has both " + in_quotes(twin->second) +
-                      " and " + in_quotes(std::next(twin)->second) +
-                      ", which stay separate levels");
+    notices.push_back(twins_notice(column, twin->second, std::next(twin)->second));
   } else if (column.role == Role::feature && column.texts.count >= 5 * std::ssize(sorted)) {
     // Among levels that otherwise repeat, a lone one is often a misspelling.
     const auto lone =
@@ -158,6 +171,16 @@ std::vector<std::string> sorted_levels(const ColumnSummary& column,
   levels.reserve(sorted.size());
   for (const auto& level : sorted) levels.push_back(level.second);
   return levels;
+}
+
+void note_equal_numbers(const ColumnSummary& column, const std::vector<std::string>& levels,
+                        std::vector<std::string>& notices) {
+  std::map<double, const std::string*> spellings;
+  for (const std::string& level : levels) {
+    const auto number = parse_any_number(level);
+    if (!number || spellings.emplace(*number, &level).second) continue;
+    return notices.push_back(twins_notice(column, *spellings[*number], level));
+  }
 }
 
 std::string columns_with_gaps(const Summary& summary) {
@@ -199,6 +222,11 @@ std::vector<std::string> row_notices(const Summary& summary) {
   if (summary.dropped.count > 0) {
     notices.push_back("dropped " + counted(summary.dropped.count, "row") + " with no value in " +
                       columns_with_gaps(summary) + " (first at " + place(summary.dropped) + ")");
+  }
+  for (const ColumnSummary& column : summary.columns) {
+    if (column.codes.count == 0 || column.texts.count == 0) continue;
+    notices.push_back(in_quotes(column.codes.text) + " in " + column_phrase(column.name) +
+                      R"( is taken for a missing value; if it is a level, use --missing "")");
   }
   if (summary.totals.count == 1) {
     notices.push_back(place(summary.totals) + " starts with " + in_quotes(summary.totals.text) +
@@ -281,16 +309,19 @@ Schema decide_schema(const Summary& summary, const Limits& limits) {
     if (role == Role::feature) check_levels(column);
     levels = sorted_levels(column, schema.notices);
     if (role == Role::label) {
+      for (const std::string& notice : merge_spellings(levels)) schema.notices.push_back(notice);
       order_classes(levels);
       if (const std::string fault = classes_fault(levels, summary.rows); !fault.empty()) {
         throw FileError(summary.file, "the target " + in_quotes(column.name) + ' ' + fault +
                                           "; --target chooses another column");
       }
     }
-    if (std::ssize(column.levels) > limits.levels) {
-      throw FileError(summary.file, column_phrase(column.name) + " has more than the limit of " +
-                                        counted(limits.levels, "level"));
+    if (std::ssize(column.levels) > limits.levels_for(role == Role::category)) {
+      throw FileError(summary.file,
+                      column_phrase(column.name) + " has more than the limit of " +
+                          counted(limits.levels_for(role == Role::category), "level"));
     }
+    note_equal_numbers(column, levels, schema.notices);
     if (role == Role::label) continue;
     schema.notices.push_back(column_phrase(column.name) +
                              " is text: " + counted(std::ssize(levels) - 1, "0/1 column") +

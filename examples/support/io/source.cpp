@@ -50,9 +50,8 @@ void refuse_known_binary(std::string_view bytes, const std::string& name) {
   constexpr auto compressed =
       "is compressed, and not by gzip; unpack it, or pipe it to standard input as -"sv;
   constexpr auto workbook = "is a workbook or an archive; save the sheet as CSV"sv;
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 7> signatures{{
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 6> signatures{{
       {"\x1F\x8B", "is compressed twice; unpack it once"},
-      {"BZh91AY", compressed},
       {"\xFD\x37zXZ", compressed},
       {"\x28\xB5\x2F\xFD", compressed},
       {"PK\x03\x04", workbook},
@@ -62,6 +61,9 @@ void refuse_known_binary(std::string_view bytes, const std::string& name) {
   for (const auto& [signature, cause] : signatures) {
     if (bytes.starts_with(signature)) throw FileError(name, std::string(cause));
   }
+  // bzip2 has its level in the fourth byte.
+  if (bytes.starts_with("BZh") && bytes.substr(3).find("1AY&SY") == 1)
+    throw FileError(name, std::string(compressed));
   constexpr std::size_t tar_mark = 257;
   if (bytes.size() > tar_mark && bytes[tar_mark - 1] == '\0' &&
       bytes.substr(tar_mark).starts_with("ustar")) {
@@ -94,10 +96,14 @@ std::string to_utf8(std::string_view bytes, const std::string& encoding, const s
   std::array<char, 16384> buffer{};
   // iconv only reads through this pointer.
   char* in = const_cast<char*>(bytes.data());  // NOLINT(cppcoreguidelines-pro-type-const-cast)
-  for (std::size_t left = bytes.size(); left > 0;) {
+  // A last call without input flushes a letter that an accent could still have followed.
+  std::size_t left = bytes.size();
+  for (bool flushes = false; !flushes;) {
+    flushes = left == 0;
     char* out = buffer.data();
     std::size_t room = buffer.size();
-    const bool stopped = iconv(opened, &in, &left, &out, &room) == static_cast<std::size_t>(-1);
+    const bool stopped =
+        iconv(opened, flushes ? nullptr : &in, &left, &out, &room) == static_cast<std::size_t>(-1);
     const bool invalid = stopped && errno != E2BIG;
     text.append(buffer.data(), out);
     if (invalid) {

@@ -23,6 +23,13 @@ class Source {
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::string_view text() const { return text_; }
 
+  /// The same source, with its text cut short.
+  [[nodiscard]] Source before(std::size_t end) const {
+    Source part = *this;
+    part.text_ = text_.substr(0, end);
+    return part;
+  }
+
   /// Says that a reader has got as far as `position`, so that the pages behind it can leave
   /// memory. They stay readable. `released` is the reader's own mark, at first where it starts.
   void release(std::size_t& released, std::size_t position) const {

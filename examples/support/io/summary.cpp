@@ -63,6 +63,7 @@ void for_each_tally(auto& summary, const auto& visit) {
   for (auto& column : summary.columns) {
     visit(column.numbers);
     visit(column.texts);
+    visit(column.codes);
   }
 }
 
@@ -126,6 +127,7 @@ void Summary::merge(const Summary& later) {
   for (std::size_t j = 0; j < columns.size(); ++j) {
     add(columns[j].numbers, later.columns[j].numbers);
     add(columns[j].texts, later.columns[j].texts);
+    add(columns[j].codes, later.columns[j].codes);
     columns[j].missing += later.columns[j].missing;
     for (const auto& [text, count] : later.columns[j].levels) columns[j].levels[text] += count;
   }

@@ -27,6 +27,7 @@ struct ColumnSummary {
   Tally numbers;
   Tally texts;
   std::int64_t missing = 0;
+  Tally codes;  ///< Those of the missing cells that have one of the default codes, such as NA.
   /// Each text, with the number of complete rows that have it. It stops growing past the limit.
   std::map<std::string, std::int64_t> levels;
 };

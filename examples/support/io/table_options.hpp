@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "support/io/limits.hpp"
+#include "support/io/missing.hpp"
 
 namespace saddle::io {
 
@@ -19,6 +20,8 @@ struct TableOptions {
   std::optional<bool> header{};        ///< --header, --no-header
   std::optional<std::int64_t> skip{};  ///< --skip: the number of lines above the table.
   std::optional<bool> row_names{};     ///< --row-names, --no-row-names
+  MissingCodes missing{};              ///< --missing
+  bool payoffs = false;                ///< Whether 1/2 is a number, and no cell of a row is empty.
   Limits limits{};
 };
 

@@ -13,6 +13,8 @@
 #include <new>
 #include <optional>
 
+#include "support/io/cell.hpp"
+
 namespace saddle::io {
 namespace {
 
@@ -116,7 +118,10 @@ std::string terminal_safe(std::string_view text) {
 std::string csv_text(std::string_view text) {
   std::string cell = valid_utf8(text);
   const std::size_t first = cell.find_first_not_of(" \t\r\n");
-  if (first != std::string::npos && cell.find_first_of("=+-@") == first) cell.insert(0, 1, '\'');
+  const bool number =
+      cell.find_first_not_of("+-.0123456789eE") == std::string::npos && parse_number(cell);
+  if (!number && first != std::string::npos && cell.find_first_of("=+-@") == first)
+    cell.insert(0, 1, '\'');
   if (cell.find_first_of(",;\"\t\r\n") == std::string::npos && trim(cell) == cell) return cell;
   std::string out = "\"";
   for (const char c : cell) out.append(c == '"' ? 2 : 1, c);

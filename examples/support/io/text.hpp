@@ -17,8 +17,8 @@ std::string composed(std::string_view text);
 /// Valid UTF-8 with control and direction-changing characters spelled out, as in `\x1b`.
 std::string terminal_safe(std::string_view text);
 
-/// A CSV cell that a spreadsheet shows as text: quoted where needed, and with an apostrophe
-/// before anything that it would run as a formula.
+/// A CSV cell, quoted where needed, and with an apostrophe before anything that a spreadsheet would
+/// run as a formula. A number is none.
 std::string csv_text(std::string_view text);
 
 /// The shortest text that reads back as exactly this number.
@@ -44,6 +44,7 @@ std::string_view trim(std::string_view text);
 std::string folded(std::string_view text);
 
 constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
+constexpr bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
 constexpr bool is_blank(char c) { return c == ' ' || c == '\t'; }
 constexpr bool is_line_end(char c) { return c == '\n' || c == '\r'; }
 

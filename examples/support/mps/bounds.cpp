@@ -33,7 +33,7 @@ MpsBound MpsBound::read(const LineReader& lines, const std::vector<std::string_v
   if (is_one_of(type, {"LO", "LI", "FX"})) bound.lower = value;
   if (is_one_of(type, {"UP", "UI", "FX"})) bound.upper = value;
   if (bound.lower == infinity || bound.upper == -infinity) {
-    throw unreachable_limit(lines, bound.column);
+    throw lines.error(unreachable_limit(bound.column));
   }
   if (is_one_of(type, {"MI", "FR"})) bound.lower = -infinity;
   if (is_one_of(type, {"PL", "FR"})) bound.upper = infinity;

@@ -13,9 +13,9 @@
 namespace saddle::io {
 namespace {
 
-constexpr std::array<std::string_view, 12> headings{"NAME",    "OBJSENSE", "OBJNAME", "ROWS",
-                                                    "COLUMNS", "RHS",      "RANGES",  "BOUNDS",
-                                                    "ENDATA",  "QUADOBJ",  "QMATRIX", "QSECTION"};
+constexpr std::array<std::string_view, 15> headings{
+    "NAME",   "OBJSENSE", "OBJNAME", "ROWS",     "COLUMNS", "RHS",      "RANGES",  "BOUNDS",
+    "ENDATA", "QUADOBJ",  "QMATRIX", "QSECTION", "SOS",     "LAZYCONS", "USERCUTS"};
 
 const char* nonlinear_kind(std::string_view heading) {
   if (heading == "QCMATRIX") return "quadratic constraints";
@@ -55,7 +55,7 @@ std::optional<MpsSection> mps_section(const LineReader& lines, std::string_view&
   const std::string word = upper_case(take_word(rest));
   const bool alone = trim(rest).empty();
   if (indented && !alone) return std::nullopt;
-  refuse_nonlinear(lines, line);
+  if (word != "SOS") refuse_nonlinear(lines, line);
   const auto index = std::find(headings.begin(), headings.end(), word) - headings.begin();
   if (index == std::ssize(headings)) {
     if (indented || !alone || word.starts_with("MAX") || word.starts_with("MIN"))
@@ -127,10 +127,10 @@ double mps_limit(const LineReader& lines, std::string_view field) {
   throw lines.error(in_quotes(field) + " is not a number");
 }
 
-FileError unreachable_limit(const LineReader& lines, std::string_view name) {
-  return lines.error("this makes " + in_quotes(name) +
-                     " infinite; a value that it must reach has to be below " +
-                     format_number(mps_infinity) + " in size");
+std::string unreachable_limit(std::string_view name) {
+  return "this makes " + in_quotes(name) +
+         " infinite; a value that it must reach has to be below " + format_number(mps_infinity) +
+         " in size";
 }
 
 }  // namespace saddle::io

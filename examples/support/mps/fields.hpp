@@ -28,10 +28,17 @@ enum class MpsSection : std::uint8_t {
   // The quadratic terms of the objective, which have no fixed place after the columns.
   quadobj,
   qmatrix,
-  qsection
+  qsection,
+  /// Only an empty one is allowed.
+  sos,
+  // More rows, which a solver for integers may hold back.
+  lazy_rows,
+  user_cuts
 };
 
-inline bool is_quadratic(MpsSection section) { return section > MpsSection::end; }
+inline bool is_quadratic(MpsSection section) {
+  return section >= MpsSection::quadobj && section <= MpsSection::qsection;
+}
 
 std::string_view mps_heading(MpsSection section);
 
@@ -60,8 +67,14 @@ inline constexpr double mps_infinity = 1e20;
 std::optional<double> parse_mps_limit(std::string_view field);
 double mps_limit(const LineReader& lines, std::string_view field);
 
-/// The error for a row or column that would have to be infinite.
-FileError unreachable_limit(const LineReader& lines, std::string_view name);
+// What both formats say.
+
+/// For a row or column that would have to be infinite.
+std::string unreachable_limit(std::string_view name);
+inline constexpr const char* several_objectives =
+    "there are several objectives, or a weight for one, but only a single plain one is supported";
+inline constexpr const char* relaxation_notice =
+    "the file has integer variables; its continuous relaxation is solved";
 
 bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words);
 std::string upper_case(std::string_view word);

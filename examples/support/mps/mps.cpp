@@ -19,9 +19,6 @@
 namespace saddle::io {
 namespace {
 
-constexpr const char* relaxation_notice =
-    "the file has integer variables; its continuous relaxation is solved";
-
 /// One reading of a file, in one of the two forms.
 class MpsReader {
  public:
@@ -43,11 +40,18 @@ class MpsReader {
   MpsModel finish(std::optional<bool> maximize) {
     if (sense_in_comment_ && !model_.maximize && !maximize) {
       note(
-          "a comment says to maximise, but only an OBJSENSE MAX section or --maximise does that, "
-          "so the objective is minimised");
+          "a comment says that the model is a maximum, but the objective is minimised as it "
+          "stands. "
+          "That is right if its writer has negated it, as PuLP 4 does; if not, as in earlier "
+          "versions, use --maximise");
     }
     model_.maximize = maximize.value_or(model_.maximize);
     entries_.fill(model_);
+    if (by_glpk_ && model_.constant != 0) {
+      model_.constant = -model_.constant;
+      note("the header is GLPK's, so the objective's right-hand side is its constant, " +
+           format_number(model_.constant) + ", and not minus that");
+    }
     model_.quadratic = symmetric_matrix(std::move(quadratic_), model_.column_names, source_.name());
     return std::move(model_);
   }
@@ -60,6 +64,7 @@ class MpsReader {
     std::string_view line;
     while (lines_.next(line)) {
       if (line.starts_with("*SENSE:Max")) sense_in_comment_ = true;
+      if (line.starts_with("* Non-zeros:  ") && entries_.rows.size() == 0) by_glpk_ = true;
       if (trim(line).empty() || line.starts_with('*') || line.starts_with('#')) continue;
       if (const auto section = mps_section(lines_, line)) {
         enter(*section, trim(line));
@@ -101,6 +106,13 @@ class MpsReader {
     first_set_.reset();
     set_ = {};
     if (is_quadratic(section)) return enter_quadratic(rest);
+    if (section == MpsSection::sos) return;
+    if (section > MpsSection::sos) {
+      if (reached_ != MpsSection::rows)
+        throw lines_.error(std::string(mps_heading(section)) + " must follow ROWS");
+      section_ = MpsSection::rows;
+      return;
+    }
     if (section == MpsSection::name) {
       model_.name = valid_utf8(rest);
     } else if (section < MpsSection::rows) {
@@ -155,9 +167,14 @@ class MpsReader {
       case MpsSection::qmatrix:
       case MpsSection::qsection:
         return read_quadratic(fields);
+      case MpsSection::sos:
+        throw lines_.error(
+            "the section SOS holds special ordered sets, but only linear constraints are "
+            "supported");
       default:
         throw lines_.error(in_quotes(fields[0]) +
-                           " is in no section; an MPS file starts with NAME or ROWS");
+                           " is in no section; an MPS file starts with NAME or ROWS, and an LP "
+                           "file with Minimize or Maximize");
     }
   }
 
@@ -171,7 +188,11 @@ class MpsReader {
 
   void read_row(const Fields& fields) {
     const std::string type = upper_case(fields[0]);
-    if (fields.size() != 2 || !is_one_of(type, {"N", "E", "L", "G"})) {
+    // Gurobi and CPLEX follow an objective with its priority, its weight and two tolerances.
+    const bool weighted = type == "N" && fields.size() == 6;
+    if (weighted && (entries_.objective || mps_number(lines_, fields[3]) != 1))
+      throw lines_.error(several_objectives);
+    if ((fields.size() != 2 && !weighted) || !is_one_of(type, {"N", "E", "L", "G"})) {
       throw lines_.error("a row must be N, E, L or G and then a name");
     }
     if (!entries_.rows.add({.name = fields[1], .type = type[0]})) {
@@ -229,7 +250,7 @@ class MpsReader {
   /// An infinite right-hand side may only switch a row off.
   void set_side(MpsRow& row, double value) const {
     if (std::isinf(value) && row.type != (value > 0 ? 'L' : 'G')) {
-      throw unreachable_limit(lines_, row.name);
+      throw lines_.error(unreachable_limit(row.name));
     }
     if (std::exchange(row.side, value)) throw repeated_value();
   }
@@ -309,6 +330,7 @@ class MpsReader {
   bool has_quadratic_ = false;
   bool in_marker_ = false;
   bool sense_in_comment_ = false;
+  bool by_glpk_ = false;
   bool added_columns_ = false;
   bool rebounded_ = false;
 };

@@ -30,7 +30,8 @@ std::string fault(std::span<const QuadraticEntry> entries, bool whole) {
   }
   if (last.row == first.row) return "repeats that of " + there;
   if (entries.size() > 2) return "repeats that of line " + std::to_string(entries[1].line);
-  if (!whole) return "mirrors that of " + there + "; only QMATRIX lists both triangles";
+  if (!whole)
+    return "mirrors that of " + there + "; if both triangles are listed, call the section QMATRIX";
   if (std::abs(last.value - first.value) <= rounding * std::abs(first.value)) return {};
   return "differs from its mirror image in " + there + ", but QMATRIX must be symmetric";
 }

@@ -74,6 +74,12 @@ class Certifier {
     return keep({std::move(finding), std::move(x), std::move(y)});
   }
 
+  /// The same where either may be empty for 0.
+  void offer_start(const Vec& x, const Vec& y) {
+    offer(x.size() > 0 ? Work(x) : zeros<Scalar>(cols_),
+          y.size() > 0 ? Work(y) : zeros<Scalar>(rows_));
+  }
+
   /// Keeps the bound of a candidate, and not the candidate.
   void offer_bound(const Vec& x, const Vec& y) { keep_bound(test(x, y).lower_bound, y); }
 
@@ -125,7 +131,7 @@ class Certifier {
   /// Gives a result its status and hint, the best point with its certificate, and any ray.
   /// The vectors move there.
   void finish(Ending ending, BasicResult<Scalar>& result) {
-    if (empty()) offer(zeros<Scalar>(cols_), zeros<Scalar>(rows_));
+    if (empty()) offer_start({}, {});
     if (primal_ray_ && least_feasible_) {
       best_->finding = test(*least_feasible_, best_->y);
       best_->x = std::move(*least_feasible_);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saddle/certify/domain.hpp>
 #include <saddle/certify/round_off.hpp>
 #include <saddle/certify/rounding.hpp>
 #include <saddle/certify/user_problem.hpp>
@@ -8,6 +9,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <utility>
 
 namespace saddle::detail {
@@ -58,6 +60,14 @@ class Demands {
   /// huge demand cannot hide the other.
   double usual() const { return usual_ > 0 ? usual_ : infinity; }
 
+  /// Without constraints in g, a feasible y is a linear solve away, and nothing less will do.
+  bool needs_bound(const UserProblem<Scalar>& problem, Index rows) const {
+    const AnyFunction<Scalar>& f = problem.f().h;
+    if (!needs_bound_)
+      needs_bound_ = f.separable() && !f.linearised() && has_full_domain(problem.g(), rows);
+    return *needs_bound_;
+  }
+
   /// |f| + |g| at the points of their domains that are nearest to 0.
   double least_values() const { return least_values_; }
   /// The magnitudes of the bounds that the rows have at r. That is r itself if g is separable, but
@@ -85,6 +95,7 @@ class Demands {
   /// Each is empty if it is all 0. The edges are the nearest values that the rows allow.
   Work edges_, demands_, round_off_, least_r_;
   double usual_ = 0, least_values_ = 0;
+  mutable std::optional<bool> needs_bound_;
 };
 
 }  // namespace saddle::detail

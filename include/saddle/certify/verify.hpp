@@ -28,13 +28,6 @@
 namespace saddle {
 namespace detail {
 
-/// Without constraints in g, a feasible y is a linear solve away, and nothing less will do.
-template <class Scalar>
-bool needs_bound(const UserProblem<Scalar>& problem, Index rows) {
-  const AnyFunction<Scalar>& f = problem.f().h;
-  return f.separable() && !f.linearised() && has_full_domain(problem.g(), rows);
-}
-
 /// A verdict, with which halves of the point pass by themselves. Its hint is not yet written.
 struct Finding : Verdict {
   Obstacle obstacle = Obstacle::none;
@@ -60,7 +53,7 @@ bool test_gap(const Evaluation<Scalar>& e, DualSide<Scalar> dual,
   const double objective = e.primal.objective;
   const double scale = scale_of_gap(e);
   const double enough = options.tolerance * scale + options.absolute_tolerance;
-  const auto only_a_bound_will_do = [&] { return needs_bound(e.problem, e.y.size()); };
+  const auto only_a_bound_will_do = [&] { return e.demands.needs_bound(e.problem, e.y.size()); };
 
   if (dual.holds()) v.lower_bound = dual.bound;
   for (const double share : {e.rounding, column_share * options.tolerance}) {

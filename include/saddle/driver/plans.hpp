@@ -124,13 +124,14 @@ void general_plan(EquilibratedOperator<Scalar>& K, Run<Scalar>& run) {
 template <Reach reach, class Operator, class Scalar>
 void general_plan(const Operator& K, Cache<EquilibratedOperator<Scalar>>& cache, Run<Scalar>& run) {
   const UserProblem<Scalar>& user = run.certifier.problem();
+  if (run.ends_in_set_up()) return;
   if (!cache.kept || !cache.kept->serves(user, run.options.scale)) {
     cache = {};
     cache.kept = std::make_shared<EquilibratedOperator<Scalar>>(
         equilibrate(K, user, run.budget.threads, run.budget.deadline, run.options.scale));
   }
   cache.kept->sweep.set_threads(run.budget.threads);
-  general_plan<reach>(*cache.kept, run);
+  if (!run.ends_in_set_up()) general_plan<reach>(*cache.kept, run);
 }
 
 /// The plan for an entrywise loss with an elastic net: regression, SVMs, and any problem of that
@@ -152,7 +153,9 @@ void fit_plan(const Fit<Real>& fit, const FitScales<Real>& scales,
   };
 
   const auto whiten = [&] {
+    if (run.ends_in_set_up()) return;
     const WhitenedFit<Real> whitened = setup.transform();
+    if (run.ends_in_set_up()) return;
     const Index most = setup.most_iterations();
     VerifiedSearch<Real> search(whitened, run, start_or_sample(whitened, run.point, context), most);
     run_stages(search,

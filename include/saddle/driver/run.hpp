@@ -80,6 +80,7 @@ class Run {
         has_y0_(user.ranks().any(given.y0.size() > 0)) {
     check_options(given, x_size, y_size);
     const auto rows = static_cast<Index>(user.ranks().sum(static_cast<double>(y_size)));
+    large_ = rows + x_size >= tuning::least_slow_set_up;
     if (own_budget_ && given.verbose && user.ranks().rank() == 0)
       budget.table.emplace(rows, x_size);
   }
@@ -107,6 +108,17 @@ class Run {
   bool unfinished() const {
     return !ending || ((ending == Ending::stalled || ending == Ending::iteration_limit) &&
                        budget.iterations < budget.max_iterations);
+  }
+
+  /// Ends a large run at its start if the deadline has passed, since even to begin a search would
+  /// take many passes. Returns whether it has.
+  bool ends_in_set_up() {
+    const Ranks& ranks = certifier.problem().ranks();
+    if (!large_ || !ranks.any(budget.deadline.passed())) return false;
+    ending = ranks.any(budget.deadline.interrupted()) ? Ending::interrupted : Ending::time_limit;
+    if (budget.summary.method.empty()) budget.summary.method = to_string(options.method);
+    if (certifier.empty()) certifier.offer_start(point.x, point.y);
+    return true;
   }
 
   /// Called at each check. Returns whether a point has had no proof for long after it converged.
@@ -176,6 +188,7 @@ class Run {
   }
 
   bool has_y0_;
+  bool large_ = false;
   std::optional<Index> converged_at_;
 };
 

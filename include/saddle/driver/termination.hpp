@@ -153,9 +153,11 @@ class Termination {
   /// Whether the iterated problem is solved, though its solution is none of the user's.
   bool exhausted() const { return exhausted_; }
 
-  /// Gives the certifier the best points of a search that stops here, for whatever reason.
-  void conclude() {
-    if (verdict().status == Status::inaccurate) {
+  /// Gives the certifier the best points of a search that stops here, for whatever reason. One that
+  /// is out of time makes do with a pair that it has just verified.
+  void conclude(Index iterations) {
+    if (verdict().status == Status::inaccurate &&
+        (last_pair_ < iterations || !problem_.K.expired())) {
       Recycled<Scalar> x = monitor_.best_x();
       if (x.size() > 0) candidates_.offer_snapped(x, monitor_.best_y(), true);
       if (x.size() > 0 && verdict().error == infinity) {

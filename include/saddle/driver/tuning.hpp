@@ -71,6 +71,8 @@ inline constexpr Index largest_pooled = 20'000;
 
 // From the promise to stop within about a tenth of a second.
 
+/// With fewer rows and columns, a search begins and ends in time.
+inline constexpr Index least_slow_set_up = 100'000;
 /// How long a run that is out of time may spend on making its last dual point feasible.
 inline constexpr double seconds_to_conclude = 0.03;
 

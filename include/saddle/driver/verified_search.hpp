@@ -147,7 +147,7 @@ class VerifiedSearch final : public EstimatedSearch<Scalar> {
     const bool cut_short = reason != Ending::done && reason != Ending::not_finite;
     if (cut_short) Base::offer(iterate);
     if (cut_short && monitor_.gap() < infinity) termination_.verify_best_pair(now.iterations);
-    termination_.conclude();
+    termination_.conclude(now.iterations);
     keep_bound();
     if (cut_short) to_user(iterate.x, iterate.y, run.point);
   }

@@ -72,6 +72,7 @@ struct LinearModel {
     last = std::move(run.point);
 
     LinearFit fit{result, result.x.head(p), intercept ? result.x[p] : 0, std::move(result.y)};
+    if (!table.kept) return fit;
     const Design<Real>& design = table.kept->design();
     if (design.whitening && design.penalty_scale.size() == 0) {
       fit.rank = design.slopes() + (intercept ? 1 : 0);

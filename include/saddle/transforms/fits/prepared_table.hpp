@@ -43,7 +43,7 @@ class PreparedTable {
         threads_(threads) {
     design_.mean.setZero(table_.cols);
     if (examine) table_.densify();
-    table_.dense ? prepare_dense(examine, deadline) : prepare_sparse();
+    table_.dense ? prepare_dense(examine, deadline) : prepare_sparse(deadline);
   }
   PreparedTable(const PreparedTable&) = delete;
   PreparedTable& operator=(const PreparedTable&) = delete;
@@ -218,7 +218,7 @@ class PreparedTable {
   }
 
   /// Columns, rows and columns again are balanced. Only a column that is stored in full is centred.
-  void prepare_sparse() {
+  void prepare_sparse(const Deadline& deadline) {
     const Index p = table_.cols;
     const Ranks& ranks = table_.ranks;
     Vec& mean = design_.mean;
@@ -242,9 +242,11 @@ class PreparedTable {
     };
     rows.setOnes(table_.rows);
     scale_columns(lengths(Vec::Ones(p), of_cols).cwiseAbs2());
-    rows = balancing_factors(lengths(design_.col_scale, of_rows), ranks);
-    rows *= std::sqrt(table_.all_rows / weight_sum());
-    scale_columns(lengths(Vec::Ones(p), of_cols).cwiseAbs2());
+    if (!ranks.any(deadline.passed())) {
+      rows = balancing_factors(lengths(design_.col_scale, of_rows), ranks);
+      rows *= std::sqrt(table_.all_rows / weight_sum());
+      scale_columns(lengths(Vec::Ones(p), of_cols).cwiseAbs2());
+    }
     if (intercept_ >= 0) design_.intercept_scale = 1 / std::sqrt(weight_sum());
 
     const auto entries = [&](auto visit) {

@@ -110,6 +110,7 @@ class WhitenedFit final : public Transform<Real> {
       if (sparse != beta) passes(with_intercept(sparse, level));
     }
     if (!verdict) passes(with_intercept(beta, level), true);
+    if (!verdict && table.sweep().expired()) return verdict;
     // Whitening has not seen the columns that it dropped.
     if (!design.dropped.empty() && !approximate() && verdict.dual_residual > 0 &&
         verdict.dual_residual < 1e-3) {

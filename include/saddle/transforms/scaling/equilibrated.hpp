@@ -43,7 +43,7 @@ void scale_geometrically(const Operator& K, const Vector<Scalar>& mask, Equilibr
   constexpr int max_passes = 3;
   constexpr double round_off = std::is_same_v<Scalar, float> ? 1e-10 : 1e-13;
   constexpr double negligible = 1e-6;
-  for (int pass = 0; pass < max_passes; ++pass) {
+  for (int pass = 0; pass < max_passes && !ranks_of(K).any(deadline.passed()); ++pass) {
     e.measure(Norm::largest);
     const auto counts = [&](Index i, Index j, double size) {
       const auto [least, most] = std::minmax(e.sizes[of_rows][i], e.sizes[of_cols][j]);
@@ -55,7 +55,10 @@ void scale_geometrically(const Operator& K, const Vector<Scalar>& mask, Equilibr
       any_left_out = any_left_out || (mask[i] * entry != 0 && !counts(i, j, std::abs(entry)));
     });
     if (pass > 0 && !ranks_of(K).any(any_left_out)) break;
-    e.scaling = geometric_scaling(K, counts, deadline);
+    const auto heeds = [&](Index i, Index j, double size) {
+      return any_left_out ? counts(i, j, size) : size != 0 && mask[i] != 0;
+    };
+    e.scaling = geometric_scaling(K, heeds, deadline);
   }
   e.tie(of_rows, e.scaling.rows);
   e.tie(of_cols, e.scaling.cols);
@@ -93,6 +96,7 @@ Scaling<Scalar> scaling_by_entries(const Operator& K, const UserProblem<Scalar>&
     if (ranks.any(deadline.passed()) || within(settled, Norm::largest)) break;
     for (const auto side : {of_rows, of_cols}) e.divide(side, true);
   }
+  if (ranks.any(deadline.passed())) return e.scaling;
   e.measure(Norm::sum);
   for (const auto side : {of_rows, of_cols}) e.divide(side, true);
   return e.scaling;

@@ -55,14 +55,14 @@ Scaling<Scalar> geometric_scaling(const Operator& K, auto counts, const Deadline
   ranks.reduce(cols.logs.data(), K.cols());
 
   Vector<Scalar> across;
-  for (int round = 0; round < max_rounds; ++round) {
+  for (int round = 0; round < max_rounds && !ranks.any(deadline.passed()); ++round) {
     across.setZero(K.cols());
     for_each_counted([&](Index i, Index j, Scalar) { across[j] += rows.factors[i]; });
     ranks.reduce(across.data(), K.cols());
     cols.balance(across);
     across.setZero(K.rows());
     for_each_counted([&](Index i, Index j, Scalar) { across[i] += cols.factors[j]; });
-    if (ranks.max(rows.balance(across)) < settled || ranks.any(deadline.passed())) break;
+    if (ranks.max(rows.balance(across)) < settled) break;
   }
   for (Lines* lines : {&rows, &cols}) {
     for (Scalar& factor : lines->factors) factor = std::exp(factor);
