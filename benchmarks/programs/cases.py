@@ -8,8 +8,10 @@ from pathlib import Path
 
 from mps import Model, read_model
 
-LINEAR_SETS = ("netlib", "kennington", "netlib-infeasible")
+LINEAR_SETS = ("netlib", "kennington", "netlib-infeasible", "lp-large")
 SETS = (*LINEAR_SETS, "maros-meszaros")
+# On these, every program had a part in tuning.
+TUNED_SETS = ("kennington", "netlib-infeasible", "lp-large")
 TEXT, PARSED = "program.mps", "model.pickle"
 
 
@@ -17,8 +19,8 @@ TEXT, PARSED = "program.mps", "model.pickle"
 class Case:
     set: str
     name: str
-    unseen: bool  # saddle was developed on the other half.
-    optimum: float | None  # None if it is infeasible.
+    unseen: bool  # saddle was not tuned on it.
+    optimum: float | None  # None if it is infeasible, and infinite if it is not listed.
     source: Path
     folder: Path
 
@@ -56,8 +58,11 @@ def list_cases(data: Path, set_name: str, work: Path) -> list[Case]:
     cases = []
     with (data / set_name / "expected.csv").open() as file:
         for number, line in enumerate(csv.DictReader(file)):
-            name = line["file"].split(".")[0]
-            optimum = None if line.get("status") == "infeasible" else float(line["objective"])
-            source, folder = data / set_name / line["file"], work / set_name / name
-            cases.append(Case(set_name, name, number % 2 == 1, optimum, source, folder))
+            packed = line.get("file") or f"{line['name']}.mps.gz"
+            name = packed.split(".")[0]
+            listed = float(line.get("objective") or line.get("optimum") or "inf")
+            optimum = None if line.get("status") == "infeasible" else listed
+            unseen = number % 2 == 1 and set_name not in TUNED_SETS
+            source, folder = data / set_name / packed, work / set_name / name
+            cases.append(Case(set_name, name, unseen, optimum, source, folder))
     return cases

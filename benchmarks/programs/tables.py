@@ -57,7 +57,8 @@ def comparison(entries: list[Entry], name: str) -> Row:
 
 
 def comparisons(entries: list[Entry], names: list[str]) -> Iterator[Row]:
-    for part, halves in ("all", (False, True)), ("developed on", (False,)), ("unseen", (True,)):
+    parts = ("all", (False, True)), ("developed on", (False,)), ("unseen", (True,))
+    for part, halves in parts if any(e.unseen for e in entries) else parts[:1]:
         for name in names:
             if chosen := [e for e in entries if e.unseen in halves and name in e.outcomes]:
                 yield part, *comparison(chosen, name)
@@ -113,7 +114,7 @@ def section(entries: list[Entry], names: list[str]) -> Iterator[str]:
         losses(entries, names),
     )
     yield from titled(
-        "Listed optima that a feasible point beats:",
+        "Optima that are not listed, or that a feasible point beats:",
         ("Program", "Listed", "Used"),
         ((e.name, f"{e.listed:.9g}", f"{e.optimum:.9g}") for e in entries if e.listed != e.optimum),
     )

@@ -133,8 +133,8 @@ std::string stacked_csv(const std::string& name, const Names& headings,
 
 Model model_of(const Samples& samples, const std::vector<LinearFit>& fits,
                const std::vector<double>& quantiles) {
-  Model model{samples.encoding, samples.first_index, samples.indices,
-              samples.classes,  quantiles,           {}};
+  Model model{samples.encoding, samples.first_index, samples.classes, quantiles, {},
+              samples.indices};
   for (const LinearFit& fit : fits) {
     model.fits.push_back({std::string(to_string(fit.status)), fit.intercept, fit.coefficients});
   }

@@ -23,11 +23,12 @@ struct SavedFit {
 struct Model {
   std::optional<io::Encoding> table;  ///< If it was fitted to one.
   int first_index = 1;                ///< Otherwise, what the file called its first column.
-  std::vector<int> indices;           ///< And each feature, if its empty columns were left out.
   std::vector<std::string> classes;   ///< Empty for a regression.
   std::vector<double> quantiles;      ///< Empty for a classification.
   /// One for each quantile or class, but only one for two classes.
   std::vector<SavedFit> fits;
+  /// What a sparse file called each feature, if its empty columns were left out.
+  std::vector<int> indices = {};
 
   [[nodiscard]] io::Task task() const {
     return classes.empty() ? io::Task::regression : io::Task::classification;

@@ -140,7 +140,7 @@ class Predict(ProgramTest):
         for text, cause in [
             (CLASSES.read_text()[:-9], "cut short"),
             ("x,y\n1,2\n", "is not a model"),
-            (json.dumps(model | {"version": 2, "fits": None}), "from a later saddle"),
+            (json.dumps(model | {"version": 3, "fits": None}), "from a later saddle"),
             (json.dumps(model | {"features": 3}), "fits[0].coefficients must be a list of 3"),
             (json.dumps(model | {"classes": ["a", "b", "c"]}), "model.fits must have"),
         ]:

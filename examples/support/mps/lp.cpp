@@ -216,7 +216,7 @@ class LpReader {
   }
 
   /// Says that something is <=, = or >= the limit.
-  void restrict(Range& range, double relation, double limit, std::string_view name) const {
+  void set_limit(Range& range, double relation, double limit, std::string_view name) const {
     if (std::abs(limit) >= mps_infinity) limit = std::copysign(infinite, limit);
     if (relation <= 0) range.upper = limit;
     if (relation >= 0) range.lower = limit;
@@ -233,14 +233,16 @@ class LpReader {
     Sum sum = read_sum(entries_, row);
     const double relation = read_relation();
     if (sum.has_variable) {
-      restrict(range, relation, read_limit() - sum.constant, name);
+      set_limit(range, relation, read_limit() - sum.constant, name);
     } else if (const double limit = sum.constant; !holds_variable_next()) {
-      restrict(range, relation, read_limit() - limit, name);
+      set_limit(range, relation, read_limit() - limit, name);
     } else {
       sum = read_sum(entries_, row);
-      restrict(range, -relation, limit - sum.constant, name);
-      if (at(Kind::relation))
-        restrict(range, same_relation(relation), read_limit() - sum.constant, name);
+      set_limit(range, -relation, limit - sum.constant, name);
+      if (at(Kind::relation)) {
+        read_same_relation(relation);
+        set_limit(range, relation, read_limit() - sum.constant, name);
+      }
     }
     if (tokens_.next().text == "->") read_relation();
     if (tokens_.same_line() && !at(Kind::label) && !at(Kind::heading)) {
@@ -261,7 +263,7 @@ class LpReader {
            (ahead.same_line() && !ahead.take(Kind::label) && !ahead.take(Kind::heading));
   }
 
-  double same_relation(double first) {
+  double read_same_relation(double first) {
     if (first == 0 || tokens_.next().value != first)
       throw tokens_.unexpected("the end of the line");
     return tokens_.take().value;
@@ -274,10 +276,10 @@ class LpReader {
     const double relation = limit_first ? read_relation() : 0;
     const int j = read_listed_variable();
     auto& [name, bounds, binary] = columns_[j];
-    if (limit_first) restrict(bounds, -relation, limit, name);
+    if (limit_first) set_limit(bounds, -relation, limit, name);
     if (at(Kind::relation)) {
-      const double next = limit_first ? same_relation(relation) : read_relation();
-      restrict(bounds, next, read_limit(), name);
+      const double next = limit_first ? read_same_relation(relation) : read_relation();
+      set_limit(bounds, next, read_limit(), name);
     } else if (!limit_first) {
       if (upper_case(tokens_.next().text) != "FREE") throw tokens_.unexpected("<=, >=, = or free");
       tokens_.take();

@@ -40,7 +40,8 @@ class MpsReader {
   MpsModel finish(std::optional<bool> maximize) {
     if (sense_in_comment_ && !model_.maximize && !maximize) {
       note(
-          "a comment says that the model is a maximum, but the objective is minimised as it "
+          "a comment says that the model is a maximum, but without OBJSENSE MAX the objective is "
+          "minimised as it "
           "stands. "
           "That is right if its writer has negated it, as PuLP 4 does; if not, as in earlier "
           "versions, use --maximise");

@@ -163,6 +163,7 @@ class Termination {
       if (x.size() > 0 && verdict().error == infinity) {
         candidates_.offer(x, zeros<Scalar>(problem_.K.rows()));
       }
+      if (x.size() > 0 && !verdict() && nearly_exact_fit()) try_further_out(x);
       if (nearest_x_.size() > 0) {
         candidates_.offer_snapped(nearest_x_, nearest_y_, false);
         candidates_.offer_snapped(nearest_x_, monitor_.best_y(), true);
@@ -203,6 +204,12 @@ class Termination {
     if (!problem_.separable || steps < 10 || !(100 * error < balanced_at_)) return;
     balanced_at_ = error;
     candidates_.offer_balanced(point.x, point.y, steps);
+  }
+
+  /// An infimum of 0 may lie at infinity. An exponential tail that has fallen to rounding
+  /// underflows this much further out.
+  void try_further_out(Recycled<Scalar>& x) {
+    candidates_.offer(x *= 32, zeros<Scalar>(problem_.K.rows()));
   }
 
   /// Iterates that tend to 0 never get there.

@@ -33,6 +33,7 @@ class InteriorMethod {
   /// use. It has the first variables of the form, or is empty.
   virtual bool start(const Vector<double>& iterate) = 0;
   virtual bool step() = 0;
+  virtual bool started_warm() const = 0;
 
   /// The variables of the form that it was made from.
   virtual Vector<double> point() const = 0;
@@ -40,6 +41,9 @@ class InteriorMethod {
   virtual Vector<double> on_face(bool second) = 0;
   virtual bool has_second_face() const = 0;
   virtual bool has_cones() const = 0;
+  /// Whether the next point may go unchecked. A curved objective can lose digits from step to step,
+  /// and a point that runs off may show a ray.
+  virtual bool may_skip_check() const = 0;
   /// Whether one side has grown by orders of magnitude.
   virtual bool runs_off() const = 0;
   /// The sum of the complementary products, which is the duality gap once the equations hold.

@@ -67,10 +67,9 @@ class InteriorPoint final : public InteriorMethod {
     face_.emplace(form_);
     measure();
     first_ = errors_;
-    if (iterate.size() > 0 && form_.slack_count() == form_.bounds &&
-        start_warm(form_, iterate, size_.dual / size_.primal, mu(), at_)) {
-      measure();
-    }
+    warm_ = iterate.size() > 0 && form_.slack_count() == form_.bounds &&
+            start_warm(form_, iterate, size_.dual / size_.primal, mu(), at_);
+    if (warm_) measure();
     least_ = errors_;
     idle_steps_ = steps_taken_ = 0;
     return true;
@@ -97,6 +96,7 @@ class InteriorPoint final : public InteriorMethod {
     return std::isfinite(errors_.gap) && !looks_infeasible(1) && !looks_infeasible(-1);
   }
 
+  bool started_warm() const override { return warm_; }
   Vec point() const override { return original(at_.z, at_.lambda); }
   /// With cones, the first is only made to meet its equations. A quadratic program's second has a
   /// tail that decays.
@@ -112,6 +112,9 @@ class InteriorPoint final : public InteriorMethod {
     return has_cones() ? form_.bounds > 0 : !form_.linear && form_.slack_count() == form_.bounds;
   }
   bool has_cones() const override { return !form_.cones.empty(); }
+  bool may_skip_check() const override {
+    return has_cones() || (form_.linear && form_.slack_count() == form_.bounds && !runs_off());
+  }
   bool runs_off() const override {
     return std::max(size_.primal / first_size_.primal, size_.dual / first_size_.dual) > 1e4;
   }
@@ -349,6 +352,7 @@ class InteriorPoint final : public InteriorMethod {
   std::optional<OptimalFace> face_;
   /// By this factor the start lies further inside than it would without cones.
   double margin_ = has_cones() ? 10 : 1;
+  bool warm_ = false;
   int steps_taken_ = 0;
   int correctors_ = 0;
   /// The rounding of a Schur complement is a share of its diagonal. The factors are best with a

@@ -32,6 +32,7 @@ class InteriorTries {
         best_error_(error),
         centre_(start.x.template cast<double>()) {
     if (!method_->start(form.variables_of(start))) method_.reset();
+    if (method_ && method_->started_warm()) try_ = Try::warm;
   }
 
   bool has_cones() const { return has_cones_; }
@@ -52,7 +53,7 @@ class InteriorTries {
         return {.move = Move::newton_step, .iterations = steps, .bounded = !method_->runs_off()};
       }
       // A coarse answer does not end the first try, since a later one is centred.
-      if (!seeks_ray() && best() && !(try_ == Try::first && best().coarse)) return {Move::finished};
+      if (!seeks_ray() && best() && !(try_ <= Try::first && best().coarse)) return {Move::finished};
       if (try_ == Try::natural_units || sifts_) break;
       if (context_.deadline.passed()) return {};
       start_next(now);
@@ -85,6 +86,8 @@ class InteriorTries {
  private:
   /// In their order.
   enum class Try : std::uint8_t {
+    /// From the iterate, which may mislead it. It has little patience.
+    warm,
     first,
     dual_ray,
     primal_ray,
@@ -109,8 +112,11 @@ class InteriorTries {
     try_ = static_cast<Try>(static_cast<int>(try_) + 1);
     steps_ = idle_faces_ = 0;
     failed_ = false;
-    method_.reset();
-    method_ = make_method(now);
+    // The cold start can use the analysis of the warm one.
+    if (try_ != Try::first || !method_) {
+      method_.reset();
+      method_ = make_method(now);
+    }
     const auto fits = [&](const FactorCost& cost) {
       return form_.fits(cost, context_.options.memory_limit);
     };
@@ -122,6 +128,8 @@ class InteriorTries {
   std::unique_ptr<InteriorMethod> make_method(const Standing& now) const {
     const bool may_lack_solution = !transform_.problem().finite_gap && !best().coarse;
     switch (try_) {
+      case Try::first:
+        return form_.method(Sought::solution, Units::equilibrated);
       case Try::dual_ray:
         if (!may_lack_solution || now.best_objective < infinity) return nullptr;
         return form_.method(Sought::proof_of_infeasibility, Units::equilibrated);
@@ -141,7 +149,8 @@ class InteriorTries {
 
   /// Returns false once the try can gain no more.
   bool step(const Standing& now) {
-    constexpr int most_steps = 300, most_idle_steps = 20, most_idle_faces = 12;
+    constexpr int most_steps = 300, most_idle_faces = 12;
+    const int most_idle_steps = try_ == Try::warm ? 8 : 20;
     // Without bounds the gap is 0 from the start, and the first steps only refine.
     constexpr int least_steps = 8;
     // No digit is left once the gap has fallen to this share of its first value; but an objective
@@ -160,8 +169,8 @@ class InteriorTries {
   Index unchecked_steps(const Standing& now) {
     const double goal = std::max(10 * enough(now), method_->gap() / 1e4);
     Index steps = 0;
-    for (; (has_cones_ || !method_->runs_off()) && method_->gap() > goal &&
-           method_->idle_steps() < 3 && steps + 1 < now.iterations_left;
+    for (; method_->may_skip_check() && method_->gap() > goal && method_->idle_steps() < 3 &&
+           steps + 1 < now.iterations_left;
          ++steps) {
       failed_ = !step(now);
       if (failed_) break;

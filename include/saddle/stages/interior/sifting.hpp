@@ -83,10 +83,12 @@ class Sifting final : public InteriorMethod {
     return start(lacking ? Vec() : z);
   }
 
+  bool started_warm() const override { return inner_->started_warm(); }
   Vec point() const override { return whole(inner_->point()); }
   Vec on_face(bool second) override { return whole(inner_->on_face(second)); }
   bool has_second_face() const override { return inner_->has_second_face(); }
   bool has_cones() const override { return false; }
+  bool may_skip_check() const override { return inner_->may_skip_check(); }
   bool runs_off() const override { return inner_->runs_off(); }
   double gap() const override { return inner_->gap(); }
   double progress() const override { return inner_->progress(); }
