@@ -21,7 +21,7 @@ class Cost(NamedTuple):
 
 
 def run(name: str, *arguments: object) -> Cost:
-    command = [ROOT / "build/examples" / name, *map(str, arguments), "--json", "--quiet"]
+    command = [str(ROOT / "build/examples" / name), *map(str, arguments), "--json", "--quiet"]
     with tempfile.TemporaryFile() as out:
         start = time.perf_counter()
         with subprocess.Popen(command, stdout=out) as process:

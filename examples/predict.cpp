@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -35,7 +36,9 @@ struct Rows {
 /// A model of a sparse file takes a table of its features and then, perhaps, the target.
 io::Encoding numbered_columns(const io::Source& source, const cli::Model& model) {
   if (model.features() >= io::Limits{}.table_columns || !model.indices.empty()) {
-    throw io::FileError(source.name(), "is a table, but the model has more features than one can");
+    throw io::FileError(
+        source.name(),
+        "is a table, but the model is of a wide sparse file; give the rows in that format");
   }
   const auto features = static_cast<std::size_t>(model.features());
   io::Encoding encoding{.width = features + 1, .target = {.name = "", .place = features}};
@@ -130,10 +133,15 @@ Rows read_rows(const cli::Program& program, const cli::MatrixFile& file, const c
 }
 
 /// So that a label and its prediction can be compared as text.
-void spell_as_classes(cli::Names& labels, const cli::Names& classes) {
+void spell_as_classes(cli::Names& labels, const cli::Names& classes, cli::Names& notices) {
+  std::set<std::string> respelled;
   for (std::string& label : labels) {
-    if (const auto place = io::find_class(classes, label)) label = classes[*place];
+    const auto place = io::find_class(classes, label);
+    if (place && label != classes[*place]) respelled.insert(std::exchange(label, classes[*place]));
   }
+  if (respelled.empty()) return;
+  notices.push_back("labels are taken for the classes of the same value: " +
+                    io::quoted_list({respelled.begin(), respelled.end()}));
 }
 
 int run(cli::Program& program) {
@@ -157,7 +165,7 @@ int run(cli::Program& program) {
   }
   Rows rows = read_rows(program, file, model);
   if (auto* labels = std::get_if<cli::Names>(&rows.observed))
-    spell_as_classes(*labels, model.classes);
+    spell_as_classes(*labels, model.classes, rows.notices);
   program.notify(rows.notices);
 
   const cli::Predictions predictions(model, rows.X);

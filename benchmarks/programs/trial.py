@@ -36,7 +36,7 @@ SOLVERS = {
 
 def checked_optimum(crew: Crew, case: Case) -> float | None:
     """The listed optimum, unless a point that is feasible to rounding shows it to be too high by
-    more than its 8 digits explain. Those of the linear programs are exact, or else come from HiGHS."""
+    more than its 8 digits explain. A linear program's is exact, or else comes from HiGHS."""
     if case.optimum == np.inf:
         return float(objective(load_model(case.folder), crew.solve("highs", case.folder, 0, 600).x))
     if case.optimum is None or case.set in LINEAR_SETS:

@@ -81,7 +81,8 @@ std::string certificate(const Summary& summary, const Report& report, const Opti
 std::string work(const Summary& summary) {
   const auto stage = std::ranges::find(summary.stages, "factorisation", &StageWork::name);
   const Index steps = stage == summary.stages.end() ? 0 : stage->iterations;
-  std::string text = io::counted(summary.iterations - steps, "iteration") + " of " + summary.method;
+  std::string text = io::counted(summary.iterations - steps, "iteration");
+  if (summary.method != to_string(Method::automatic)) text += " of " + summary.method;
   if (steps > 0) text += " and " + io::counted(steps, "interior-point step");
   return text + " in " + rounded(summary.seconds, 3) + " s";
 }

@@ -55,7 +55,20 @@ TEST_CASE("the signs of a pasted formula are operators, and keywords may be name
   CHECK(model.column_names == Strings{"x", "y", "bin", "end"});
 }
 
+TEST_CASE("a word is a heading only where it cannot be a name") {
+  const io::MpsModel listed = read_rows("x + y + bin >= 1", "Generals\nbin\ny");
+  CHECK(cells(listed.upper) == Numbers{unlimited, unlimited, unlimited});
+  CHECK(mentions(listed.notices, "not as a heading"));
+  const io::MpsModel model =
+      io::read_program(text("Maximize:\n max + multi + f(1,-2)\nst -max - multi >= -4\nend\n"));
+  CHECK(model.column_names == Strings{"max", "multi", "f(1,-2)"});
+  CHECK(cells(model.matrix) == Numbers{-1, -1, 0});
+  CHECK(io::read_program(text("min\n multi\nend\n")).column_names == Strings{"multi"});
+  CHECK_THROWS(io::read_program(text("min\n 3\n [ x^2 ] / 2\nend\n")));
+}
+
 TEST_CASE("what an LP file leaves in doubt gets a notice") {
+  CHECK(mentions(read_rows("x,y >= 1").notices, "one variable"));
   CHECK(read_rows("x + y >= 1", "bin\ngen\nsemi").notices.empty());
   CHECK(mentions(read_rows("x/2 + y >= 1").notices, "no division"));
   CHECK(mentions(read_rows("x + y >= 1", "bounds\n X <= 4").notices, "\"X\""));

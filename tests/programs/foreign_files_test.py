@@ -1,5 +1,5 @@
-"""Files as agencies, spreadsheets and other solvers write them: each is read rightly, and each guess
-that could be wrong is told."""
+"""Files as agencies, spreadsheets and other solvers write them: each is read rightly, and each
+guess that could be wrong is told."""
 
 import json
 import random
@@ -23,7 +23,9 @@ class Games(ProgramTest):
 
     def test_cells_with_both_payoffs_are_not_taken_for_decimals(self) -> None:
         self.assert_refused([CASES / "game_pairs.csv"], "both players' payoffs", "--decimal")
-        self.assertAlmostEqual(self.solve(CASES / "game_pairs.csv", "--decimal", ",")["value"], 7.75)
+        self.assertAlmostEqual(
+            self.solve(CASES / "game_pairs.csv", "--decimal", ",")["value"], 7.75
+        )
         self.assertIn("both players'", said(self.solve("-", stdin='"3,3","0,5"\n"5,0","1,1"\n')))
         signed = self.write("signed.csv", ',h,t\nh,"1,-1","-1,1"\nt,"-1,1","1,-1"\n')
         self.assert_refused([signed], "the row player's payoff")
@@ -47,6 +49,7 @@ class Classes(ProgramTest):
     def test_a_number_is_no_formula(self) -> None:
         self.assertEqual(self.predicted(CASES / "svm_minus_one.libsvm"), ["-1", "1", "-1", "1"])
         self.assertEqual(self.predicted("-", stdin="x,y\n0,-1+1\n5,-2\n"), ["'-1+1", "-2"])
+        self.assertEqual(self.predicted("-", stdin="x;y\n0;-1,5\n5;2\n"), ["-1,5", "2"])
 
     def test_labels_come_back_as_they_were_written(self) -> None:
         self.assertEqual(self.predicted(CASES / "svm_padded_labels.csv"), 2 * ["007"] + 2 * ["010"])
@@ -58,6 +61,8 @@ class Classes(ProgramTest):
         result = self.solve("-", "--class-weight", "+1=2", stdin="x,y\n0,1\n1,1.0\n2,+1\n6,0\n")
         self.assertEqual(result["classes"], ["0", "1"])
         self.assertIn("one class", said(result))
+        result = self.solve("-", "--thousands", ",", stdin='x,y\n0,500\n5,"500,000"\n')
+        self.assertEqual(result["classes"], ["500", "500,000"])
 
     def test_the_last_letter_of_a_converted_file_is_kept(self) -> None:
         result = self.solve(CASES / "svm_cp1258.csv", "--encoding", "cp1258")
@@ -67,7 +72,9 @@ class Classes(ProgramTest):
         result = self.solve(CASES / "svm_high_index.libsvm", "--save", "m.json")
         self.assertEqual(result["names"], ["1", "2", "20000000"])
         self.assert_near(result["coefficients"], [2 / 3, -1 / 3, 1 / 3], 1e-3)
-        self.assertEqual(json.loads((self.folder / "m.json").read_text())["indices"], [1, 2, 20000000])
+        self.assertEqual(
+            json.loads((self.folder / "m.json").read_text())["indices"], [1, 2, 20000000]
+        )
 
 
 class Tables(ProgramTest):
@@ -77,6 +84,8 @@ class Tables(ProgramTest):
         self.assert_near([result["intercept"], *result["coefficients"]], [1, 2], 1e-9)
         rows = "x,y\n1,3\n2,5\n-999.0,4\n3,7\n4,-999\n"
         self.assertEqual(self.solve("-", "--missing", "-999,.", stdin=rows)["rows_used"], 3)
+        rows = "x;y\n9,999;3\n2,5;5\n9999,0;4\n3;7\n"
+        self.assertEqual(self.solve("-", "--missing", "9999", stdin=rows)["rows_used"], 3)
 
     def test_na_may_be_a_level(self) -> None:
         self.assertIn('--missing ""', said(self.solve(CASES / "lad_region_na.csv")))
@@ -90,6 +99,8 @@ class Tables(ProgramTest):
         rows = "x,y\n1,3\n2,5\n3,7\n"
         for footer in ("Source: survey,\n", ",\nNotes,\n(1) Revised in 2024,\n", "* provisional"):
             self.assertIn("below the table", said(self.solve("-", stdin=rows + footer)))
+        for above in (rows, "c,y\nA,3\nB,5\nA,4\n\n"):
+            self.assertIn("below", said(self.solve("-", stdin=above + "Source: ONS, 2020\n")))
         for damaged in ("\n4\n", "\n4,9x\n", "four,\n"):
             self.assert_refused([self.write("damaged.csv", rows + damaged)], "line")
 
@@ -156,7 +167,9 @@ class Programs(ProgramTest):
         self.assert_optimum(self.write("mended.mps", mended), 26.3125)
 
     def test_the_notice_on_pulp_suits_both_versions(self) -> None:
-        self.assertRegex(said(self.solve(CASES / "lp_pulp4.mps")), "right if .* negated .* --maximise")
+        self.assertRegex(
+            said(self.solve(CASES / "lp_pulp4.mps")), "right if .* negated .* --maximise"
+        )
 
 
 class Pictures(ProgramTest):

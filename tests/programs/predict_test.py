@@ -101,7 +101,9 @@ class Predict(ProgramTest):
         self.assertIn("some indices", result["notices"][0])
 
     def test_version_2_with_its_own_missing_values(self) -> None:
-        result = self.predicted(MODELS / "version_2_missing.json", "-", stdin="x\n1\n-999.0\n.\n2\n")
+        result = self.predicted(
+            MODELS / "version_2_missing.json", "-", stdin="x\n1\n-999.0\n.\n2\n"
+        )
         self.assertEqual(result["predictions"], [3, None, None, 5])
 
     def test_a_row_that_cannot_be_predicted_keeps_its_place(self) -> None:

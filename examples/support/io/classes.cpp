@@ -11,10 +11,12 @@ namespace saddle::io {
 namespace {
 
 /// Without the plus sign or the zeros after a decimal mark that a program may give a whole number.
+/// Three zeros may be thousands.
 std::string plain_spelling(std::string_view label) {
   std::string_view text = label.substr(label.starts_with('+') ? 1 : 0);
   const std::size_t mark = text.find_last_not_of('0');
-  if (mark < text.size() && (text[mark] == '.' || text[mark] == ',')) text = text.substr(0, mark);
+  if (mark < text.size() && mark + 4 != text.size() && (text[mark] == '.' || text[mark] == ','))
+    text = text.substr(0, mark);
   const bool whole = parse_count(text.substr(text.starts_with('-') ? 1 : 0)).has_value();
   return std::string(!whole ? label : text == "-0" ? "0" : text);
 }
@@ -41,7 +43,8 @@ std::optional<std::size_t> find_class(const std::vector<std::string>& classes,
                                       std::string_view label) {
   auto found = std::ranges::find(classes, label);
   if (found == classes.end()) found = std::ranges::find(classes, plain_spelling(label));
-  if (const auto value = found == classes.end() ? parse_any_number(label) : std::nullopt)
+  const auto value = found == classes.end() ? parse_any_number(label) : std::nullopt;
+  if (value && std::ranges::count(classes, value, parse_any_number) == 1)
     found = std::ranges::find(classes, value, parse_any_number);
   return found == classes.end() ? std::nullopt
                                 : std::optional<std::size_t>(found - classes.begin());

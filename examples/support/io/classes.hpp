@@ -15,7 +15,7 @@ namespace saddle::io {
 /// a notice for each merger.
 std::vector<std::string> merge_spellings(std::vector<std::string>& labels);
 
-/// The place of the class that is the label, or else has its value.
+/// The place of the class that is the label, or else of the only one with its value.
 std::optional<std::size_t> find_class(const std::vector<std::string>& classes,
                                       std::string_view label);
 

@@ -29,10 +29,12 @@ bool could_be_note(const Record& line, const Record& first_row, const Layout& la
   return found == 0 || (!fits && 2 * found < wanted);
 }
 
+/// As in "Source: ...".
+bool has_title(const Record& line) { return line.at(0).find(": ") != std::string_view::npos; }
+
 bool reads_like_note(const Record& line, const Layout& layout) {
   const std::string_view start = line.at(0);
-  return start.starts_with('*') || start.find(": ") != std::string_view::npos ||
-         start.ends_with(':') ||
+  return start.starts_with('*') || has_title(line) || start.ends_with(':') ||
          (std::ranges::count(start, ' ') >= 2 && !layout.misfit(line).empty());
 }
 
@@ -61,9 +63,15 @@ std::size_t find_footer(const Source& source, const Layout& layout) {
     end = begin;
     if (line.width() == 0) footer = below;
     if (layout.skips(line)) continue;
-    if (!could_be_note(line, first_row, layout)) break;
+    // A title outweighs a year after a comma, though a line that could be a row needs a blank
+    // above.
+    const bool titled = has_title(line) && !has_title(first_row);
+    const bool note =
+        could_be_note(line, first_row, layout) ||
+        (titled && (!layout.misfit(line).empty() || parse_any_number(first_row.at(0))));
+    if (!note && !titled) break;
     below = begin;
-    if (reads_like_note(line, layout)) footer = begin;
+    if (note && reads_like_note(line, layout)) footer = begin;
   }
   return footer;
 }

@@ -90,6 +90,7 @@ Layout layout_of_head(const Source& source, const TableOptions& options) {
   layout.numbers = detect_number_style(
       source, {source.text(), head.delimiter, layout.max_fields, start.begin, start.line},
       head.delimiter, options, layout.notices);
+  layout.missing.set_style(layout.numbers);
 
   std::vector<std::string> names;
   if (start.header) {

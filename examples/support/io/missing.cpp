@@ -25,7 +25,7 @@ bool MissingCodes::operator()(std::string_view text) const {
   if (text.empty()) return true;
   if (!list_) return std::ranges::count(usual, text) > 0;
   if (std::ranges::count(codes_, text) > 0) return true;
-  const auto number = has_number() ? parse_any_number(text) : std::nullopt;
+  const auto number = has_number() ? parse_number(text, style_) : std::nullopt;
   return number && std::ranges::count(numbers_, *number) > 0;
 }
 

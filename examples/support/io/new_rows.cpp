@@ -38,7 +38,7 @@ struct Loss {
   }
 };
 
-/// A level may come back in another, as 3.0 for 3, or with its accents apart.
+/// A level may come back in another spelling, as 3.0 for 3, or with its accents apart.
 std::string usual_spelling(const std::string& level, NumberStyle style) {
   const auto number = parse_number(level, style);
   return number ? format_number(*number + 0.0) : composed(level);

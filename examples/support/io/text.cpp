@@ -119,7 +119,7 @@ std::string csv_text(std::string_view text) {
   std::string cell = valid_utf8(text);
   const std::size_t first = cell.find_first_not_of(" \t\r\n");
   const bool number =
-      cell.find_first_not_of("+-.0123456789eE") == std::string::npos && parse_number(cell);
+      cell.find_first_not_of("+-.,0123456789eE") == std::string::npos && parse_any_number(cell);
   if (!number && first != std::string::npos && cell.find_first_of("=+-@") == first)
     cell.insert(0, 1, '\'');
   if (cell.find_first_of(",;\"\t\r\n") == std::string::npos && trim(cell) == cell) return cell;

@@ -71,7 +71,10 @@ class LpReader {
 
   void read_objective() {
     tokens_.take();
-    if (tokens_.next().text == "multi") throw tokens_.error(several_objectives);
+    if (tokens_.next().text == "multi" &&
+        source_.text().find("multi-objectives") != std::string_view::npos) {
+      throw tokens_.error(several_objectives);
+    }
     tokens_.take(Kind::label);
     model_.constant = read_sum(costs_, 0).constant;
     if (!at(Kind::heading)) throw tokens_.unexpected("a sign, or the heading Subject To,");
@@ -92,7 +95,11 @@ class LpReader {
         throw tokens_.error("the section " + in_quotes(heading.text) +
                             " is not supported; only linear constraints are");
       } else {
-        columns_[read_listed_variable()].binary |= heading.section == LpSection::binary;
+        Variable& listed = columns_[read_listed_variable()];
+        listed.binary |= heading.section == LpSection::binary;
+        if (is_lp_heading(listed.name))
+          note(in_quotes(listed.name) + " under " + in_quotes(heading.text) +
+               " is read as the variable, and not as a heading");
         note(relaxation_notice);
       }
     }
@@ -110,8 +117,12 @@ class LpReader {
           in_quotes(name) +
           " is not a name; the format has no parentheses, commas or semicolons between terms");
     }
-    if (count('/') > 0 && !std::exchange(slashed_, true))
-      note(in_quotes(name) + " is the name of one variable, as the format has no division");
+    const bool odd = count('/') > 0 || name.find(',') < name.find_first_of("([") ||
+                     name.starts_with('#') || name.ends_with('!');
+    if (odd && !std::exchange(odd_name_, true)) {
+      note(in_quotes(name) +
+           " is the name of one variable, as the format has no division, lists, != or # comments");
+    }
     columns_.add({name});
     return columns_.size() - 1;
   }
@@ -141,6 +152,8 @@ class LpReader {
       if (!starts_term()) throw tokens_.unexpected("a term");
       const auto number = tokens_.take(Kind::number);
       if (number && tokens_.take('*') && !at(Kind::name)) throw tokens_.unexpected("a variable");
+      if (number && tokens_.next().text == "[" && !tokens_.same_line())
+        throw tokens_.unexpected("a sign");
       read_term(sign * (number ? number->value : 1));
     }
   }
@@ -166,7 +179,8 @@ class LpReader {
       }
     });
     if (is_one_of(tokens_.next().text, {"^", "*", "²"})) {
-      tokens_.take();
+      if (tokens_.take().text == "*" && at(Kind::number))
+        throw tokens_.error("a coefficient must stand before its variable");
       throw tokens_.error(
           "only the objective may have quadratic terms, written as [ 2 x^2 + 4 x * y ] / 2");
     }
@@ -333,8 +347,8 @@ class LpReader {
   std::vector<Range> rows_;
   /// The last has the upper triangle of P, with half of its diagonal.
   Entries costs_, entries_, quadratic_;
-  /// Whether a notice has told of a name with a slash, and of one without entries.
-  bool slashed_ = false, unused_ = false;
+  /// Whether a notice has told of a name with odd signs, and of one without entries.
+  bool odd_name_ = false, unused_ = false;
 };
 
 }  // namespace

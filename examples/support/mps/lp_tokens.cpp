@@ -33,7 +33,7 @@ constexpr auto operators = std::to_array<Operator>({
     {"^", TokenKind::symbol, 0},     {"[", TokenKind::symbol, 0},
     {"]", TokenKind::symbol, 0},     {":", TokenKind::symbol, 0},
     {"·", TokenKind::symbol, 0},     {"×", TokenKind::symbol, 0},
-    {"²", TokenKind::symbol, 0},
+    {"²", TokenKind::symbol, 0},     {"³", TokenKind::symbol, 0},
 });
 
 const Operator* operator_at(std::string_view text) {
@@ -64,11 +64,12 @@ std::optional<LpSection> section_of(const std::string& words) {
 }
 
 /// Takes the heading that a line starts with, if it does. It has one word or two.
-std::optional<LpToken> take_heading(std::string_view& line) {
+std::optional<LpToken> take_heading(std::string_view& line, bool may_be_name) {
   constexpr std::size_t longest_word = 16;
   line = trim(line);
   std::string_view rest = line;
-  const std::string_view first = take_word(rest);
+  std::string_view first = take_word(rest);
+  if (!may_be_name && first.ends_with(':')) first.remove_suffix(1);
   if (first.size() > longest_word || first.size() < 2 || operator_at(first)) return std::nullopt;
   const std::string_view after_one = trim(rest);
   std::string_view second = take_word(rest);
@@ -77,10 +78,8 @@ std::optional<LpToken> take_heading(std::string_view& line) {
   if (!section) {
     section = section_of(upper_case(first));
     rest = after_one;
-    // It may be the name of a row or a variable, unless it opens the objective.
     const bool named = !rest.empty() && (operator_at(rest) || upper_case(rest) == "FREE");
-    if (!section || (named && (rest.starts_with(':') || section > LpSection::maximise)))
-      return std::nullopt;
+    if (!section || (named && may_be_name)) return std::nullopt;
   }
   const std::string_view text = trim(line.substr(0, line.size() - rest.size()));
   line = rest;
@@ -97,12 +96,14 @@ bool is_lp_format(const Source& source) {
   while (lines.next(line) && trim(line).empty()) continue;
   if (trim(line).starts_with('\\')) return true;
   line = without_comment(line);
-  const auto heading = take_heading(line);
+  const auto heading = take_heading(line, false);
   const std::string name = folded(source.name());
   return (heading && heading->section <= LpSection::constraints) ||
          ((name.ends_with(".lp") || name.ends_with(".lp.gz")) &&
           source.text().find("ENDATA") == std::string_view::npos);
 }
+
+bool is_lp_heading(std::string_view word) { return section_of(upper_case(word)).has_value(); }
 
 LpTokens::LpTokens(const Source& source, std::function<bool(std::string_view)> is_variable)
     : source_(source), is_variable_(std::move(is_variable)), lines_(source) {
@@ -111,7 +112,7 @@ LpTokens::LpTokens(const Source& source, std::function<bool(std::string_view)> i
 
 LpToken LpTokens::take() {
   const LpToken taken = std::exchange(next_, scan());
-  next_.line = lines_.number();
+  next_.line = std::max<std::int64_t>(lines_.number(), 1);
   last_line_ = taken.line;
   return taken;
 }
@@ -144,16 +145,26 @@ LpToken LpTokens::scan() {
   while ((rest_ = trim(rest_)).empty()) {
     if (!lines_.next(rest_)) return {};
     rest_ = without_comment(rest_);
-    std::string_view after = rest_;
-    const auto heading = take_heading(after);
-    if (!heading || (blank_length(rest_, 0) > 0 && is_variable_(heading->text))) continue;
-    rest_ = after;
-    return *heading;
+    if (const auto heading = scan_heading()) return *heading;
   }
   if (const Operator* found = operator_at(rest_))
     return cut(found->kind, found->text.size(), found->value);
   if (rest_.front() == '/') return cut(TokenKind::symbol, 1);
   return is_digit(rest_.front()) || rest_.front() == '.' ? scan_number() : scan_name();
+}
+
+/// At the start of a line. No name can open the file, or follow a whole term of the objective.
+std::optional<LpToken> LpTokens::scan_heading() {
+  const bool after_term = next_.kind == TokenKind::name || next_.text == "]";
+  std::string_view after = rest_;
+  const auto heading =
+      take_heading(after, section_ && !(section_ <= LpSection::maximise && after_term));
+  const bool in_list = section_ == LpSection::general || section_ == LpSection::binary;
+  if (!heading || ((in_list || blank_length(rest_, 0) > 0) && is_variable_(heading->text)))
+    return std::nullopt;
+  rest_ = after;
+  section_ = heading->section;
+  return heading;
 }
 
 /// A name may follow without a space, as in 3x.
@@ -176,10 +187,14 @@ LpToken LpTokens::scan_number() {
 }
 
 /// Between its own square brackets, as in flow[-1,a], a name may hold anything but a space.
+/// Between parentheses an index may be negative.
 LpToken LpTokens::scan_name() {
   std::size_t end = 0;
   for (int depth = 0; end < rest_.size() && blank_length(rest_, end) == 0; ++end) {
-    if (depth == 0 && rest_[end] != '[' && operator_at(rest_.substr(end))) break;
+    const std::string_view name = rest_.substr(0, end);
+    const bool index = rest_[end] == '-' && (name.ends_with('(') || name.ends_with(',')) &&
+                       name.find('(') != std::string_view::npos;
+    if (depth == 0 && !index && rest_[end] != '[' && operator_at(rest_.substr(end))) break;
     depth += rest_[end] == '[' ? 1 : rest_[end] == ']' ? -1 : 0;
   }
   LpToken token = cut(TokenKind::name, end);

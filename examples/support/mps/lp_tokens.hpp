@@ -39,10 +39,13 @@ struct LpToken {
 /// Whether a file starts as one in the LP format does.
 bool is_lp_format(const Source& source);
 
+/// Whether a word can open a section.
+bool is_lp_heading(std::string_view word);
+
 /// Goes through a source, which must outlive it.
 class LpTokens {
  public:
-  /// A name that `is_variable` opens no section if it is indented.
+  /// A name that `is_variable` opens no section if it is indented, or in a list of variables.
   LpTokens(const Source& source, std::function<bool(std::string_view)> is_variable);
 
   [[nodiscard]] const LpToken& next() const { return next_; }
@@ -60,6 +63,7 @@ class LpTokens {
 
  private:
   LpToken scan();
+  std::optional<LpToken> scan_heading();
   LpToken scan_number();
   LpToken scan_name();
   LpToken cut(LpToken::Kind kind, std::size_t length, double value = 0);
@@ -69,6 +73,8 @@ class LpTokens {
   LineReader lines_;
   std::string_view rest_;
   LpToken next_;
+  /// That of the last heading.
+  std::optional<LpSection> section_;
   std::int64_t last_line_ = 0;
 };
 

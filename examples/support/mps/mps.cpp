@@ -41,10 +41,8 @@ class MpsReader {
     if (sense_in_comment_ && !model_.maximize && !maximize) {
       note(
           "a comment says that the model is a maximum, but without OBJSENSE MAX the objective is "
-          "minimised as it "
-          "stands. "
-          "That is right if its writer has negated it, as PuLP 4 does; if not, as in earlier "
-          "versions, use --maximise");
+          "minimised as it stands. That is right if its writer has negated it, as PuLP 4 does; if "
+          "not, as in earlier versions, use --maximise");
     }
     model_.maximize = maximize.value_or(model_.maximize);
     entries_.fill(model_);
