@@ -1,6 +1,7 @@
 #include <saddle/models/linear_program.hpp>
 
 #include <atomic>
+#include <cmath>
 #include <cstdint>
 #include <vector>
 
@@ -64,6 +65,35 @@ TEST_CASE("a wide program that no set of columns can meet is infeasible") {
   wide.lp.row_lower[60] = 0.999 * wide.lp.row_upper.sum() / 4;
   wide.lp.row_upper = wide.lp.row_lower;
   CHECK(solve_linear_program(wide.lp).status == Status::infeasible);
+}
+
+TEST_CASE("sifting goes through sets that fail, on transport with very uneven data", "[long]") {
+  constexpr int from = 90, to = 200;
+  for (std::uint64_t seed = 0; seed < 6; ++seed) {
+    Random random(seed);
+    const auto uniform = [&] { return random.uniform(); };
+    const Mat sources = Mat::NullaryExpr(2, from, uniform);
+    const Mat sinks = Mat::NullaryExpr(2, to, uniform).array().cube();
+    Vec amounts = (2 * random.normal(from + to, 1)).array().exp();
+    amounts.head(from) *= 1.0001 * amounts.tail(to).sum() / amounts.head(from).sum();
+    LinearProgram lp{.c = Vec(from * to),
+                     .row_lower = amounts,
+                     .row_upper = amounts,
+                     .lower = Vec::Zero(from * to),
+                     .upper = Vec::Constant(from * to, infinity)};
+    lp.row_lower.head(from).setConstant(-infinity);
+    std::vector<Eigen::Triplet<double>> entries;
+    for (int j = 0; j < from * to; ++j) {
+      lp.c[j] = std::pow((sources.col(j / to) - sinks.col(j % to)).norm(), 8);
+      entries.insert(entries.end(), {{j / to, j, 1}, {from + j % to, j, 1}});
+    }
+    lp.A.resize(from + to, from * to);
+    lp.A.setFromTriplets(entries.begin(), entries.end());
+    const auto solution = solve_linear_program(lp);
+    CAPTURE(seed);
+    CHECK(solution.status == Status::optimal);
+    CHECK(verify(lp, solution.x, solution.y));
+  }
 }
 
 TEST_CASE("a large program that is stopped in its set-up returns its start") {

@@ -74,7 +74,7 @@ class Certifier {
     return keep({std::move(finding), std::move(x), std::move(y)});
   }
 
-  /// The same where either may be empty for 0.
+  /// The same for a start, in which an empty vector stands for 0.
   void offer_start(const Vec& x, const Vec& y) {
     offer(x.size() > 0 ? Work(x) : zeros<Scalar>(cols_),
           y.size() > 0 ? Work(y) : zeros<Scalar>(rows_));
@@ -201,7 +201,7 @@ class Certifier {
     return finding;
   }
 
-  /// By its digits. In a norm, an entry that must be huge would hide all the others.
+  /// Size is counted in digits. In a norm, an entry that must be huge would hide all the others.
   void keep_if_smallest(const Vec& x) {
     const double digits = sum_of(x.size(), [&](Index j) { return std::log1p(std::abs(x[j])); });
     if (least_feasible_ && !(digits < least_digits_)) return;

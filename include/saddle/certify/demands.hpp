@@ -61,6 +61,7 @@ class Demands {
   double usual() const { return usual_ > 0 ? usual_ : infinity; }
 
   /// Without constraints in g, a feasible y is a linear solve away, and nothing less will do.
+  /// The answer is kept, so the problem must be the one that these demands are of.
   bool needs_bound(const UserProblem<Scalar>& problem, Index rows) const {
     const AnyFunction<Scalar>& f = problem.f().h;
     if (!needs_bound_)

@@ -208,7 +208,7 @@ class Termination {
 
   /// An infimum of 0 may lie at infinity. An exponential tail that has fallen to rounding
   /// underflows this much further out.
-  void try_further_out(Recycled<Scalar>& x) {
+  void try_further_out(Recycled<Scalar> x) {
     candidates_.offer(x *= 32, zeros<Scalar>(problem_.K.rows()));
   }
 

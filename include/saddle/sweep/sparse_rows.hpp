@@ -88,6 +88,11 @@ class SparseRows {
     }
   }
 
+  /// In entries, which may repeat a column.
+  Index longest_row() const {
+    return rows() > 0 ? (starts_.tail(rows()) - starts_.head(rows())).maxCoeff() : 0;
+  }
+
   /// Calls visit(j, entry) for the entries of row i.
   void for_each_in_row(Index i, auto visit) const {
     const Index first = i - i % tile_rows_;

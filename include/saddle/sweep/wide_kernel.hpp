@@ -11,9 +11,9 @@
 
 namespace saddle::detail {
 
-/// The pass over a sparse matrix with far more columns than rows, as two passes over its transpose.
-/// They jump about only in the short vectors, and K x skips the zeros of x, which are most of it in
-/// a linear program.
+/// The pass over a sparse matrix with at least twice as many columns as rows, as two passes over
+/// its transpose. They jump about only in the short vectors, and K x skips the zeros of x, which
+/// are most of it in a linear program.
 template <class Scalar>
 class WideKernel final : public Kernel<Scalar> {
  public:

@@ -186,7 +186,7 @@ class Divisible {
     Vector<Index> place = Vector<Index>::Constant(sweep_.cols(), -1);
     for (Index l = 0; l < cols.size(); ++l) place[cols[l]] = l;
     // Collecting a row first spares a branch on each entry, which no processor could predict.
-    std::vector<std::pair<Index, Real>> row(static_cast<std::size_t>(sweep_.cols()) + 1);
+    std::vector<std::pair<Index, Real>> row(static_cast<std::size_t>(sparse_->longest_row()) + 1);
     for (Index k = 0; k < rows.size(); ++k) {
       auto end = row.begin();
       sparse_->for_each_in_row(rows[k], [&](Index j, Real entry) {

@@ -101,6 +101,7 @@ class InteriorPoint final : public InteriorMethod {
   /// With cones, the first is only made to meet its equations. A quadratic program's second has a
   /// tail that decays.
   Vec on_face(bool second) override {
+    if (steps_taken_ == 0) return point();
     // The factors of the last point would lead out of the cones.
     if (has_cones() && !(linearise() && factorise())) return point();
     if (has_cones() && (reduction_ || !second)) return on_equations(second);

@@ -56,7 +56,9 @@ class InteriorStage final : public Stage<Scalar> {
     if (asked_ || next_ == Turn::step || now.trouble == Trouble::stuck) return true;
     if (cost_ < fewest_iterations) return true;
     const double share = clamp(cost_ / 16'000, 0.125, 0.5);
-    // The steps on a program leave a warm start, and slow down more often than they speed up.
+    // The forecast must exceed the stage's cost by the factor `lead`. After a first trial, a cheap
+    // stage needs less on a program: steps there tend to slow down, and they leave a warm start.
+    // The constants were tuned on Netlib and Kennington.
     const bool program = !problem_.finite_gap && problem_.separable;
     const double lead = program && now.work >= first_guess / 8 ? clamp(cost_ / 1500, 0.5, 2) : 2;
     return (now.work >= share * cost_ && remaining > lead * cost_) ||
@@ -153,7 +155,7 @@ class InteriorStage final : public Stage<Scalar> {
             "be higher for interior-point, whose first part alone takes " +
                 to_text(form_->bytes() + algebra.bytes));
     method_.reset();
-    next_ = Turn::none;
+    next_ = sifts_ ? Turn::write_down : Turn::none;
     return {.name = "analysis"};
   }
 

@@ -43,7 +43,7 @@ class Sifting final : public InteriorMethod {
     for (Index j = 0; j < iterate.size(); ++j) {
       const SaddleForm::Variable& v = form_.variables[j];
       for (const auto& [bound, outward] : {std::pair{v.lower, -1}, {v.upper, 1}}) {
-        if (v.side != side || !(std::abs(iterate[j] - bound) <= 1e-6 * std::abs(iterate[j])))
+        if (v.side != side || !(std::abs(iterate[j] - bound) <= at_bound * std::abs(iterate[j])))
           continue;
         held_at_[j] = bound;
         outward_[j] = outward;
@@ -79,13 +79,16 @@ class Sifting final : public InteriorMethod {
     if (violators == 0) return moved;
     if (++rounds_ > most_rounds || deadline_.passed()) return false;
     release(found, std::min<Index>(2 * violators + few_, std::ssize(working_)));
-    if (write_down().bytes > most_growth * first_.bytes) return false;
-    return start(lacking ? Vec() : z);
+    if (write_down().bytes <= most_growth * first_.bytes && start(lacking ? Vec() : z)) return true;
+    stopped_at_ = z;
+    return false;
   }
 
   bool started_warm() const override { return inner_->started_warm(); }
-  Vec point() const override { return whole(inner_->point()); }
-  Vec on_face(bool second) override { return whole(inner_->on_face(second)); }
+  Vec point() const override { return stopped_at_ ? *stopped_at_ : whole(inner_->point()); }
+  Vec on_face(bool second) override {
+    return stopped_at_ ? *stopped_at_ : whole(inner_->on_face(second));
+  }
   bool has_second_face() const override { return inner_->has_second_face(); }
   bool has_cones() const override { return false; }
   bool may_skip_check() const override { return inner_->may_skip_check(); }
@@ -95,6 +98,8 @@ class Sifting final : public InteriorMethod {
   int idle_steps() const override { return inner_->idle_steps(); }
 
  private:
+  /// A first-order iterate lies on its bounds exactly, but for rounding in single precision.
+  static constexpr double at_bound = 1e-6;
   static constexpr Index least_batch = 100;
   /// The duals are worth pricing once the gap has fallen to this share of a cold start's.
   static constexpr double priced_from = 1e-4;
@@ -118,13 +123,11 @@ class Sifting final : public InteriorMethod {
       gradient[entry.row()] += entry.value() * z[entry.col()];
       gradient[entry.col()] += entry.value() * z[entry.row()];
     }
-    for (Index j = 0; j < z.size(); ++j) {
+    return Vec::NullaryExpr(z.size(), [&](Index j) {
       const SaddleForm::Variable& v = form_.variables[j];
       const double margin = -outward_[j] * v.side * gradient[j] / lengths_[j];
-      gradient[j] =
-          outward_[j] == 0 || v.lower == v.upper || std::isnan(margin) ? infinity : margin;
-    }
-    return gradient;
+      return outward_[j] == 0 || v.lower == v.upper || std::isnan(margin) ? infinity : margin;
+    });
   }
 
   /// Brings those with the least margins into the set.
@@ -173,6 +176,8 @@ class Sifting final : public InteriorMethod {
   /// The variables of both sides that are not held, ascending.
   std::vector<Index> working_;
   std::optional<InteriorPoint> inner_;
+  /// The last point, if the method could not be started on the next set.
+  std::optional<Vec> stopped_at_;
   FactorCost first_;
   int rounds_ = 0;
 };

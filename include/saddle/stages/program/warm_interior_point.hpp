@@ -66,7 +66,8 @@ class WarmInteriorPoint final : public ProgramStage<Real> {
         ++candidates_;
         tiny_gap_ = std::min(tiny_gap_, 1e-6 * slacks_.gap());
         read(iterate);
-        if (face_ != nullptr) move_to_face(iterate);
+        // A point off its face may pass, but a step more usually gives the exact one.
+        if (face_ != nullptr && !move_to_face(iterate) && candidates_ < 3) continue;
         break;
       }
       if (!runs_off()) continue;
@@ -264,8 +265,8 @@ class WarmInteriorPoint final : public ProgramStage<Real> {
   }
 
   /// A bound is active if the last step shrank its slack faster than its multiplier. The iterate
-  /// stays if the face does not settle.
-  void move_to_face(Point<Real>& iterate) {
+  /// stays, and the result is false, if the face does not settle.
+  bool move_to_face(Point<Real>& iterate) {
     std::ranges::fill(face_->sides, 0);
     for (Index k = 0; k < slacks_.count(); ++k) {
       const auto [entry, side] = slacks_.bounds[k];
@@ -273,9 +274,10 @@ class WarmInteriorPoint final : public ProgramStage<Real> {
         face_->sides[entry] = side > 0 ? 1 : -1;
     }
     face_->start_at(iterate);
-    if (face_->settle(2, *deadline_) < 0) return;
+    if (face_->settle(2, *deadline_) < 0) return false;
     for (int k = 0; k < 2; ++k) face_->refine();
     face_->read(iterate);
+    return true;
   }
 
   const ProgramArrays<Real>& p_;

@@ -20,7 +20,7 @@ namespace saddle::detail::presolve {
 /// What parallel lines have in common, whatever the order of their entries.
 struct Fingerprint {
   std::uint64_t pattern = 0;
-  /// A pseudo-random combination of the entries, which is put over the leading one.
+  /// A pseudo-random combination of the entries, divided in the end by the leading one.
   double shape = 0;
   int line = 0;
   /// The entry with the least index.
