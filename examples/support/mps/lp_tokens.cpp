@@ -198,7 +198,8 @@ LpToken LpTokens::scan_name() {
     depth += rest_[end] == '[' ? 1 : rest_[end] == ']' ? -1 : 0;
   }
   LpToken token = cut(TokenKind::name, end);
-  if ((rest_ = trim(rest_)).starts_with(':')) {
+  rest_ = trim(rest_);
+  if (rest_.starts_with(':')) {
     rest_.remove_prefix(1);
     token.kind = TokenKind::label;
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saddle/core/any_function.hpp>
 #include <saddle/core/types.hpp>
 #include <saddle/stages/interior/barrier.hpp>
 #include <saddle/stages/interior/standard_form.hpp>

@@ -130,8 +130,8 @@ class Presolve {
       // Most lists descend already.
       std::ranges::sort(column, std::greater{}, &presolve::Entry::index);
       to.startVec(j);
-      for (auto e = column.rbegin(); e != column.rend(); ++e)
-        to.insertBack(number[e->index], j) = e->value;
+      std::for_each(column.rbegin(), column.rend(),
+                    [&](const auto& e) { to.insertBack(number[e.index], j) = e.value; });
     }
     to.finalize();
   }
