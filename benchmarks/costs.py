@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,7 +21,7 @@ class Cost(NamedTuple):
     result: Any
 
 
-def run(name: str, *arguments: object) -> Cost:
+def run_here(name: str, *arguments: object) -> Cost:
     command = [str(ROOT / "build/examples" / name), *map(str, arguments), "--json", "--quiet"]
     with tempfile.TemporaryFile() as out:
         start = time.perf_counter()
@@ -28,7 +29,14 @@ def run(name: str, *arguments: object) -> Cost:
             usage = os.wait4(process.pid, 0)[2]
         seconds = time.perf_counter() - start
         out.seek(0)
-        return Cost(seconds, usage.ru_maxrss * 1024 / 1e6, json.load(out))
+        result = {k: v for k, v in json.load(out).items() if k in ("status", "seconds")}
+        return Cost(seconds, usage.ru_maxrss * 1024 / 1e6, result)
+
+
+def run(name: str, *arguments: object) -> Cost:
+    """From a fresh process, since a child's peak of memory starts at its parent's."""
+    with ProcessPoolExecutor(1) as pool:
+        return pool.submit(run_here, name, *arguments).result()
 
 
 def levels(count: int, as_table: bool) -> Iterator[str]:
