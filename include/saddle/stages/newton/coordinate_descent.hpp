@@ -51,7 +51,11 @@ class CoordinateDescent {
     weights_ = weights;
     uniform_ = weights.minCoeff() == weights.maxCoeff();
     diagonal_.resize(size());
-    for_each_column([&](Index k) { diagonal_[k] = column(k).squares(weights_); });
+    for_each_column([&](Index k) {
+      const Index place = earlier != nullptr ? earlier->place_of(column(k)) : -1;
+      diagonal_[k] = place >= 0 ? earlier->diagonal_[place]
+                                : column(k).squares(weights_) * (formed_ ? 1 + definite : 1);
+    });
     if (formed_) form_gram(earlier);
   }
 
@@ -105,6 +109,8 @@ class CoordinateDescent {
  private:
   /// The number of moves that an extrapolation combines, as in its source.
   static constexpr std::size_t window = 5;
+  /// A formed H has its diagonal raised by this share, which outweighs its rounding.
+  static constexpr double definite = 2e-6;
 
   struct State {
     Vec x;
@@ -128,7 +134,6 @@ class CoordinateDescent {
 
   /// In single precision, which is twice as fast, since the next Newton step corrects the error.
   void form_gram(const CoordinateDescent* earlier) {
-    constexpr double definite = 2e-6;
     // The columns that the earlier model has come first, and `places` are theirs in it.
     std::vector<Index> order, places, fresh;
     for (Index k = 0; k < size(); ++k) {
@@ -153,7 +158,7 @@ class CoordinateDescent {
     const auto cosines = gram_matrix<float>(roots.size(), size(), fill, threads_, deadline_, known);
     gram_.resize(size(), size());
     for (Index k = 0; k < size(); ++k) {
-      gram_(k, k) = diagonal_[k] *= 1 + definite;
+      gram_(k, k) = diagonal_[k];
       for (Index l = 0; l < k; ++l) {
         gram_(order[l], order[k]) = gram_(order[k], order[l]) =
             k < known ? earlier->gram_(places[k], places[l])

@@ -56,11 +56,12 @@ class ProximalNewton final : public Stage<Real> {
       if (x_[j] != 0) X_[j].add_to(fitted_.data(), [x = x_[j]](Index) { return x; });
     }
     loss_ = loss_at(fitted_);
+    penalty_ = ElasticNet(fit.l1, fit.l2).value(x_);
     linearise();
   }
 
   const Vec& x() const { return x_; }
-  double objective() const { return loss_ + ElasticNet(fit_.l1, fit_.l2).value(x_); }
+  double objective() const { return loss_ + penalty_; }
 
   /// Takes a pass over the table, and returns the dual objective at the feasible `y`.
   double find_bound() {
@@ -72,15 +73,22 @@ class ProximalNewton final : public Stage<Real> {
     const bool first = lengths_.size() == 0;
     lengths_.resize(X_.size());
     gradient_.resize(X_.size());
+    slacks_.resize(X_.size());
     for_each_in_turns(X_.size(), threads_for(X_.entries(), threads_), [&](Index j) {
       gradient_[j] = X_[j].dot(y);
       if (first) lengths_[j] = std::sqrt(X_[j].squares(curvatures_));
+      const double slack = fit_.l1[j] - std::abs(gradient_[j]);
+      slacks_[j] = sure(j) ? -infinity : lengths_[j] > 0 ? slack / lengths_[j] : infinity;
     });
+    pressing_.clear();
+    for (Index j = 0; j < X_.size(); ++j) {
+      if (sure(j) || std::abs(gradient_[j]) > fit_.l1[j]) pressing_.push_back(j);
+    }
 
     // A column with a ridge is feasible as it is, but may cost the bound more than rescaling does.
     double needed = 1;
     double full = 1;
-    for (Index j = 0; j < X_.size(); ++j) {
+    for (const Index j : pressing_) {
       if (fit_.l1[j] == 0 || std::abs(gradient_[j]) <= fit_.l1[j]) continue;
       full = std::min(full, fit_.l1[j] / std::abs(gradient_[j]));
       if (fit_.l2[j] == 0) needed = std::min(needed, fit_.l1[j] / std::abs(gradient_[j]));
@@ -123,7 +131,8 @@ class ProximalNewton final : public Stage<Real> {
     Index steps = 0;
     while (steps < std::min(most, most_steps) && model.work < limit && !deadline_.passed()) {
       if (stale(model.weights())) model.set_weights(curvatures_);
-      const Vec g = model.apply_adjoint(slopes_);
+      const bool from_pass = steps == 0 && fit_.intercept < 0;
+      const Vec g = from_pass ? cols_.of(gradient_) : model.apply_adjoint(slopes_);
       const Vec x0 = cols_.of(x_);
       const double residual = model.residual(x0, g);
       if (steps == 0) target = (complete ? std::min(reduction, rough) : rough) * residual;
@@ -171,10 +180,10 @@ class ProximalNewton final : public Stage<Real> {
     });
   }
 
-  /// At t y
+  /// At t y, for t <= 1.
   double dual_objective(double t) const {
     double f_star = 0;
-    for (Index j = 0; j < X_.size(); ++j) {
+    for (const Index j : pressing_) {
       const double excess = t * std::abs(gradient_[j]) - fit_.l1[j];
       if (excess > 0 && fit_.l2[j] > 0) f_star += excess * excess / (2 * fit_.l2[j]);
     }
@@ -183,20 +192,15 @@ class ProximalNewton final : public Stage<Real> {
     });
   }
 
+  bool sure(Index j) const { return x_[j] != 0 || fit_.l1[j] == 0; }
+
   /// Takes the support, and at most as many columns again. Returns whether no violator is left out.
   bool choose_columns() {
     constexpr double least_room = 100;
-    const auto sure = [&](Index j) { return x_[j] != 0 || fit_.l1[j] == 0; };
-    const auto slack = [&](Index j) {
-      if (sure(j)) return -infinity;
-      return lengths_[j] > 0 ? (fit_.l1[j] - std::abs(gradient_[j])) / lengths_[j] : infinity;
-    };
-    double support = 0;
-    double violators = 0;
-    for (Index j = 0; j < X_.size(); ++j) {
-      support += sure(j) ? 1 : 0;
-      violators += !sure(j) && slack(j) < 0 ? 1 : 0;
-    }
+    const auto support =
+        static_cast<double>(std::ranges::count_if(pressing_, [&](Index j) { return sure(j); }));
+    const double violators = static_cast<double>(pressing_.size()) - support;
+    const auto slack = [&](Index j) { return slacks_[j]; };
     bool missing = !model_;
     cols_.for_each_other(X_.size(), [&](Index j) { missing = missing || slack(j) < 0; });
     if (!missing) return true;
@@ -239,8 +243,8 @@ class ProximalNewton final : public Stage<Real> {
     const Vec change = model_->image_of(d);
     const double offsets =
         sum_of(d.size(), [&](Index k) { return model_->columns[k].offset * d[k]; });
-    const double before = loss_ + penalty.value(x0);
-    const double promised = g.dot(d) + penalty.value(minimiser) - penalty.value(x0);
+    const double before = loss_ + penalty_;
+    const double promised = g.dot(d) + penalty.value(minimiser) - penalty_;
     const double rounding = 64 * rounding_tolerance<Real> * std::abs(before);
     Vec x = minimiser;
     Vec fitted;
@@ -252,6 +256,7 @@ class ProximalNewton final : public Stage<Real> {
       if (fit_.intercept >= 0) x_[fit_.intercept] -= t * offsets / fit_.intercept_entry;
       fitted_.swap(fitted);
       loss_ = loss;
+      penalty_ = penalty.value(x);
       linearise();
       return true;
     }
@@ -268,9 +273,12 @@ class ProximalNewton final : public Stage<Real> {
   Vec x_;
   // X x, and there the loss with its first and second derivatives.
   Vec fitted_, slopes_, curvatures_;
-  double loss_ = 0, total_curvature_ = 0;
-  // From the passes: X^T y before rescaling, and the weighted lengths of the columns.
-  Vec gradient_, lengths_;
+  double loss_ = 0, penalty_ = 0, total_curvature_ = 0;
+  // From the passes: X^T y before rescaling, the weighted lengths of the columns, and how far y is
+  // from each one's constraint, or -infinity in the support.
+  Vec gradient_, lengths_, slacks_;
+  /// The support, and the columns whose constraint y violates.
+  std::vector<Index> pressing_;
 
   /// The working set, with its model.
   Selection cols_;
