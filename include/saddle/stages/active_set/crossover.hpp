@@ -8,6 +8,7 @@
 #include <saddle/transforms/transform.hpp>
 
 #include <algorithm>
+#include <cmath>
 
 namespace saddle::detail {
 
@@ -34,9 +35,6 @@ class Crossover {
   /// earlier attempts. The `last`, which makes a certified answer a vertex, may take more. It is 0
   /// where no attempt is worthwhile.
   double allowance(double iterations, bool last) const {
-    // About a millisecond, and thirty.
-    constexpr double free = 3e6;
-    constexpr double free_at_last = 1e8;
     const double pass = problem_.K.pass_cost();
     const double unspent = iterations * pass / sharers_ - spent;
     const double work = last ? std::max(unspent, free_at_last) : unspent + free;
@@ -50,12 +48,16 @@ class Crossover {
     // Where iterations are slow, an earlier attempt that was cut short may still be ahead of them.
     const bool resume = vertex_.x.size() > 0 && problem_.merit(vertex_) < problem_.merit(iterate);
     const Point<Real>* from = resume ? &vertex_ : &iterate;
+    const double merit = problem_.merit(*from);
     bool solved = false;
     for (int round = 0; !problem_.K.sweep().expired(); ++round) {
       ActiveSet active(problem_, *from);
       done_ = solved && !active.violated();
       if (done_ || round == max_rounds) break;
-      const double cost = choose(active, work, last);
+      // If a certified x was a vertex already, more rounds would only crawl round its duals.
+      const bool still =
+          last && solved && std::abs(problem_.merit(*from) - merit) <= 1e-12 * std::abs(merit);
+      const double cost = choose(active, still ? std::min(work, free_at_last) : work, last);
       if (cost == infinity) break;
       // Most of the work is done on reaching a vertex, so the walk from there may run into debt.
       const double loan = std::max(2 * cost - work, 0.0);
@@ -72,6 +74,9 @@ class Crossover {
   }
 
  private:
+  /// The multiplications in about a millisecond, and in thirty.
+  static constexpr double free = 3e6, free_at_last = 1e8;
+
   /// Returns what pivoting is likely to cost, or infinity if that is well over `work`.
   double choose(ActiveSet& active, double work, bool last) const {
     // Each variable that is off its breakpoint takes a pivot. Many more free rows than those show a
