@@ -9,8 +9,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <memory>
-#include <optional>
 #include <utility>
 #include <vector>
 
@@ -24,6 +24,8 @@ namespace saddle::detail {
 /// Its constants were tuned on nw14, us04, rail507 and the osa programs.
 class Sifting final : public InteriorMethod {
   using Vec = Vector<double>;
+  /// Variables of both sides, ascending.
+  using Set = std::vector<Index>;
 
  public:
   /// The first set comes from an iterate, which has the first variables of the form.
@@ -49,9 +51,12 @@ class Sifting final : public InteriorMethod {
         outward_[j] = outward;
       }
     }
+    for (Index j = 0; j < form_.size(); ++j) {
+      if (outward_[j] == 0) working_.push_back(j);
+    }
     Vec z = held_at_;
     z.head(iterate.size()) = iterate;
-    release(margins(z), 3 * few_);
+    working_ = enlarged(margins(z), 3 * few_);
   }
 
   /// Whether the first set is small enough to pay for several rounds.
@@ -59,13 +64,16 @@ class Sifting final : public InteriorMethod {
 
   FactorCost least_cost() const override { return {}; }
   FactorCost analyse() override {
-    if (!inner_) first_ = write_down();
-    return {first_.factorise, first_.solve, most_growth * first_.bytes};
+    if (!inner_) {
+      inner_ = method_on(working_);
+      first_ = inner_->analyse();
+    }
+    // The next set starts before the last is given up.
+    return {first_.factorise, first_.solve, 2 * most_growth * first_.bytes};
   }
   bool start(const Vec& iterate) override {
     analyse();
-    const auto known = std::ranges::lower_bound(working_, iterate.size());
-    return inner_->start(iterate(std::vector(working_.begin(), known)));
+    return inner_->start(part_of(iterate, working_));
   }
 
   bool step() override {
@@ -78,17 +86,18 @@ class Sifting final : public InteriorMethod {
     const Index violators = (found.array() < 0).count();
     if (violators == 0) return moved;
     if (++rounds_ > most_rounds || deadline_.passed()) return false;
-    release(found, std::min<Index>(2 * violators + few_, std::ssize(working_)));
-    if (write_down().bytes <= most_growth * first_.bytes && start(lacking ? Vec() : z)) return true;
-    stopped_at_ = z;
-    return false;
+    Set set = enlarged(found, std::min<Index>(2 * violators + few_, std::ssize(working_)));
+    auto next = method_on(set);
+    if (!(next->analyse().bytes <= most_growth * first_.bytes)) return false;
+    if (!next->start(lacking ? Vec() : part_of(z, set))) return false;
+    working_ = std::move(set);
+    inner_ = std::move(next);
+    return true;
   }
 
   bool started_warm() const override { return inner_->started_warm(); }
-  Vec point() const override { return stopped_at_ ? *stopped_at_ : whole(inner_->point()); }
-  Vec on_face(bool second) override {
-    return stopped_at_ ? *stopped_at_ : whole(inner_->on_face(second));
-  }
+  Vec point() const override { return whole(inner_->point()); }
+  Vec on_face(bool second) override { return whole(inner_->on_face(second)); }
   bool has_second_face() const override { return inner_->has_second_face(); }
   bool has_cones() const override { return false; }
   bool may_skip_check() const override { return inner_->may_skip_check(); }
@@ -123,33 +132,39 @@ class Sifting final : public InteriorMethod {
       gradient[entry.row()] += entry.value() * z[entry.col()];
       gradient[entry.col()] += entry.value() * z[entry.row()];
     }
-    return Vec::NullaryExpr(z.size(), [&](Index j) {
+    Vec found = Vec::NullaryExpr(z.size(), [&](Index j) {
       const SaddleForm::Variable& v = form_.variables[j];
       const double margin = -outward_[j] * v.side * gradient[j] / lengths_[j];
-      return outward_[j] == 0 || v.lower == v.upper || std::isnan(margin) ? infinity : margin;
+      return v.lower == v.upper || std::isnan(margin) ? infinity : margin;
     });
+    for (const Index j : working_) found[j] = infinity;
+    return found;
   }
 
-  /// Brings those with the least margins into the set.
-  void release(const Vec& margins, Index count) {
-    std::vector<std::pair<double, Index>> held;
+  /// The set, with as many more as `count` of those with the least margins.
+  Set enlarged(const Vec& margins, Index count) const {
+    Set more;
     for (Index j = 0; j < margins.size(); ++j) {
-      if (margins[j] < infinity) held.emplace_back(margins[j], j);
+      if (margins[j] < infinity) more.push_back(j);
     }
-    const auto end = held.begin() + std::min(count, std::ssize(held));
-    std::ranges::nth_element(held, end);
-    for (auto one = held.begin(); one != end; ++one) outward_[one->second] = 0;
-    working_.clear();
-    for (Index j = 0; j < outward_.size(); ++j) {
-      if (outward_[j] == 0) working_.push_back(j);
-    }
+    const Index taken = std::min(count, std::ssize(more));
+    std::ranges::nth_element(more, more.begin() + taken, {},
+                             [&](Index j) { return std::pair{margins[j], j}; });
+    more.resize(taken);
+    std::ranges::sort(more);
+    Set set;
+    std::ranges::merge(working_, more, std::back_inserter(set));
+    return set;
   }
 
-  /// Makes the method for the set, and analyses it.
-  FactorCost write_down() {
+  static Vec part_of(const Vec& z, const Set& set) {
+    return z(Set(set.begin(), std::ranges::lower_bound(set, z.size())));
+  }
+
+  std::unique_ptr<InteriorPoint> method_on(const Set& set) const {
     SaddleForm part;
     std::vector<int> number(form_.size(), -1);
-    for (const Index j : working_) {
+    for (const Index j : set) {
       number[j] = static_cast<int>(part.size());
       part.variables.push_back(form_.variables[j]);
     }
@@ -160,24 +175,21 @@ class Sifting final : public InteriorMethod {
       if (i >= 0 && j < 0) part[i].cost += entry.value() * held_at_[entry.col()];
       if (i < 0 && j >= 0) part[j].cost += entry.value() * held_at_[entry.row()];
     }
-    inner_.emplace(StandardForm(std::move(part), {}, Units::equilibrated), nullptr, deadline_);
-    return inner_->analyse();
+    return std::make_unique<InteriorPoint>(StandardForm(std::move(part), {}, Units::equilibrated),
+                                           nullptr, deadline_);
   }
 
   SaddleForm form_;
   Deadline deadline_;
-  /// For a held variable, its bound, and -1 if that is the lower or 1 if the upper. In the set the
-  /// second is 0.
+  /// For a variable that began at a bound, that bound, and -1 if it is the lower or 1 if the upper.
   Vec held_at_, outward_;
   /// Of each variable's couplings.
   Vec lengths_;
   /// About as many as the other side has.
   Index few_ = 0;
-  /// The variables of both sides that are not held, ascending.
-  std::vector<Index> working_;
-  std::optional<InteriorPoint> inner_;
-  /// The last point, if the method could not be started on the next set.
-  std::optional<Vec> stopped_at_;
+  /// Those that are not held.
+  Set working_;
+  std::unique_ptr<InteriorPoint> inner_;
   FactorCost first_;
   int rounds_ = 0;
 };
