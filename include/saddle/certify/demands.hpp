@@ -28,7 +28,9 @@ class Demands {
   using Work = Recycled<Scalar>;
 
  public:
-  Demands(const UserProblem<Scalar>& problem, Index rows, Index cols, int threads) {
+  /// Borrows the problem.
+  Demands(const UserProblem<Scalar>& problem, Index rows, Index cols, int threads)
+      : problem_(problem), rows_(rows) {
     const Term<Scalar> g = problem.g();
     const Work least_x = problem.f().project(zeros<Scalar>(cols));
     const Products<Scalar> at = least_x.isZero(0)
@@ -61,11 +63,10 @@ class Demands {
   double usual() const { return usual_ > 0 ? usual_ : infinity; }
 
   /// Without constraints in g, a feasible y is a linear solve away, and nothing less will do.
-  /// The answer is kept, so the problem must be the one that these demands are of.
-  bool needs_bound(const UserProblem<Scalar>& problem, Index rows) const {
-    const AnyFunction<Scalar>& f = problem.f().h;
+  bool needs_bound() const {
+    const AnyFunction<Scalar>& f = problem_.f().h;
     if (!needs_bound_)
-      needs_bound_ = f.separable() && !f.linearised() && has_full_domain(problem.g(), rows);
+      needs_bound_ = f.separable() && !f.linearised() && has_full_domain(problem_.g(), rows_);
     return *needs_bound_;
   }
 
@@ -93,6 +94,8 @@ class Demands {
   }
 
  private:
+  const UserProblem<Scalar>& problem_;
+  Index rows_;
   /// Each is empty if it is all 0. The edges are the nearest values that the rows allow.
   Work edges_, demands_, round_off_, least_r_;
   double usual_ = 0, least_values_ = 0;

@@ -53,12 +53,11 @@ bool test_gap(const Evaluation<Scalar>& e, DualSide<Scalar> dual,
   const double objective = e.primal.objective;
   const double scale = scale_of_gap(e);
   const double enough = options.tolerance * scale + options.absolute_tolerance;
-  const auto only_a_bound_will_do = [&] { return e.demands.needs_bound(e.problem, e.y.size()); };
 
   if (dual.holds()) v.lower_bound = dual.bound;
   for (const double share : {e.rounding, column_share * options.tolerance}) {
     if (dual.gap <= enough || dual.residual > share) continue;
-    if (share != e.rounding && (share < e.rounding || only_a_bound_will_do())) continue;
+    if (share != e.rounding && (share < e.rounding || e.demands.needs_bound())) continue;
     DualSide<Scalar> other = dual.towards_subgradient(share);
     if (other.holds()) v.lower_bound = std::max(v.lower_bound, other.bound);
     const double needed = other.holds() ? 1 : 0.5;
@@ -78,7 +77,7 @@ bool test_gap(const Evaluation<Scalar>& e, DualSide<Scalar> dual,
   v.gap = gap.size;
   v.rounding = gap.rounding;
   v.error = std::max({gap.error, v.primal_residual, dual.residual / column_share});
-  if (!dual.holds() && only_a_bound_will_do()) v.error = infinity;
+  if (!dual.holds() && e.demands.needs_bound()) v.error = infinity;
   v.converged = v.feasible && dual.distance + hidden <= enough &&
                 (v.error <= options.tolerance || dual.holds_in_norm(options.tolerance));
   v.coarse = v.error <= options.tolerance && gap.size > options.tolerance && e.smooth &&
