@@ -18,6 +18,8 @@ namespace saddle::cli {
 namespace {
 
 using Json = nlohmann::ordered_json;
+/// The ordered kind copies its members as it grows, which takes stack in proportion to their depth.
+using Parsed = nlohmann::json;
 
 constexpr const char* model_format = "saddle-model";
 /// A change to the format raises this, and `read_model` goes on reading every earlier one.
@@ -50,7 +52,7 @@ Json table_json(const io::Encoding& table) {
 /// A part of the file with the way to it, so that a fault can be named.
 class Node {
  public:
-  Node(const io::Source& source, const Json& value, std::string path)
+  Node(const io::Source& source, const Parsed& value, std::string path)
       : source_(source), value_(value), path_(std::move(path)) {}
 
   void require(bool holds, const std::string& rule) const {
@@ -69,7 +71,7 @@ class Node {
     require(value_.is_array() && (may_be_empty || !value_.empty()),
             may_be_empty ? "be a list" : "be a list that is not empty");
     std::vector<Node> nodes;
-    for (const Json& item : value_) {
+    for (const Parsed& item : value_) {
       nodes.emplace_back(source_, item, path_ + '[' + std::to_string(nodes.size()) + ']');
     }
     return nodes;
@@ -106,18 +108,18 @@ class Node {
   }
 
   [[nodiscard]] Eigen::VectorXd numbers(std::size_t size) const {
-    require(
-        value_.is_array() && value_.size() == size &&
-            std::all_of(value_.begin(), value_.end(), [](const Json& v) { return v.is_number(); }),
-        "be a list of " + io::counted(static_cast<std::int64_t>(size), "number"));
+    require(value_.is_array() && value_.size() == size &&
+                std::all_of(value_.begin(), value_.end(),
+                            [](const Parsed& v) { return v.is_number(); }),
+            "be a list of " + io::counted(static_cast<std::int64_t>(size), "number"));
     Eigen::VectorXd all(static_cast<Eigen::Index>(size));
-    for (Eigen::Index j = 0; const Json& item : value_) all[j++] = item.get<double>();
+    for (Eigen::Index j = 0; const Parsed& item : value_) all[j++] = item.get<double>();
     return all;
   }
 
  private:
   const io::Source& source_;
-  const Json& value_;
+  const Parsed& value_;
   std::string path_;
 };
 
@@ -158,20 +160,6 @@ std::vector<int> read_indices(const Node& node, std::size_t features) {
   }
   node.require(indices.size() == features, "have one for each feature");
   return indices;
-}
-
-/// Copying a value takes stack in proportion to its depth, and a model is shallow.
-bool is_shallow(std::string_view json) {
-  constexpr int deepest = 16;
-  int depth = 0;
-  bool in_text = false;
-  for (std::size_t at = 0; at < json.size() && depth <= deepest; ++at) {
-    const char c = json[at];
-    if (c == '\\') ++at;
-    if (c == '"') in_text = !in_text;
-    if (!in_text) depth += c == '[' || c == '{' ? 1 : c == ']' || c == '}' ? -1 : 0;
-  }
-  return depth <= deepest;
 }
 
 Model read_contents(const Node& root) {
@@ -231,9 +219,7 @@ std::string model_json(const Model& model) {
 }
 
 Model read_model(const io::Source& source) {
-  if (!is_shallow(source.text()))
-    throw io::FileError(source.name(), "is not a model: it is nested too deeply");
-  const Json json = Json::parse(source.text(), nullptr, /*allow_exceptions=*/false);
+  const Parsed json = Parsed::parse(source.text(), nullptr, /*allow_exceptions=*/false);
   if (json.is_discarded() && source.text().find(model_format) != std::string::npos) {
     throw io::FileError(source.name(), "is a damaged model: it is cut short, or is not valid JSON");
   }

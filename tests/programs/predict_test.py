@@ -83,6 +83,11 @@ class Predict(ProgramTest):
             fitted = self.fit("svm", file, "--target", "colour", "--cost", 0.01)
             self.assertEqual(self.call("m.json", file).stdout, fitted)
 
+    def test_a_label_with_the_value_of_a_class_is_taken_for_it(self) -> None:
+        result = self.predicted(CLASSES, "-", stdin="+1.0 1:-1\n-1 1:1\n")
+        self.assertEqual(result["predictions"], ["1", "-1"])
+        self.assertIn('the same value: "+1.0"', result["notices"][0])
+
     def test_version_1_with_dates_levels_and_lines_that_cross(self) -> None:
         rows = "colour,sold,area\nred,1970-01-05,1\nblue,1970-01-01,-10\n"
         result = self.predicted(QUANTILES, "-", stdin=rows)
@@ -142,6 +147,7 @@ class Predict(ProgramTest):
         for text, cause in [
             (CLASSES.read_text()[:-9], "cut short"),
             ("x,y\n1,2\n", "is not a model"),
+            ('{"format": ' + "[" * 10**6 + "]" * 10**6 + ', "a": 1, "b": 2}', "is not a model"),
             (json.dumps(model | {"version": 3, "fits": None}), "from a later saddle"),
             (json.dumps(model | {"features": 3}), "fits[0].coefficients must be a list of 3"),
             (json.dumps(model | {"classes": ["a", "b", "c"]}), "model.fits must have"),
