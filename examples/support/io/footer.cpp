@@ -9,8 +9,17 @@
 namespace saddle::io {
 namespace {
 
-/// A row has numbers where the first one does, even if it is damaged, or else it has gaps there.
+/// As in "Source: ...".
+bool has_title(const Record& line) { return line.at(0).find(": ") != std::string_view::npos; }
+bool has_own_title(const Record& line, const Record& first_row) {
+  return has_title(line) && !has_title(first_row);
+}
+
+/// A row has numbers where the first one does, even if it is damaged, or else it has gaps there. A
+/// title outweighs a year after a comma, unless it could be a row's label.
 bool could_be_note(const Record& line, const Record& first_row, const Layout& layout) {
+  const bool fits = layout.misfit(line).empty();
+  if (has_own_title(line, first_row) && (!fits || parse_any_number(first_row.at(0)))) return true;
   int wanted = 0;
   int found = 0;
   int gaps = 0;
@@ -23,14 +32,10 @@ bool could_be_note(const Record& line, const Record& first_row, const Layout& la
                  : 0;
     gaps += layout.missing(text) ? 1 : 0;
   }
-  const bool fits = layout.misfit(line).empty();
   if (fits && gaps == wanted && (line.width() > 1 || wanted == 0 || layout.missing(line.at(0))))
     return false;
   return found == 0 || (!fits && 2 * found < wanted);
 }
-
-/// As in "Source: ...".
-bool has_title(const Record& line) { return line.at(0).find(": ") != std::string_view::npos; }
 
 bool reads_like_note(const Record& line, const Layout& layout) {
   const std::string_view start = line.at(0);
@@ -63,13 +68,9 @@ std::size_t find_footer(const Source& source, const Layout& layout) {
     end = begin;
     if (line.width() == 0) footer = below;
     if (layout.skips(line)) continue;
-    // A title outweighs a year after a comma, though a line that could be a row needs a blank
-    // above.
-    const bool titled = has_title(line) && !has_title(first_row);
-    const bool note =
-        could_be_note(line, first_row, layout) ||
-        (titled && (!layout.misfit(line).empty() || parse_any_number(first_row.at(0))));
-    if (!note && !titled) break;
+    const bool note = could_be_note(line, first_row, layout);
+    // One with a title that could be a row is a note if there is a blank above.
+    if (!note && !has_own_title(line, first_row)) break;
     below = begin;
     if (note && reads_like_note(line, layout)) footer = begin;
   }
