@@ -14,7 +14,7 @@ def measure_growth(family: Family, runner: str, work: Path) -> tuple[float, floa
     """The factors for the usual member with ten times the entries. The memory is the peak of a
     process that reads the problem and solves it."""
     folder, costs = work / "growth", []
-    for growth, runs in ((1, 5), (FACTOR, 1)):
+    for growth, runs in ((1, 5), (FACTOR, 3)):
         family.make(Member(0, growth)).write(folder)
         lines = subprocess.check_output([runner, folder, str(runs)], text=True)
         shutil.rmtree(folder)
