@@ -202,13 +202,21 @@ TEST_CASE("a dense row is eliminated last, and causes no fill") {
   CHECK(kkt.error(ldl) < 1e-11);
 }
 
+TEST_CASE("a nearly square K costs little more than its dense normal equations") {
+  const int m = 1200;
+  const double dense = random_kkt(m, 10 * m, 20).analyse().cost().factorise;
+  CHECK(random_kkt(m, 1500, 26).analyse().cost().factorise < 1.5 * dense);
+}
+
 TEST_CASE("the normal equations are not formed over a dense column") {
-  const int m = 1000;
-  Kkt kkt(m, m + 1, 2);
-  for (int i = 0; i < m; ++i) kkt.K(i, 0) = kkt.K(i, i + 1) = 1;
-  SparseLdl ldl = kkt.analyse();
-  CHECK(ldl.cost().solve < 40 * m);
-  CHECK(kkt.error(ldl) < 1e-11);
+  Kkt kkt(30, 31, 31);
+  for (int i = 0; i < 30; ++i) kkt.K(i, 0) = kkt.K(i, i + 1) = 1;
+  kkt.lower.makeCompressed();
+  const detail::SparsePattern graph = detail::adjacency_graph(kkt.lower);
+  CHECK_FALSE(detail::normal_equations_order(graph, kkt.signs, 1, 500));
+  const std::vector<int> order = detail::normal_equations_order(graph, kkt.signs, -1, 500).value();
+  REQUIRE(order.size() == 61);
+  for (int k = 0; k < 61; ++k) CHECK(kkt.signs[order[k]] == (k < 30 ? -1 : 1));
 }
 
 TEST_CASE("the cost of a factor of a terabyte is known without storing it") {

@@ -8,6 +8,8 @@
 #include <bit>
 #include <cmath>
 #include <limits>
+#include <optional>
+#include <utility>
 #include <vector>
 
 namespace saddle::detail {
@@ -66,6 +68,48 @@ inline std::vector<int> minimum_degree_order(const SparsePattern& graph, int max
     }
   };
   return collect_pattern(std::numeric_limits<unsigned>::digits, by_density).rows;
+}
+
+/// The order of the normal equations: first nodes of one sign, no two of them neighbours, and then
+/// a minimum degree order of their Schur complement. There is none if the first are few, or
+/// if forming that complement takes more than `budget` steps.
+inline std::optional<std::vector<int>> normal_equations_order(const SparsePattern& graph,
+                                                              const Vector<double>& signs,
+                                                              double sign, double budget) {
+  const int n = graph.size();
+  std::vector<int> order;
+  std::vector<int> rest;
+  // A node's number in the complement.
+  constexpr int eliminated = -1;
+  std::vector<int> number(n, 0);
+  for (int j = 0; j < n; ++j) {
+    bool first = signs[j] == sign;
+    for (const int i : graph.column(j)) first = first && signs[i] != sign;
+    number[j] = first ? eliminated : static_cast<int>(rest.size());
+    (first ? order : rest).push_back(j);
+    budget -= first ? 1.0 * graph.degree(j) * graph.degree(j) : graph.degree(j);
+  }
+  if (4 * std::ssize(order) <= n || budget < 0) return std::nullopt;
+
+  SparsePattern complement;
+  std::vector<int> seen_from(n, -1);
+  for (const int j : rest) {
+    seen_from[j] = j;
+    const auto join = [&](int i) {
+      if (std::exchange(seen_from[i], j) != j) complement.rows.push_back(number[i]);
+    };
+    for (const int k : graph.column(j)) {
+      if (number[k] == eliminated) {
+        for (const int i : graph.column(k)) join(i);
+      } else {
+        join(k);
+      }
+    }
+    complement.starts.push_back(static_cast<int>(complement.rows.size()));
+  }
+  const int max_degree = affordable_degree(complement, max_amd_steps);
+  for (const int k : minimum_degree_order(complement, max_degree)) order.push_back(rest[k]);
+  return order;
 }
 
 }  // namespace saddle::detail

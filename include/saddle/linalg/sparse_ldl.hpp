@@ -21,7 +21,7 @@
 namespace saddle::detail {
 
 /// L D L^T of a sparse quasi-definite matrix, which has one in any order (Vanderbei, 1995). After
-/// its leaves, it takes the cheaper of two orders, and of a simplicial and a supernodal
+/// its leaves, it takes the cheapest of a few orders, and of a simplicial and a supernodal
 /// factorisation.
 class SparseLdl {
  public:
@@ -89,15 +89,30 @@ class SparseLdl {
   static constexpr Index max_entries = std::numeric_limits<int>::max() / 4;
   /// Eigen's factorisation cannot be interrupted, so it is given about 20 ms at most.
   static constexpr double max_simplicial_cost = 2e7;
+  /// Tuned: the steps that AMD, and forming a Schur complement, may take for each unit of a
+  /// factorisation's cost.
+  static constexpr double amd_share = 1;
+  static constexpr double complement_share = 0.15;
+  /// This bounds the complement's memory.
+  static constexpr double max_complement_steps = 2e7;
 
   void find_order(const SparsePattern& graph, const Deadline& deadline) {
     if (deadline.passed()) return;
     // The quickest order comes first, and its cost says how much a better one is worth.
     const int low_degree = affordable_degree(graph, 0);
     consider(graph, minimum_degree_order(graph, low_degree));
-    const int high_degree = affordable_degree(graph, std::min(cost_.factorise, max_amd_steps));
+    const int high_degree =
+        affordable_degree(graph, std::min(amd_share * cost_.factorise, max_amd_steps));
     if (high_degree > low_degree && !deadline.passed()) {
       consider(graph, minimum_degree_order(graph, high_degree));
+    }
+    // Where both sides have like degrees, too high for leaves, AMD mixes them and fills in more.
+    for (const double sign : {1.0, -1.0}) {
+      if (deadline.passed()) break;
+      const double budget = std::min(complement_share * cost_.factorise, max_complement_steps);
+      if (auto order = normal_equations_order(graph, signs_, sign, budget)) {
+        consider(graph, std::move(*order));
+      }
     }
   }
 
