@@ -37,13 +37,14 @@ class Crossover {
   double allowance(double iterations, bool last) const {
     const double pass = problem_.K.pass_cost();
     const double unspent = iterations * pass / sharers_ - spent;
-    const double work = last ? std::max(unspent, free_at_last) : unspent + free;
+    const double work = last ? std::max(unspent, free_at_last) : unspent + free_work;
     return applies_ && !done_ && work >= 4 * pass ? work : 0;
   }
 
   /// The vertex that this much work leads to, with its products, or null if it is too little.
   const Point<Real>* attempt(const Point<Real>& iterate, double work, bool last) {
     constexpr int max_rounds = 5;
+    constexpr double unchanged = 1e-12;
     const double allowed = work;
     // Where iterations are slow, an earlier attempt that was cut short may still be ahead of them.
     const bool resume = vertex_.x.size() > 0 && problem_.merit(vertex_) < problem_.merit(iterate);
@@ -56,7 +57,7 @@ class Crossover {
       if (done_ || round == max_rounds) break;
       // If a certified x was a vertex already, more rounds would only crawl round its duals.
       const bool still =
-          last && solved && std::abs(problem_.merit(*from) - merit) <= 1e-12 * std::abs(merit);
+          last && solved && std::abs(problem_.merit(*from) - merit) <= unchanged * std::abs(merit);
       const double cost = choose(active, still ? std::min(work, free_at_last) : work, last);
       if (cost == infinity) break;
       // Most of the work is done on reaching a vertex, so the walk from there may run into debt.
@@ -75,7 +76,7 @@ class Crossover {
 
  private:
   /// The multiplications in about a millisecond, and in thirty.
-  static constexpr double free = 3e6, free_at_last = 1e8;
+  static constexpr double free_work = 3e6, free_at_last = 1e8;
 
   /// Returns what pivoting is likely to cost, or infinity if that is well over `work`.
   double choose(ActiveSet& active, double work, bool last) const {

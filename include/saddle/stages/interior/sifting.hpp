@@ -182,6 +182,7 @@ class Sifting final : public InteriorMethod {
   SaddleForm form_;
   Deadline deadline_;
   /// For a variable that began at a bound, that bound, and -1 if it is the lower or 1 if the upper.
+  /// Both are 0 for the others.
   Vec held_at_, outward_;
   /// Of each variable's couplings.
   Vec lengths_;

@@ -50,13 +50,15 @@ class CoordinateDescent {
   void set_weights(const Vec& weights, const CoordinateDescent* earlier = nullptr) {
     weights_ = weights;
     uniform_ = weights.minCoeff() == weights.maxCoeff();
+    std::vector<Index> places(columns.size(), -1);
+    for (Index k = 0; formed_ && earlier != nullptr && k < size(); ++k)
+      places[k] = earlier->place_of(column(k));
     diagonal_.resize(size());
     for_each_column([&](Index k) {
-      const Index place = earlier != nullptr ? earlier->place_of(column(k)) : -1;
-      diagonal_[k] = place >= 0 ? earlier->diagonal_[place]
-                                : column(k).squares(weights_) * (formed_ ? 1 + definite : 1);
+      diagonal_[k] = places[k] >= 0 ? earlier->diagonal_[places[k]]
+                                    : column(k).squares(weights_) * (formed_ ? 1 + definite : 1);
     });
-    if (formed_) form_gram(earlier);
+    if (formed_) form_gram(earlier, places);
   }
 
   /// A^T v
@@ -133,16 +135,12 @@ class CoordinateDescent {
   }
 
   /// In single precision, which is twice as fast, since the next Newton step corrects the error.
-  void form_gram(const CoordinateDescent* earlier) {
-    // The columns that the earlier model has come first, and `places` are theirs in it.
-    std::vector<Index> order, places, fresh;
-    for (Index k = 0; k < size(); ++k) {
-      const Index place = earlier != nullptr ? earlier->place_of(column(k)) : -1;
-      (place < 0 ? fresh : order).push_back(k);
-      if (place >= 0) places.push_back(place);
-    }
+  void form_gram(const CoordinateDescent* earlier, const std::vector<Index>& places) {
+    // The columns that have a place in the earlier model come first.
+    std::vector<Index> order, fresh;
+    for (Index k = 0; k < size(); ++k) (places[k] < 0 ? fresh : order).push_back(k);
+    const Index known = std::ssize(order);
     order.insert(order.end(), fresh.begin(), fresh.end());
-    const Index known = std::ssize(places);
 
     const Vec roots = weights_.cwiseSqrt();
     const Vec lengths = diagonal_(order).cwiseSqrt();
@@ -161,7 +159,7 @@ class CoordinateDescent {
       gram_(k, k) = diagonal_[k];
       for (Index l = 0; l < k; ++l) {
         gram_(order[l], order[k]) = gram_(order[k], order[l]) =
-            k < known ? earlier->gram_(places[k], places[l])
+            k < known ? earlier->gram_(places[order[k]], places[order[l]])
                       : cosines(k, l) * lengths[k] * lengths[l];
       }
     }
