@@ -84,9 +84,10 @@ class Predict(ProgramTest):
             self.assertEqual(self.call("m.json", file).stdout, fitted)
 
     def test_a_label_with_the_value_of_a_class_is_taken_for_it(self) -> None:
-        result = self.predicted(CLASSES, "-", stdin="+1.0 1:-1\n-1 1:1\n")
-        self.assertEqual(result["predictions"], ["1", "-1"])
-        self.assertIn('the same value: "+1.0"', result["notices"][0])
+        self.fit("svm", self.write("t.csv", "x,y\n1,1\n2,1\n8,2\n9,2\n"))
+        result = self.predicted("m.json", "-", stdin="x,y\n1,1.0\n9,2\n")
+        self.assertEqual(result["predictions"], ["1", "2"])
+        self.assertIn('the same value: "1.0"', result["notices"][0])
 
     def test_version_1_with_dates_levels_and_lines_that_cross(self) -> None:
         rows = "colour,sold,area\nred,1970-01-05,1\nblue,1970-01-01,-10\n"
