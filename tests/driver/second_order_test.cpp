@@ -120,7 +120,9 @@ TEST_CASE("coordinate descent gives way to whitening on nearly parallel sparse c
 TEST_CASE("a noisy median regression is finished by Frisch-Newton steps") {
   const double kept = GENERATE(1.0, 0.1);
   const double l2 = GENERATE(0.0, 0.1);
-  const Mat X = correlated_table(kept < 1 ? 3000 : 900, 300, 0.6, kept);
+  // Crossover finishes a sparse linear program, unless its columns are nearly parallel.
+  const Mat X = kept < 1 && l2 == 0 ? correlated_table(650, 300, 0.99, kept)
+                                    : correlated_table(900, 300, 0.6, kept);
   const Vec b = noisy_targets(X);
   const RegressionSettings settings{.l1 = 0.05, .l2 = l2};
   const LinearFit fit = fit_regression(sparse_copy(X), b, settings);
@@ -137,7 +139,7 @@ TEST_CASE("a noisy median regression is finished by Frisch-Newton steps") {
       (b - fit.predict(X)).cwiseAbs().sum() + ElasticNet(0.05, l2).value(fit.coefficients);
   CHECK(primal == Approx(dual).epsilon(1.01e-6));
 
-  CHECK(!has_run(fit_regression(X, b, settings, {.max_iterations = 1000, .memory_limit = 1e5}),
+  CHECK(!has_run(fit_regression(X, b, settings, {.max_iterations = 3000, .memory_limit = 1e5}),
                  "second-order"));
 }
 

@@ -28,6 +28,9 @@ class AugmentedLagrangian {
 
   static bool suits(const Fit<Real>& fit) { return fit.svm(); }
 
+  /// The share of its cost that first-order steps get first.
+  static constexpr double trial = 0.3;
+
   /// In multiplications, for a whole run.
   static double cost(const Divisible<Real>& K) {
     constexpr double steps = 50;

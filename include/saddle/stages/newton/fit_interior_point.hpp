@@ -31,6 +31,10 @@ class FitInteriorPoint {
 
   static bool suits(const Fit<Real>& fit) { return !fit.svm(); }
 
+  /// The share of its cost that first-order steps get first. On a regression they often end soon
+  /// after a plateau, by a working set or crossover, which no forecast sees coming.
+  static constexpr double trial = 1;
+
   /// In multiplications, for a whole run.
   static double cost(const Divisible<Real>& K) {
     constexpr double steps = 12;

@@ -30,7 +30,7 @@ class SecondOrder final : public Stage<typename Newton::Scalar> {
   bool due(const Standing& now) const override {
     if (over_ || method_) return !over_;
     return now.work >= 2 * cost_ ||
-           (now.work >= 0.3 * cost_ &&
+           (now.work >= Newton::trial * cost_ &&
             now.forecast.remaining_if_sublinear(context_.options.tolerance) > 8 * cost_);
   }
 
