@@ -29,11 +29,12 @@ class SparseLdl {
 
   /// Orders and analyses a pattern: a compressed lower triangle with its whole diagonal. `signs`
   /// are those of the pivots, 1 or -1. The factor is not allocated until `factorise`.
-  SparseLdl(const Lower& pattern, const Vector<double>& signs, const Deadline& deadline)
+  SparseLdl(const Lower& pattern, const Vector<double>& signs, const Deadline& deadline,
+            bool seeks_leaves = true)
       : signs_(signs) {
     if (pattern.nonZeros() > max_entries || deadline.passed()) return;
     SparsePattern graph = adjacency_graph(pattern);
-    std::vector<int> leaves = Leaves::choose(graph, signs);
+    std::vector<int> leaves = seeks_leaves ? Leaves::choose(graph, signs) : std::vector<int>();
     if (4 * std::ssize(leaves) > graph.size() && !deadline.passed()) {
       leaves_.emplace(pattern, std::move(leaves));
       graph = adjacency_graph(leaves_->complement());

@@ -46,7 +46,8 @@ class InteriorPoint final : public InteriorMethod {
 
   FactorCost least_cost() const override { return NewtonMatrix::least_cost(form_); }
   FactorCost analyse() override {
-    if (!system_) system_.emplace(matrix_.emplace(form_).matrix(), form_.side, deadline_);
+    if (!system_)
+      system_.emplace(matrix_.emplace(form_).matrix(), form_.side, has_cones(), deadline_);
     FactorCost cost = system_->cost();
     for (const StandardForm::Cone& cone : form_.cones) cost.factorise += cone.barrier->cost();
     cost.bytes += least_cost().bytes;

@@ -23,12 +23,13 @@ class NewtonSystem {
 
  public:
   /// Analyses the pattern, and borrows the first two. `side` has the signs of the pivots.
-  NewtonSystem(KktMatrix& matrix, const Vec& side, const Deadline& deadline)
+  NewtonSystem(KktMatrix& matrix, const Vec& side, bool has_cones, const Deadline& deadline)
       : matrix_(matrix), side_(side), deadline_(deadline) {
     if (matrix.dense.size() > 0) {
       dense_.emplace(matrix, side, deadline);
     } else {
-      sparse_.emplace(matrix.lower, side, deadline);
+      // With cones, leaves save no time, and their order can cost the last digits.
+      sparse_.emplace(matrix.lower, side, deadline, !has_cones);
     }
   }
 
