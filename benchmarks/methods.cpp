@@ -40,7 +40,8 @@ void compare(const std::string& family, detail::FunctionRef<Summary(const Option
     }
   }
   const double automatic = seconds_for([&] { run({.tolerance = tolerance}); }, 3);
-  cells.insert(cells.end(), {chosen.method, times(automatic / best)});
+  cells.push_back(chosen.method);
+  cells.push_back(best < infinity ? times(automatic / best) : "under " + times(automatic / limit));
   row(cells);
 }
 
