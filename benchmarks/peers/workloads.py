@@ -15,7 +15,7 @@ from families import FAMILIES, SVM, Family, Member
 from problem import Problem
 
 # Member 0 of a family is the usual one. No constant of saddle may be chosen on HELD_OUT.
-TUNING, HELD_OUT = (0, 1, 2), (110, 111, 112)
+TUNING, HELD_OUT = (0, 1, 2), (113, 114, 115)
 TABLE, LIBSVM = "table-", "libsvm-"
 SEPARATORS = {
     "airfoil_self_noise.dat": "\t",
