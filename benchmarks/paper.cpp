@@ -61,15 +61,19 @@ struct Experiment {
       if (now.iterations > 0) samples.push_back({now, now.x, now.y});
       return true;
     };
-    saddle::solve(problem, {.tolerance = 1e-10,
-                            .max_iterations = iterations,
-                            .method = method,
-                            .x0 = x0,
-                            .y0 = y0,
-                            .callback = keep});
+    const saddle::Result result = saddle::solve(problem, {.tolerance = 1e-10,
+                                                          .max_iterations = iterations,
+                                                          .method = method,
+                                                          .x0 = x0,
+                                                          .y0 = y0,
+                                                          .callback = keep});
+    // The answer may be a vertex that crossover found from the last iterate.
+    const std::string name(to_string(method));
     for (const auto& [record, x, y] : samples) {
-      print("restarted", std::string(to_string(method)), record.iterations, record.seconds, x, y);
+      if (record.iterations < result.iterations)
+        print("restarted", name, record.iterations, record.seconds, x, y);
     }
+    print("restarted", name, result.iterations, result.seconds, result.x, result.y);
   }
 
   void print(const std::string& family, const std::string& variant, Index k, double seconds,
