@@ -67,7 +67,15 @@ def extra_iterations(entry: Entry) -> Ratio | None:
 def ranked(measure: Measure, entries: Iterable[Entry], share: float) -> str:
     """The least ratio for a share of 0, and the lower median for a half."""
     ratios = sorted(found for entry in entries if (found := measure(entry)))
-    return str(ratios[int(share * (len(ratios) - 1))]) if ratios else ""
+    if not ratios:
+        return ""
+    k = int(share * (len(ratios) - 1))
+    # A bound whose true value may lie on its other side makes it a bound too.
+    may_fall = any(other.sign == "< " for other in ratios[k:])
+    may_rise = any(other.sign == "> " for other in ratios[: k + 1])
+    if may_fall and may_rise:
+        return ""
+    return str(Ratio(ratios[k].value, "< " if may_fall else "> " if may_rise else ""))
 
 
 def winners(entries: Iterable[Entry]) -> str:
